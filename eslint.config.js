@@ -1,0 +1,35 @@
+import js from '@eslint/js';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+/** Forbids, in `files`, imports from the named folders and (if `pure`) from anything that does I/O. */
+function layer(files, folders, { pure = false } = {}) {
+  const patterns = [{ regex: `^\\.\\./(.*/)?(${folders.join('|')})/`, message: 'See the layers in docs/architecture.md.' }];
+  if (pure) patterns.push({ regex: '^(node:|ws$|pino$)', message: 'This layer does no I/O.' });
+  const rules = { 'no-restricted-imports': ['error', { patterns }] };
+  if (pure) {
+    rules['no-restricted-globals'] = ['error', 'Date', 'performance', 'process', 'setTimeout', 'setInterval', 'console'];
+    rules['no-restricted-properties'] = ['error', { object: 'Math', property: 'random' }];
+  }
+  return { files, rules };
+}
+
+const processes = ['agents', 'coordinator'];
+
+export default typescript.config(
+  { ignores: ['dist', 'out'] },
+  js.configs.recommended,
+  typescript.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  {
+    files: ['{src,agents,coordinator,bench}/**/*.ts'],
+    rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
+  },
+  layer(['src/**'], processes),
+  layer(['src/math/**'], [...processes, 'protocol', 'net', 'scenario', 'sim', 'cli', 'store', 'study'], { pure: true }),
+  layer(['src/protocol/**'], [...processes, 'net', 'scenario', 'sim', 'cli', 'store', 'study'], { pure: true }),
+  layer(['src/net/**', 'src/scenario/**', 'src/store/**'], [...processes, 'sim', 'cli', 'study']),
+  layer(['src/sim/**'], [...processes, 'net', 'cli', 'study']),
+  layer(['agents/**'], ['coordinator', 'sim', 'cli', 'study']),
+  layer(['coordinator/**'], ['agents', 'sim', 'study', 'scenario/readers']),
+);

@@ -1,0 +1,46 @@
+/** Bounds by coordinate; an absent bound is ±Infinity. */
+export interface Limits {
+  readonly min: Float64Array;
+  readonly max: Float64Array;
+}
+
+/**
+ * A convex cost g on R^m. Its methods run in every round, so they allocate nothing, and they
+ * are pure: lookahead replays rounds and needs the same bits from the same arguments.
+ */
+export interface Cost {
+  /** A Lipschitz constant of the gradient; Infinity where there is none or none is known. */
+  readonly lipschitz: number;
+  value(x: Float64Array): number;
+  /** Writes a (sub)gradient at x. */
+  gradient(x: Float64Array, out: Float64Array): void;
+  /**
+   * Overwrites x with the argmin over the limits of g(x) − ⟨price, x⟩ + ‖x − anchor‖² / (2 reach),
+   * to rounding. On entry x is a point within the limits, which may serve as a first guess.
+   */
+  prox(price: Float64Array, anchor: Float64Array, reach: number, limits: Limits, x: Float64Array): void;
+  /**
+   * How far x moves per unit of price: the largest 1 / curvature over the directions that are
+   * curved at x and not held by a limit. 0 if there is no such direction.
+   */
+  compliance(x: Float64Array, limits: Limits): number;
+}
+
+/** A number stands for a vector of that number. */
+export type Numbers = number | number[];
+
+/** A cost as plain data, with its defaults filled in. */
+export type CostSpec =
+  /** Σ (a x² + b x + c) by coordinate, plus xᵀQx. */
+  | { type: 'quadratic'; a: Numbers; b: Numbers; c: Numbers; Q?: number[][] }
+  /** Σ weight · (z²/2 if |z| ≤ delta, else delta (|z| − delta/2)), with z = x − center. */
+  | { type: 'huber'; weight: Numbers; center: Numbers; delta: Numbers }
+  /** Σ weight · log(1 + exp(sharpness (x − center))) / sharpness. */
+  | { type: 'softplus'; weight: Numbers; center: Numbers; sharpness: Numbers }
+  /** The same polynomial in every coordinate, highest power first as in MATPOWER. */
+  | { type: 'polynomial'; coefficients: number[] }
+  /** The same curve through [x, cost] points in every coordinate, continued straight past its ends. */
+  | { type: 'piecewise-linear'; points: [number, number][] }
+  /** The paper's example (16), which couples neighbours and so has a method of its own. */
+  | { type: 'disagreement' }
+  | { type: 'module'; path: string; options?: unknown };

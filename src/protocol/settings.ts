@@ -1,0 +1,117 @@
+/** The plain data that describes a run, after defaults are filled in and names are checked. */
+import type { CostSpec, Numbers } from '../math/costs/cost.js';
+
+export const METHODS = ['gradient', 'proximal', 'primal-dual', 'passivity'] as const;
+export const TRIGGERS = ['periodic', 'static', 'dynamic', 'adaptive'] as const;
+export const CODECS = ['f64', 'quantized'] as const;
+export const SYNCS = ['lockstep', 'lookahead'] as const;
+
+export type MethodName = (typeof METHODS)[number];
+export type TriggerName = (typeof TRIGGERS)[number];
+export type CodecName = (typeof CODECS)[number];
+export type SyncName = (typeof SYNCS)[number];
+
+/** The paper's θ, τ, β, c, ρ and η(0). */
+export interface TriggerParameters {
+  theta: number;
+  tau: number;
+  beta: number;
+  c: number;
+  rho: number;
+  eta0: number;
+}
+
+/** All that one agent knows of the problem. Every vector has the scenario's dimension. */
+export interface AgentSpec {
+  id: string;
+  cost: CostSpec;
+  demand: number[];
+  min: number[];
+  max: number[];
+  start?: number[];
+  trigger: TriggerParameters;
+  /** The demand of each period in turn, the first being `demand`. */
+  profile?: Numbers[];
+}
+
+/** Two agents, by position from 0, and a weight. */
+export type Link = [from: number, to: number, weight: number];
+
+/** The rule for δ(k). Graphs are numbered from 0 here, and from 1 wherever users see them. */
+export type Switching =
+  | { type: 'sequence'; sequence: number[]; dwell: number }
+  | { type: 'cyclic' | 'random'; dwell: number };
+
+export interface Topology {
+  graphs: Link[][];
+  switching: Switching;
+}
+
+/** Rounds from `from` up to but excluding `until`; without `until`, until healed. */
+export interface Window {
+  from: number;
+  until?: number;
+}
+
+export type NamedLink = [string, string];
+
+/** A fault that both ends of a link know of. Where `links` is optional, its absence means every link. */
+export type AnnouncedFault = Window &
+  (
+    | { type: 'link-down'; link: NamedLink }
+    | { type: 'link-loss'; probability: number; links?: NamedLink[] }
+    /** Down for `length` rounds at a time, and for the share `probability` of all rounds. */
+    | { type: 'burst-loss'; probability: number; length: number; links?: NamedLink[] }
+    /** Cuts links between groups; agents in no group form one more. */
+    | { type: 'partition'; groups: string[][] }
+    | { type: 'jam'; agent: string }
+    /** Down for the first share `duty` of every `period` rounds. */
+    | { type: 'dos'; duty: number; period: number; links?: NamedLink[] }
+    /** Every `period` rounds, cuts the `count` links that carried most frames in the period before. */
+    | { type: 'cut-busiest'; count: number; period: number }
+  );
+
+/** A fault that strikes in round `from` and that the protocol must find out for itself. */
+export type SilentFault = { from: number } & (
+  | { type: 'reset'; link: NamedLink }
+  /** Nothing gets from `link[0]` to `link[1]`. Without `seconds`, until healed. */
+  | { type: 'black-hole'; link: NamedLink; seconds?: number }
+  | { type: 'delay'; link: NamedLink; ms: number; jitterMs: number; seconds?: number }
+  /** Without `agent`, these two strike the coordinator. */
+  | { type: 'freeze'; agent?: string; seconds: number }
+  | { type: 'kill'; agent?: string }
+);
+
+/** An agent's announced departure, in round `from`. */
+export interface Departure {
+  type: 'leave';
+  agent: string;
+  from: number;
+}
+
+export type Fault = AnnouncedFault | SilentFault | Departure;
+
+/** Everything about a run but the agents' private data: what the coordinator may know. */
+export interface RunSettings {
+  name: string;
+  dimension: number;
+  seed: number;
+  topology: Topology;
+  faults: Fault[];
+  algorithm: { method: MethodName | 'auto'; trigger: TriggerName; codec: CodecName; sync: SyncName; step?: number };
+  stop: { tolerance: number; maxRounds: number };
+  recovery: {
+    /** How long the swarm may stay split before the run ends as `partitioned`. */
+    partitionSeconds: number;
+    /** How long an agent may be out of reach before it is declared gone. Never, if absent. */
+    goneSeconds?: number;
+  };
+  /** The least time that each period of a demand profile lasts. */
+  periodSeconds: number;
+  /** Caveats to print with the result, such as that line limits are not modelled. */
+  notes: string[];
+}
+
+export interface Scenario extends RunSettings {
+  agents: AgentSpec[];
+}

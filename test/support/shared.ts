@@ -1,0 +1,9 @@
+import { existsSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+
+/** Public grid cases, which are not ours to ship: tests that need them report a skip without them. */
+export const casesDir = process.env.ALLOT_CASES ?? fileURLToPath(new URL('../../../shared/cases', import.meta.url));
+export const hasCases = existsSync(casesDir);
+
+export const fixture = (name) => fileURLToPath(new URL(`../fixtures/${name}`, import.meta.url));
+export const example = (name) => fileURLToPath(new URL(`../../examples/${name}`, import.meta.url));
