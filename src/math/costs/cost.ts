@@ -11,6 +11,8 @@ export interface Limits {
 export interface Cost {
   /** A Lipschitz constant of the gradient; Infinity where there is none or none is known. */
   readonly lipschitz: number;
+  /** True if g is known to be a sum of functions of one coordinate each. */
+  readonly separable?: boolean;
   value(x: Float64Array): number;
   /** Writes a (sub)gradient at x. */
   gradient(x: Float64Array, out: Float64Array): void;

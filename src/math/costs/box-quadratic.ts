@@ -1,0 +1,94 @@
+import { BlockSolver } from './block-solver.js';
+import type { Limits } from './cost.js';
+import { clamp, isFree } from './vectors.js';
+
+/** Every pass lowers the objective or holds one more coordinate, so only rounding could use these up. */
+const PASSES_PER_COORDINATE = 50;
+
+/** Minimises ½ xᵀ(H + ridge · I)x − ⟨pull, x⟩ within limits by an active-set method, which ends at the exact answer. */
+export class BoxQuadratic {
+  private readonly solver: BlockSolver;
+  private readonly held: Uint8Array;
+  private readonly target: Float64Array;
+
+  /** `hessian` is stored by rows, and is symmetric and positive semidefinite. */
+  constructor(
+    private readonly hessian: Float64Array,
+    private readonly dimension: number,
+  ) {
+    this.solver = new BlockSolver(hessian, dimension);
+    this.held = new Uint8Array(dimension);
+    this.target = new Float64Array(dimension);
+  }
+
+  /** To be called after the Hessian has been overwritten. */
+  forget(): void {
+    this.solver.forget();
+  }
+
+  /** Starts from x, and overwrites it. */
+  minimise(ridge: number, pull: Float64Array, limits: Limits, x: Float64Array): void {
+    for (let j = 0; j < this.dimension; j++) {
+      x[j] = clamp(x[j], limits.min[j], limits.max[j]);
+      this.held[j] = isFree(x, j, limits) ? 0 : 1;
+    }
+    for (let pass = 0; pass < PASSES_PER_COORDINATE * this.dimension; pass++) {
+      this.aim(ridge, pull, x);
+      if (this.advance(limits, x) && !this.release(ridge, pull, limits, x)) return;
+    }
+  }
+
+  /** Sets the target to the minimiser over the coordinates that are not held. */
+  private aim(ridge: number, pull: Float64Array, x: Float64Array): void {
+    const { hessian, dimension, held, target } = this;
+    for (let j = 0; j < dimension; j++) {
+      if (held[j]) continue;
+      target[j] = pull[j];
+      for (let k = 0; k < dimension; k++) if (held[k]) target[j] -= hessian[j * dimension + k] * x[k];
+    }
+    this.solver.solve(held, ridge, target);
+  }
+
+  /** Moves towards the target, and holds whatever meets a limit first. Returns whether it got there. */
+  private advance(limits: Limits, x: Float64Array): boolean {
+    const { dimension, held, target } = this;
+    let share = Infinity;
+    for (let j = 0; j < dimension; j++) if (!held[j]) share = Math.min(share, this.shareToLimit(j, limits, x));
+    for (let j = 0; j < dimension; j++) {
+      if (held[j]) continue;
+      const stops = this.shareToLimit(j, limits, x) === share;
+      x[j] = clamp(stops ? target[j] : x[j] + share * (target[j] - x[j]), limits.min[j], limits.max[j]);
+      if (stops && share < Infinity) held[j] = 1;
+    }
+    return share === Infinity;
+  }
+
+  /** The share of the way to the target at which coordinate j meets a limit; Infinity if it meets none. */
+  private shareToLimit(j: number, limits: Limits, x: Float64Array): number {
+    const target = this.target[j];
+    if (target < limits.min[j]) return (limits.min[j] - x[j]) / (target - x[j]);
+    return target > limits.max[j] ? (limits.max[j] - x[j]) / (target - x[j]) : Infinity;
+  }
+
+  /** Frees every coordinate that is drawn off its limit by more than rounding. Returns whether there was one. */
+  private release(ridge: number, pull: Float64Array, limits: Limits, x: Float64Array): boolean {
+    const { hessian, dimension, held } = this;
+    let released = false;
+    for (let j = 0; j < dimension; j++) {
+      if (!held[j]) continue;
+      let slope = ridge * x[j] - pull[j];
+      let size = Math.abs(ridge * x[j]) + Math.abs(pull[j]);
+      for (let k = 0; k < dimension; k++) {
+        const term = hessian[j * dimension + k] * x[k];
+        slope += term;
+        size += Math.abs(term);
+      }
+      const canMove = slope < 0 ? x[j] < limits.max[j] : x[j] > limits.min[j];
+      if (canMove && Math.abs(slope) > 4 * Number.EPSILON * size) {
+        held[j] = 0;
+        released = true;
+      }
+    }
+    return released;
+  }
+}

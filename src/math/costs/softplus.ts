@@ -1,0 +1,35 @@
+import { SeparableCost } from './separable.js';
+import { largestMagnitude } from './vectors.js';
+
+/** A smoothed weight · max(0, x − center). Only exp(−|z|) is ever taken, so nothing overflows. */
+export class Softplus extends SeparableCost {
+  readonly lipschitz: number;
+
+  constructor(
+    private readonly weight: Float64Array,
+    private readonly center: Float64Array,
+    private readonly sharpness: Float64Array,
+  ) {
+    super();
+    this.lipschitz = largestMagnitude(weight.map((w, j) => w * sharpness[j])) / 4;
+  }
+
+  private tail(x: number, j: number): number {
+    return Math.exp(-this.sharpness[j] * Math.abs(x - this.center[j]));
+  }
+
+  protected height(x: number, j: number): number {
+    return this.weight[j] * (Math.max(x - this.center[j], 0) + Math.log1p(this.tail(x, j)) / this.sharpness[j]);
+  }
+
+  slope(x: number, j: number): number {
+    const tail = this.tail(x, j);
+    return (this.weight[j] * (x >= this.center[j] ? 1 : tail)) / (1 + tail);
+  }
+
+  protected curvature(x: number, j: number): number {
+    const tail = this.tail(x, j);
+    // Once the slope is within rounding of its asymptote, the curve counts as straight.
+    return tail < Number.EPSILON ? 0 : (this.weight[j] * this.sharpness[j] * tail) / (1 + tail) ** 2;
+  }
+}
