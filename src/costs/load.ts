@@ -1,4 +1,3 @@
-import { InputError } from '../errors.js';
 import type { Cost, Numbers } from '../math/costs/cost.js';
 import { Huber } from '../math/costs/huber.js';
 import { PiecewiseLinear } from '../math/costs/piecewise-linear.js';
@@ -7,6 +6,8 @@ import { Quadratic } from '../math/costs/quadratic.js';
 import { Softplus } from '../math/costs/softplus.js';
 import { vectorOf } from '../math/costs/vectors.js';
 import type { AgentSpec } from '../protocol/settings.js';
+
+export type { CostModule } from './cost-module.js';
 
 /** Builds an agent's cost. Heavy code is imported only by the costs that need it, so that agent processes stay small. */
 export async function loadCost(agent: AgentSpec): Promise<Cost> {
@@ -30,7 +31,9 @@ export async function loadCost(agent: AgentSpec): Promise<Cost> {
     case 'disagreement':
       // It depends on the neighbours' allocations, so its own method computes it.
       return new Quadratic(vector(0), vector(0), vector(0));
-    case 'module':
-      throw new InputError(`Agent ${agent.id}: module costs are not supported.`);
+    case 'module': {
+      const { loadModuleCost } = await import('./module.js');
+      return loadModuleCost(agent, spec);
+    }
   }
 }

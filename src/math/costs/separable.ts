@@ -10,7 +10,7 @@ export abstract class SeparableCost implements Cost, Slopes {
 
   protected abstract height(x: number, j: number): number;
   abstract slope(x: number, j: number): number;
-  protected abstract curvature(x: number, j: number): number;
+  protected abstract curvature(x: number, j: number, limits: Limits): number;
 
   /** The proximal step of one curve, before it is clamped. Curves with a closed form override the search. */
   protected step(j: number, price: number, anchor: number, reach: number, min: number, max: number, guess: number): number {
@@ -37,7 +37,7 @@ export abstract class SeparableCost implements Cost, Slopes {
   compliance(x: Float64Array, limits: Limits): number {
     let least = Infinity;
     for (let j = 0; j < x.length; j++) {
-      const curvature = isFree(x, j, limits) ? this.curvature(x[j], j) : 0;
+      const curvature = isFree(x, j, limits) ? this.curvature(x[j], j, limits) : 0;
       if (curvature > 0 && curvature < least) least = curvature;
     }
     return 1 / least;

@@ -7,8 +7,8 @@ export function eigenvalues(matrix: Float64Array, dimension: number, members: nu
   return new EigenvalueDecomposition(block, { assumeSymmetric: true }).realEigenvalues;
 }
 
-/** 1 / the least curvature, among those above `noise` times the largest and above `floor`; 0 if there is none. */
-export function complianceOf(curvatures: number[], noise: number, floor = 0): number {
-  const flat = Math.max(floor, noise * Math.max(0, ...curvatures));
+/** 1 / the least curvature, among those above `noise` times the largest; 0 if there is none. */
+export function complianceOf(curvatures: number[], noise: number): number {
+  const flat = noise * Math.max(0, ...curvatures);
   return 1 / Math.min(...curvatures.filter((curvature) => curvature > flat));
 }

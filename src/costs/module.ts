@@ -1,0 +1,33 @@
+import { InputError, RunError } from '../errors.js';
+import type { Cost, CostSpec, Limits } from '../math/costs/cost.js';
+import { Differences } from '../math/costs/differences.js';
+import type { AgentSpec } from '../protocol/settings.js';
+import { checkModule } from './check-module.js';
+import { importCostModule } from './import-module.js';
+import { neighbourhood } from './neighbourhood.js';
+import { ScalarModuleCost } from './scalar-module.js';
+import { UserFunctions } from './user-functions.js';
+
+/** Imports the user's file, checks it near the agent's demand and supplies what it leaves out. */
+export async function loadModuleCost(agent: AgentSpec, spec: Extract<CostSpec, { type: 'module' }>): Promise<Cost> {
+  const owner = `Agent "${agent.id}", cost module ${spec.path}`;
+  const user = new UserFunctions(await importCostModule(spec.path, owner), spec.options ?? {}, owner);
+  const box = neighbourhood(agent);
+  const lipschitz = checkedLipschitz(user, box);
+  const sizes = box.max.map((max, j) => max - box.min[j]);
+  const differences = new Differences(user.gradient, sizes);
+  if (sizes.length === 1) return new ScalarModuleCost(user, lipschitz, differences);
+  const { VectorModuleCost } = await import('./vector-module.js');
+  return new VectorModuleCost(user, lipschitz, differences, sizes.length);
+}
+
+/** Runs every check. What would end a run later is bad input now. */
+function checkedLipschitz(user: UserFunctions, box: Limits): number {
+  try {
+    const lipschitz = user.lipschitz();
+    checkModule(user, lipschitz, box);
+    return lipschitz;
+  } catch (error) {
+    throw error instanceof RunError ? new InputError(error.message, { cause: error.cause }) : error;
+  }
+}

@@ -1,0 +1,63 @@
+import { RunError } from '../../errors.js';
+import { marginsOf, priceOf } from './margins.js';
+import { clearMarket } from './market.js';
+import { newtonStep, type Scales } from './newton.js';
+import { type Holding, sizeOf } from './problem.js';
+
+const MAX_PASSES = 500;
+const MAX_NEWTON_STEPS = 50;
+/** The relative gap between margins at which to stop, and the one to settle for when rounding allows no better. */
+const TARGET = 1e-14;
+const ACCEPTABLE = 1e-10;
+/** Allocations that have grown by this factor past everything in the problem are running away. */
+const RUNAWAY = 1e9;
+
+/**
+ * Improves a balanced allocation to the optimum when some costs couple their coordinates. Clearing one
+ * coordinate's market after another converges by itself, as long as every kink lies along an axis,
+ * and sorts out limits and kinks; Newton steps in between make it fast. Returns false if there is no optimum.
+ */
+export function solveCoupled(holdings: Holding[], demand: number[]): boolean {
+  const extents = demand.map((_, j) => extentOf(holdings, j));
+  const startingCost = scalesOf(holdings).cost;
+  let best = Infinity;
+  for (let pass = 0; pass < MAX_PASSES; pass++) {
+    const scales = scalesOf(holdings);
+    // Where every slope vanishes at the optimum, only the start tells what a large one is.
+    scales.cost = Math.max(scales.cost, 1e-3 * startingCost);
+    const gap = gapOf(holdings, scales);
+    if (gap <= TARGET || (gap <= ACCEPTABLE && gap > best / 2 && pass > 5)) return true;
+    best = Math.min(best, gap);
+
+    const price = demand.map((_, j) => priceOf(holdings, j));
+    for (let step = 0; step < MAX_NEWTON_STEPS; step++) if (!newtonStep(holdings, price, scales)) break;
+    if (extents.some((extent, j) => sizeOf(holdings, j) > RUNAWAY * extent)) return false;
+    if (!demand.every((amount, j) => clearMarket(holdings, j, amount))) return false;
+  }
+  throw new RunError(
+    `The central solver stopped ${best.toExponential(1)} short of optimality. ` +
+      'It needs convex costs, with no kink that involves several coordinates at once.',
+  );
+}
+
+export function scalesOf(holdings: Holding[]): Scales {
+  const sizes = Array.from(holdings[0].x, (_, j) => sizeOf(holdings, j));
+  const worths = holdings.flatMap((holding) => Array.from(holding.gradient(), (slope, j) => Math.abs(slope) * sizes[j]));
+  // The median, since an agent that a limit holds may have any slope at all.
+  const telling = Float64Array.from(worths.filter((worth) => worth > 0 && worth < Infinity)).sort();
+  return { sizes, cost: telling[telling.length >> 1] ?? 1 };
+}
+
+/** The most that moving a typical quantity between two agents would gain at the margin, relative to the typical cost. */
+function gapOf(holdings: Holding[], { sizes, cost }: Scales): number {
+  const gaps = sizes.map((size, j) => {
+    const { saving, expense } = marginsOf(holdings, j, 64 * Number.EPSILON);
+    return saving > expense ? (saving - expense) / Math.max(cost / size, Math.min(Math.abs(saving), Math.abs(expense))) : 0;
+  });
+  return Math.max(...gaps);
+}
+
+function extentOf(holdings: Holding[], j: number): number {
+  const limits = holdings.flatMap(({ min, max }) => [min[j], max[j]]).filter(Number.isFinite);
+  return limits.reduce((extent, limit) => Math.max(extent, Math.abs(limit)), sizeOf(holdings, j));
+}
