@@ -1,0 +1,23 @@
+/** The most that a scenario may hold. Each is far above real use, and is checked before the work that it bounds. */
+export const LIMITS = {
+  fileBytes: 128 * 2 ** 20,
+  /** YAML takes tens of times the memory and time of JSON to parse. */
+  yamlBytes: 16 * 2 ** 20,
+  nesting: 64,
+  agents: 100_000,
+  dimension: 10_000,
+  /** Agents × dimension, and separately the numbers in all profiles. */
+  values: 10_000_000,
+  /** The side of a matrix Q, whose check takes cubic time. */
+  matrixSide: 1_000,
+  polynomialDegree: 20,
+  curvePoints: 10_000,
+  graphs: 10_000,
+  /** Over all graphs together. */
+  links: 2_000_000,
+  faults: 100_000,
+  tableRows: 1_000_000,
+  idLength: 200,
+  /** Lists, objects and plain values in the options of one cost module. */
+  optionValues: 1_000_000,
+} as const;

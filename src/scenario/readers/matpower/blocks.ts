@@ -1,0 +1,43 @@
+/** Whether a statement runs. A condition is decided only where it is a plain flag, such as `if fixed` after `fixed = 0`. */
+export type Reach = 'always' | 'never' | 'maybe';
+
+interface Block {
+  line: number;
+  keyword: string;
+  reach: Reach;
+  /** Whether an earlier arm of the same `if` was taken. */
+  taken: Reach;
+}
+
+export const BLOCK_KEYWORD = /^(if|elseif|else|for|parfor|while|switch|case|otherwise|try|catch|end(?:if|for|while|switch|function|_try_catch)?)\b/;
+
+export class Blocks {
+  readonly open: Block[] = [];
+
+  get reach(): Reach {
+    if (this.open.some(({ reach }) => reach === 'never')) return 'never';
+    return this.open.some(({ reach }) => reach === 'maybe') ? 'maybe' : 'always';
+  }
+
+  /** In a loop, a variable may hold what a later line gave it. */
+  get inLoop(): boolean {
+    return this.open.some(({ keyword }) => ['for', 'parfor', 'while'].includes(keyword));
+  }
+
+  /** Follows one keyword; false if it belongs to no open block. */
+  follow(keyword: string, condition: Reach, line: number): boolean {
+    const block = this.open.at(-1);
+    if (keyword.startsWith('end')) return this.open.pop() !== undefined;
+    if (keyword === 'else' || keyword === 'elseif') {
+      if (block?.keyword !== 'if') return false;
+      const holds = keyword === 'else' ? 'always' : condition;
+      block.reach = block.taken === 'always' || holds === 'never' ? 'never' : block.taken === 'never' ? holds : 'maybe';
+      if (block.taken !== 'always' && holds !== 'never') block.taken = holds;
+      return true;
+    }
+    if (['case', 'otherwise', 'catch'].includes(keyword)) return block?.keyword === (keyword === 'catch' ? 'try' : 'switch');
+    const reach = keyword === 'if' ? condition : 'maybe';
+    this.open.push({ line, keyword, reach, taken: reach });
+    return true;
+  }
+}

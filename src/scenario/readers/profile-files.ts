@@ -1,0 +1,65 @@
+import { resolve } from 'node:path';
+import { InputError } from '../../errors.js';
+import type { Numbers } from '../../math/costs/cost.js';
+import type { AgentInput, ProfileInput } from '../input.js';
+import { fail, failAtLine, type Path } from '../place.js';
+import { idOf } from '../roster.js';
+import { listed, quote } from '../wording.js';
+import type { TextOptions } from './options.js';
+import { ProfileTable } from './profile-table.js';
+import { TableNumbers } from './table-numbers.js';
+
+type FileProfile = Exclude<ProfileInput, Numbers[]>;
+
+const spelledOut = (profile: FileProfile): { file: string; column?: string } => (typeof profile === 'string' ? { file: profile } : profile);
+
+/** The CSV files that agents name as their `profile`. Each is read once, however many agents share it. */
+export class ProfileFiles {
+  private readonly names = new Map<string, string[]>();
+  private readonly opened = new Map<string, { profile: ProfileTable; numbers: TableNumbers }>();
+
+  constructor(
+    agents: readonly AgentInput[],
+    private readonly baseDir: string,
+    private readonly options: TextOptions = {},
+  ) {
+    agents.forEach((agent, position) => {
+      if (agent.profile === undefined || Array.isArray(agent.profile)) return;
+      const { file, column } = spelledOut(agent.profile);
+      const path = resolve(baseDir, file);
+      if (!this.names.has(path)) this.names.set(path, ['demand']);
+      this.names.get(path)!.push(column ?? idOf(agent, position));
+    });
+  }
+
+  demands(given: FileProfile, id: string, dimension: number, at: Path): Numbers[] {
+    const { file, column } = spelledOut(given);
+    try {
+      const { profile, numbers } = this.open(resolve(this.baseDir, file));
+      const columns = chooseColumns(profile, column, id, dimension);
+      return profile.table.rows.map((row) => (columns.length === 1 ? numbers.required(row, columns[0]) : columns.map((index) => numbers.required(row, index))));
+    } catch (error) {
+      if (error instanceof InputError) fail(at, error.message);
+      throw error;
+    }
+  }
+
+  private open(path: string): { profile: ProfileTable; numbers: TableNumbers } {
+    if (!this.opened.has(path)) {
+      const profile = new ProfileTable(path, this.names.get(path)!, this.options);
+      this.opened.set(path, { profile, numbers: new TableNumbers(profile.table, profile.dataColumns, this.options) });
+    }
+    return this.opened.get(path)!;
+  }
+}
+
+function chooseColumns(profile: ProfileTable, name: string | undefined, id: string, dimension: number): number[] {
+  const { dataColumns, table } = profile;
+  const refuse = (detail: string): never => failAtLine(table.source, table.header.line, detail);
+  if (name !== undefined) return [profile.column(name) ?? refuse(`has no column ${quote(name)}; it has ${listed(profile.headings())}`)];
+  const own = profile.column(id) ?? profile.column('demand');
+  if (own !== undefined) return [own];
+  if (profile.column('factor') !== undefined) refuse('holds factors, not demands; give it with --profile to scale every demand');
+  if (dataColumns.length === 1 || dataColumns.length === dimension) return dataColumns;
+  return refuse(`has ${dataColumns.length} columns of data, and none is headed "demand" or ${quote(id)}; choose one with {file, column}`);
+}

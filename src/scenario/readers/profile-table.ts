@@ -1,0 +1,55 @@
+import { failAtLine } from '../place.js';
+import { quote } from '../wording.js';
+import type { TextOptions } from './options.js';
+import { headingKey, parseTable, type Table } from './table.js';
+import { readText } from './text.js';
+
+const TIME_HEADING = /^(t|time|timestamp|date|datetime|day|hour|minute|second|quarter|quarterhour|period|step|timestep|interval|slot|index|start|end)s?(utc)?$/;
+
+/** Ids are free text, so unlike other headings they keep their brackets and punctuation. */
+const nameKey = (name: string): string => name.normalize('NFKC').toLowerCase().replace(/[\s_-]/g, '');
+
+/** A table with a row per period, whose columns are found by name. */
+export class ProfileTable {
+  readonly table: Table;
+  /** The columns that do not just label the period. */
+  readonly dataColumns: number[];
+  private readonly byName = new Map<string, number[]>();
+
+  /** `names` are the headings that may be asked for. */
+  constructor(path: string, names: Iterable<string>, options: TextOptions) {
+    const wanted = new Set(Array.from(names, nameKey));
+    const isWanted = (heading: string): boolean => heading !== '' && (wanted.has(nameKey(heading)) || wanted.has(headingKey(heading)));
+    const isTime = (heading: string): boolean => TIME_HEADING.test(headingKey(heading));
+    // A bare number in a data row must not pass for a heading just because an agent has it as its id.
+    this.table = parseTable(readText(path, options), path, (heading) => (isWanted(heading) && !/^\d+$/.test(heading)) || isTime(heading));
+
+    const headings = this.table.header.cells;
+    const headless = headings.every((heading) => heading === '');
+    this.dataColumns = [...headings.keys()].filter((column) => {
+      const heading = headings[column];
+      if (heading === '') return headless || (column > 0 && this.table.rows.some(({ cells }) => cells[column] !== ''));
+      return isWanted(heading) || !isTime(heading);
+    });
+    for (const column of this.dataColumns) {
+      const key = wanted.has(nameKey(headings[column])) ? nameKey(headings[column]) : headingKey(headings[column]);
+      const columns = this.byName.get(key);
+      if (columns) columns.push(column);
+      else this.byName.set(key, [column]);
+    }
+  }
+
+  /** The column with this heading, exactly or else apart from letter case, spacing and a unit. */
+  column(name: string): number | undefined {
+    const { source, header } = this.table;
+    const loose = this.byName.get(nameKey(name)) ?? [];
+    const exact = loose.filter((column) => header.cells[column] === name);
+    const [column, rival] = exact.length > 0 ? exact : loose;
+    if (rival !== undefined) failAtLine(source, header.line, `columns ${column + 1} and ${rival + 1} are both headed ${quote(name)}; keep one`);
+    return column;
+  }
+
+  headings(columns = this.dataColumns): string[] {
+    return columns.map((column) => quote(this.table.header.cells[column]));
+  }
+}

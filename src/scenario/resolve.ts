@@ -1,0 +1,127 @@
+import { pairKey } from '../math/graph.js';
+import type { AgentSpec, Fault, Scenario, Topology } from '../protocol/settings.js';
+import { inferDimension, statedDimension } from './dimension.js';
+import type { ScenarioInput } from './input.js';
+import { LIMITS } from './limits.js';
+import { checkOverrides, flagOf, type Overrides } from './overrides.js';
+import { fail, locating, type Origin, type Warn } from './place.js';
+import { ProfileFiles } from './readers/profile-files.js';
+import type { TextOptions } from './readers/options.js';
+import { completeAgent } from './resolve-agent.js';
+import { completeFault, type HasLink } from './resolve-fault.js';
+import { resolveTopology } from './resolve-topology.js';
+import { idOf, Roster } from './roster.js';
+import { faultSchema, parseScenario } from './schema.js';
+import { parse } from './shapes.js';
+import { grouped, listed, quote } from './wording.js';
+
+export type { Overrides };
+
+export interface ResolveOptions extends Origin, TextOptions {
+  /** Where relative paths start. Default: the working directory. */
+  baseDir?: string;
+  overrides?: Overrides;
+}
+
+/** Checks a scenario and fills in its defaults. Every mistake is an `InputError` that names the place and the cure. */
+export function resolveScenario(input: unknown, options: ResolveOptions = {}): Scenario {
+  return completeScenario(locating(input, options, () => parseScenario(input)), options);
+}
+
+/** The same, for input whose shape is already checked. */
+export function completeScenario(input: ScenarioInput, options: ResolveOptions): Scenario {
+  const { overrides = {}, warn } = options;
+  checkOverrides(overrides);
+  const seed = overrides.seed ?? input.seed ?? 1;
+  const step = overrides.step ?? input.algorithm?.step;
+  const goneSeconds = overrides.goneSeconds ?? input.recovery?.goneSeconds;
+  const trigger = overrides.trigger ?? input.algorithm?.trigger ?? 'adaptive';
+
+  return locating(input, options, () => {
+    const roster = new Roster(input.agents.map(idOf));
+    const agents = resolveAgents(input, roster, options);
+    const topology = resolveTopology(input.topology ?? {}, roster, seed);
+    const faults = resolveFaults(input, overrides, roster, linkTest(topology, roster));
+    if (trigger === 'dynamic' && warn) warnOfSlowDecay(agents, options.source, warn);
+    return {
+      name: input.name ?? 'scenario',
+      dimension: agents[0].demand.length,
+      seed,
+      agents,
+      topology,
+      faults,
+      algorithm: {
+        method: overrides.method ?? input.algorithm?.method ?? 'auto',
+        trigger,
+        codec: overrides.codec ?? input.algorithm?.codec ?? 'quantized',
+        sync: overrides.sync ?? input.algorithm?.sync ?? 'lookahead',
+        ...(step === undefined ? {} : { step }),
+      },
+      stop: {
+        tolerance: overrides.tolerance ?? input.stop?.tolerance ?? 1e-6,
+        maxRounds: overrides.maxRounds ?? input.stop?.maxRounds ?? 1_000_000,
+      },
+      recovery: {
+        partitionSeconds: overrides.partitionSeconds ?? input.recovery?.partitionSeconds ?? 30,
+        ...(goneSeconds === undefined ? {} : { goneSeconds }),
+      },
+      periodSeconds: overrides.periodSeconds ?? input.periodSeconds ?? 0,
+      notes: input.notes ?? [],
+    };
+  });
+}
+
+function resolveAgents(input: ScenarioInput, roster: Roster, options: ResolveOptions): AgentSpec[] {
+  const dimension = input.dimension === undefined ? inferDimension(input.agents, (position) => ['agents', position]) : statedDimension(input.dimension);
+  if (input.agents.length * dimension.size > LIMITS.values) {
+    fail(['agents'], `${grouped(input.agents.length)} agents × dimension ${grouped(dimension.size)} is past the limit of ${grouped(LIMITS.values)}`);
+  }
+  const baseDir = options.baseDir ?? '.';
+  const context = { dimension, baseDir, profiles: new ProfileFiles(input.agents, baseDir, options) };
+  const coupled = input.agents[0].cost.type === 'disagreement';
+  let first: { position: number; periods: number } | undefined;
+  let profileValues = 0;
+
+  return input.agents.map((given, position) => {
+    const at = ['agents', position];
+    if ((given.cost.type === 'disagreement') !== coupled) {
+      fail([...at, 'cost'], 'the cost "disagreement" couples neighbours and cannot be mixed with others; give it to every agent or to none');
+    }
+    const agent = completeAgent(given, roster.ids[position], context, at);
+    if (!agent.profile) return agent;
+    const periods = agent.profile.length;
+    first ??= { position, periods };
+    if (periods !== first.periods) {
+      fail([...at, 'profile'], `has ${periods} periods, but agents[${first.position}].profile has ${first.periods}; all profiles need the same length`);
+    }
+    for (const demand of agent.profile) profileValues += Array.isArray(demand) ? demand.length : 1;
+    if (profileValues > LIMITS.values) fail([...at, 'profile'], `takes the profiles past the limit of ${grouped(LIMITS.values)} numbers in all; use fewer periods`);
+    return agent;
+  });
+}
+
+function resolveFaults(input: ScenarioInput, overrides: Overrides, roster: Roster, hasLink: HasLink): Fault[] {
+  const scheduled = (input.faults ?? []).map((fault, index) => completeFault(fault, roster, hasLink, ['faults', index]));
+  const at = [flagOf('faults')];
+  const added = locating(undefined, {}, () => (overrides.faults ?? []).map((fault) => completeFault(parse(faultSchema, fault, at), roster, hasLink, at)));
+  if (overrides.linkLoss) added.push({ type: 'link-loss', probability: overrides.linkLoss, from: 0 });
+  const faults = [...scheduled, ...added];
+  const leavers = new Set(faults.flatMap((fault) => (fault.type === 'leave' ? [fault.agent] : [])));
+  if (leavers.size === roster.ids.length) fail(['faults'], 'every agent leaves; let at least one stay');
+  return faults;
+}
+
+function linkTest({ graphs }: Topology, roster: Roster): HasLink {
+  const count = roster.ids.length;
+  let keys: Set<number> | undefined;
+  return (a, b) => {
+    keys ??= new Set(graphs.flat().map(([from, to]) => pairKey(count, from, to)));
+    return keys.has(pairKey(count, roster.positionOf(a, []), roster.positionOf(b, [])));
+  };
+}
+
+function warnOfSlowDecay(agents: AgentSpec[], source: string | undefined, warn: Warn): void {
+  const ids = agents.filter(({ trigger }) => trigger.beta + trigger.tau >= 1).map(({ id }) => quote(id));
+  if (ids.length === 0) return;
+  warn(`${source ? `${source}: ` : ''}beta is not below 1 − tau for ${listed(ids)}, as the paper's proof for the dynamic trigger assumes; lower beta or tau`);
+}

@@ -1,0 +1,75 @@
+/** The zod building blocks of the format, and the translation of zod's findings into one plain message. */
+import { z } from 'zod';
+import { fail, valueAt, type Path } from './place.js';
+import { describe, quote, suggest } from './wording.js';
+
+type Issue = z.core.$ZodIssue;
+
+/** Each message below says what is expected, as a noun phrase; `parse` makes a sentence of it. */
+export function numberThat(holds: (value: number) => boolean, expected: string): z.ZodType<number> {
+  return z.custom<number>((value) => Number.isFinite(value) && holds(value as number), expected);
+}
+
+export const finite = z.number('a finite number');
+export const positive = numberThat((value) => value > 0, 'a number above 0');
+export const nonNegative = numberThat((value) => value >= 0, 'a number, 0 or more');
+export const share = numberThat((value) => value >= 0 && value <= 1, 'a number from 0 to 1');
+export const fraction = numberThat((value) => value > 0 && value < 1, 'a number above 0 and below 1');
+
+export function whole(least: number, most = Number.MAX_SAFE_INTEGER): z.ZodType<number> {
+  const range = most === Number.MAX_SAFE_INTEGER ? `, ${least} or more` : ` from ${least} to ${most}`;
+  return numberThat((value) => Number.isInteger(value) && value >= least && value <= most, `a whole number${range}`);
+}
+
+export function list<T>(item: z.ZodType<T>, expected: string, least = 1, most = Infinity): z.ZodType<T[]> {
+  // The length comes first, so that an oversized list is refused without a look at its items.
+  const sized = z.custom<unknown[]>((value) => Array.isArray(value) && value.length >= least && value.length <= most, expected);
+  return sized.pipe(z.array(item));
+}
+
+export function choice<const T extends readonly string[]>(words: T): z.ZodType<T[number]> {
+  return z.enum(words, `one of ${words.join(', ')}`);
+}
+
+export function record<T extends z.ZodRawShape>(shape: T): z.ZodObject<T, z.core.$strict> {
+  const keys = Object.keys(shape);
+  return z.strictObject(shape, {
+    error: (issue) => (issue.code === 'unrecognized_keys' ? suggest(issue.keys[0], keys) : `an object (its keys are ${keys.join(', ')})`),
+  });
+}
+
+type Tagged = z.ZodObject<{ type: z.ZodLiteral<string> }, z.core.$strict>;
+
+/** Objects told apart by their `type`. */
+export function tagged<const T extends readonly [Tagged, ...Tagged[]]>(options: T): z.ZodDiscriminatedUnion<T, 'type'> {
+  const types = options.flatMap((option) => [...option.shape.type.values]).join(', ');
+  return z.discriminatedUnion('type', options, {
+    error: (issue) => (issue.code === 'invalid_union' ? `one of ${types}` : `an object whose "type" is one of ${types}`),
+  });
+}
+
+export function parse<T>(schema: z.ZodType<T>, input: unknown, at: Path): T {
+  const result = schema.safeParse(input);
+  if (result.success) return result.data;
+  const issue = mostTelling(result.error.issues);
+  const path = issue.path as Path;
+  if (issue.code === 'unrecognized_keys') fail([...at, ...path, issue.keys[0]], `unknown key; ${issue.message}`);
+  return fail([...at, ...path], complaint(valueAt(input, path), issue.message));
+}
+
+function complaint(found: unknown, expected: string): string {
+  if (found === undefined) return `is missing; give ${expected}`;
+  if (typeof found === 'string' && expected.startsWith('one of ')) {
+    return `${quote(found)} is unknown; ${suggest(found, expected.slice('one of '.length).split(', '))}`;
+  }
+  const numeral = typeof found === 'string' && /^[-+]?\d[\d.,]*$/.test(found) && expected.includes('number');
+  return `must be ${expected}, not ${describe(found)}${numeral ? '; write it with a decimal point and no quotes' : ''}`;
+}
+
+/** A misspelt key explains the missing one; within a union, the branch that got furthest is the one that was meant. */
+function mostTelling(issues: readonly Issue[]): Issue {
+  const issue = issues.find(({ code }) => code === 'unrecognized_keys') ?? issues[0];
+  if (issue.code !== 'invalid_union') return issue;
+  const meant = issue.errors.map(mostTelling).find(({ code, path }) => path.length > 0 || code === 'unrecognized_keys');
+  return meant ? { ...meant, path: [...issue.path, ...meant.path] } : issue;
+}

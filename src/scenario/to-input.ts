@@ -1,0 +1,36 @@
+import type { AgentSpec, Scenario } from '../protocol/settings.js';
+import type { AgentInput, LimitInput, LinkInput, ScenarioInput } from './input.js';
+
+/** A scenario as JSON-safe input that resolves to an equal scenario, from any folder. */
+export function toInput(scenario: Scenario): ScenarioInput {
+  const { name, notes, dimension, seed, agents, topology, faults, algorithm, stop, recovery, periodSeconds } = scenario;
+  const graphs = topology.graphs.map((links) =>
+    links.map(([a, b, weight]): LinkInput => (weight === 1 ? [agents[a].id, agents[b].id] : [agents[a].id, agents[b].id, weight])),
+  );
+  const rule = topology.switching;
+  const switching = rule.type === 'sequence' ? { ...rule, sequence: rule.sequence.map((index) => index + 1) } : rule;
+  return {
+    version: 1,
+    name,
+    notes,
+    dimension,
+    seed,
+    agents: agents.map(toAgentInput),
+    topology: { graphs, switching },
+    faults,
+    algorithm,
+    stop,
+    recovery,
+    periodSeconds,
+  };
+}
+
+/** One agent as JSON-safe input. */
+export function toAgentInput({ min, max, ...rest }: AgentSpec): AgentInput {
+  const written = (limits: number[]): LimitInput[] => limits.map((limit) => (Number.isFinite(limit) ? limit : limit > 0 ? 'Infinity' : '-Infinity'));
+  return {
+    ...rest,
+    ...(min.some(Number.isFinite) ? { min: written(min) } : {}),
+    ...(max.some(Number.isFinite) ? { max: written(max) } : {}),
+  };
+}
