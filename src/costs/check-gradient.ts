@@ -2,7 +2,7 @@ import { InputError } from '../errors.js';
 import { show, type UserFunctions } from './user-functions.js';
 
 /** Half-widths of the differences, as shares of the neighbourhood. Probes keep further than the first from its edges. */
-const STEPS = [0.09, 0.011, 0.0013, 0.00017];
+const STEPS = [0.09, 0.011, 0.0013, 0.00017, 0.000023];
 const AGREEMENT = 1e-4;
 
 interface Difference {
@@ -18,7 +18,7 @@ interface Difference {
 
 /**
  * Compares coordinate j of the gradient at x with differences of the value. A value can be far noisier
- * than its size suggests, so a fault is reported only if no step agrees and two steps show the same one.
+ * than its size suggests, so a fault is reported only if no step agrees and three steps show the same one.
  */
 export function checkGradient(user: UserFunctions, x: Float64Array, j: number, width: number): void {
   const differences: Difference[] = [];
@@ -27,9 +27,10 @@ export function checkGradient(user: UserFunctions, x: Float64Array, j: number, w
     if (next.agrees) return;
     differences.push(next);
   }
-  const fault = differences.findLast((fine, index) => {
-    const coarse = differences[index - 1];
-    return index > 0 && fine.chord !== 0 && Math.abs(fine.chord - coarse.chord) < Math.min(fine.excess, coarse.excess) / 10;
+  const fault = differences.slice(1, -1).findLast(({ chord, excess }, index) => {
+    const [coarse, , fine] = differences.slice(index);
+    const scatter = Math.max(Math.abs(coarse.chord - chord), Math.abs(fine.chord - chord));
+    return chord !== 0 && scatter < Math.min(excess, coarse.excess) / 10;
   });
   if (!fault) return;
   throw new InputError(

@@ -1,11 +1,10 @@
 import { RunError } from '../../errors.js';
 import { marginsOf, priceOf } from './margins.js';
 import { clearMarket } from './market.js';
-import { newtonStep, type Scales } from './newton.js';
-import { type Holding, sizeOf } from './problem.js';
+import { descend } from './newton.js';
+import { type Holding, largestLimit, type Scales, sizeOf } from './problem.js';
 
 const MAX_PASSES = 500;
-const MAX_NEWTON_STEPS = 50;
 /** The relative gap between margins at which to stop, and the one to settle for when rounding allows no better. */
 const TARGET = 1e-14;
 const ACCEPTABLE = 1e-10;
@@ -18,7 +17,7 @@ const RUNAWAY = 1e9;
  * and sorts out limits and kinks; Newton steps in between make it fast. Returns false if there is no optimum.
  */
 export function solveCoupled(holdings: Holding[], demand: number[]): boolean {
-  const extents = demand.map((_, j) => extentOf(holdings, j));
+  const extents = demand.map((_, j) => Math.max(sizeOf(holdings, j), largestLimit(holdings, j)));
   const startingCost = scalesOf(holdings).cost;
   let best = Infinity;
   for (let pass = 0; pass < MAX_PASSES; pass++) {
@@ -30,7 +29,7 @@ export function solveCoupled(holdings: Holding[], demand: number[]): boolean {
     best = Math.min(best, gap);
 
     const price = demand.map((_, j) => priceOf(holdings, j));
-    for (let step = 0; step < MAX_NEWTON_STEPS; step++) if (!newtonStep(holdings, price, scales)) break;
+    descend(holdings, price, scales);
     if (extents.some((extent, j) => sizeOf(holdings, j) > RUNAWAY * extent)) return false;
     if (!demand.every((amount, j) => clearMarket(holdings, j, amount))) return false;
   }
@@ -55,9 +54,4 @@ function gapOf(holdings: Holding[], { sizes, cost }: Scales): number {
     return saving > expense ? (saving - expense) / Math.max(cost / size, Math.min(Math.abs(saving), Math.abs(expense))) : 0;
   });
   return Math.max(...gaps);
-}
-
-function extentOf(holdings: Holding[], j: number): number {
-  const limits = holdings.flatMap(({ min, max }) => [min[j], max[j]]).filter(Number.isFinite);
-  return limits.reduce((extent, limit) => Math.max(extent, Math.abs(limit)), sizeOf(holdings, j));
 }

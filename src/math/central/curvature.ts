@@ -11,10 +11,7 @@ export interface Mode {
   curvature: number;
 }
 
-/**
- * The modes of a cost over some coordinates, by central differences of its gradient. A kink that lies
- * within the step shows as a very large curvature, which is what keeps an agent on it.
- */
+/** The modes of a cost over some coordinates, by central differences of its gradient. */
 export function modesOf(holding: Holding, coordinates: number[], sizes: number[]): Mode[] {
   if (coordinates.length === 0) return [];
   const columns = coordinates.map((j) => column(holding, j, holding.separable ? [j] : coordinates, sizes));

@@ -43,7 +43,7 @@ function bracketSupply(holdings: Holding[], j: number, demand: number, low: Floa
     return side;
   };
 
-  const slopes = Float64Array.from(holdings, (holding) => holding.gradient()[j]).filter(Number.isFinite).sort();
+  const slopes = Float64Array.from(holdings, (holding) => holding.slopeAt(j, holding.x[j])).filter(Number.isFinite).sort();
   const median = slopes[slopes.length >> 1] ?? 0;
   const spread = Math.max(slopes[slopes.length - 1] - median, median - slopes[0]);
   crossing(excessAt, median, Math.min(spread || Infinity, Math.abs(median) || spread || 1), -Infinity, Infinity, Infinity);

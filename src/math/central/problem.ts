@@ -1,10 +1,17 @@
 import type { Cost, Limits } from '../costs/cost.js';
+import type { Slopes } from '../costs/scalar-prox.js';
 
 export interface CentralAgent {
   /** The solver judges the swarm, so it may not borrow the swarm's proximal step. */
-  cost: Pick<Cost, 'value' | 'gradient' | 'separable'>;
+  cost: Pick<Cost, 'value' | 'gradient' | 'separable'> & Partial<Slopes>;
   demand: ArrayLike<number>;
   limits: Limits;
+}
+
+/** The units of a problem: a quantity for each coordinate, and a cost. */
+export interface Scales {
+  sizes: number[];
+  cost: number;
 }
 
 /** An agent with its current allocation, which always lies within its limits. */
@@ -39,8 +46,10 @@ export class Holding {
     return gradient;
   }
 
+  /** Entry j of `gradientAt`, without the others where the cost can leave them out. */
   slopeAt(j: number, at: number): number {
-    return this.gradientAt(j, at)[j];
+    const { cost } = this.agent;
+    return cost.slope ? cost.slope(this.within(j, at), j) : this.gradientAt(j, at)[j];
   }
 
   within(j: number, at: number): number {
@@ -56,11 +65,17 @@ function offLimits(demand: number, min: number, max: number): number {
   return Number.isFinite(inset) ? limit + (demand <= min ? inset : -inset) / 2 : limit;
 }
 
-/** The typical magnitude of the allocations in coordinate j. */
+/** The typical magnitude of the allocations in coordinate j. Where they are all 0, other coordinates or the limits stand in. */
 export function sizeOf(holdings: Holding[], j: number): number {
-  let sum = 0;
-  for (const { x, agent } of holdings) sum += Math.max(Math.abs(x[j]), Math.abs(agent.demand[j]));
-  return sum / holdings.length || 1;
+  const mean = (k: number): number =>
+    holdings.reduce((sum, { x, agent }) => sum + Math.max(Math.abs(x[k]), Math.abs(agent.demand[k])), 0) / holdings.length;
+  return mean(j) || Math.max(...holdings[0].x.map((_, k) => mean(k))) || largestLimit(holdings, j) || 1;
+}
+
+/** The largest magnitude of a finite limit on coordinate j. */
+export function largestLimit(holdings: Holding[], j: number): number {
+  const limits = holdings.flatMap(({ min, max }) => [min[j], max[j]]).filter(Number.isFinite);
+  return limits.reduce((largest, limit) => Math.max(largest, Math.abs(limit)), 0);
 }
 
 /** Adds with the rounding error carried along, so that the result does not worsen with the count. */

@@ -10,6 +10,7 @@ export class BoxQuadratic {
   private readonly solver: BlockSolver;
   private readonly held: Uint8Array;
   private readonly target: Float64Array;
+  private readonly landing: Float64Array;
 
   /** `hessian` is stored by rows, and is symmetric and positive semidefinite. */
   constructor(
@@ -19,6 +20,7 @@ export class BoxQuadratic {
     this.solver = new BlockSolver(hessian, dimension);
     this.held = new Uint8Array(dimension);
     this.target = new Float64Array(dimension);
+    this.landing = new Float64Array(dimension);
   }
 
   /** To be called after the Hessian has been overwritten. */
@@ -34,6 +36,7 @@ export class BoxQuadratic {
     }
     for (let pass = 0; pass < PASSES_PER_COORDINATE * this.dimension; pass++) {
       this.aim(ridge, pull, x);
+      if (this.leap(ridge, pull, limits, x)) continue;
       if (this.advance(limits, x) && !this.release(ridge, pull, limits, x)) return;
     }
   }
@@ -47,6 +50,28 @@ export class BoxQuadratic {
       for (let k = 0; k < dimension; k++) if (held[k]) target[j] -= hessian[j * dimension + k] * x[k];
     }
     this.solver.solve(held, ridge, target);
+  }
+
+  /** Goes to the clamped target if that is downhill, which holds many coordinates for the price of one factorisation. */
+  private leap(ridge: number, pull: Float64Array, limits: Limits, x: Float64Array): boolean {
+    const { hessian, dimension, held, target, landing } = this;
+    let clamped = 0;
+    for (let j = 0; j < dimension; j++) {
+      landing[j] = held[j] ? x[j] : clamp(target[j], limits.min[j], limits.max[j]);
+      if (!held[j] && landing[j] !== target[j]) clamped++;
+    }
+    if (clamped < 2) return false;
+    // A quadratic changes by the move times its gradient halfway.
+    let change = 0;
+    for (let j = 0; j < dimension; j++) {
+      let slope = (ridge * (x[j] + landing[j])) / 2 - pull[j];
+      for (let k = 0; k < dimension; k++) slope += (hessian[j * dimension + k] * (x[k] + landing[k])) / 2;
+      change += slope * (landing[j] - x[j]);
+    }
+    if (!(change < 0)) return false;
+    for (let j = 0; j < dimension; j++) if (landing[j] !== target[j]) held[j] = 1;
+    x.set(landing);
+    return true;
   }
 
   /** Moves towards the target, and holds whatever meets a limit first. Returns whether it got there. */

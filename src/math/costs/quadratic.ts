@@ -1,8 +1,9 @@
 import type { Cost, Limits } from './cost.js';
+import type { Slopes } from './scalar-prox.js';
 import { clamp, isFree, largestMagnitude } from './vectors.js';
 
 /** Σ (a x² + b x + c) by coordinate, with a ≥ 0. */
-export class Quadratic implements Cost {
+export class Quadratic implements Cost, Slopes {
   readonly separable = true;
   readonly lipschitz: number;
   private readonly constant: number;
@@ -26,6 +27,10 @@ export class Quadratic implements Cost {
   gradient(x: Float64Array, out: Float64Array): void {
     const { a, b } = this;
     for (let j = 0; j < x.length; j++) out[j] = 2 * a[j] * x[j] + b[j];
+  }
+
+  slope(x: number, j: number): number {
+    return 2 * this.a[j] * x + this.b[j];
   }
 
   prox(price: Float64Array, anchor: Float64Array, reach: number, limits: Limits, x: Float64Array): void {
