@@ -20,13 +20,23 @@ export function solveCoupled(holdings: Holding[], demand: number[]): boolean {
   const extents = demand.map((_, j) => Math.max(sizeOf(holdings, j), largestLimit(holdings, j)));
   const startingCost = scalesOf(holdings).cost;
   let best = Infinity;
+  let bestPoints: Float64Array[] = [];
   for (let pass = 0; pass < MAX_PASSES; pass++) {
     const scales = scalesOf(holdings);
     // Where every slope vanishes at the optimum, only the start tells what a large one is.
     scales.cost = Math.max(scales.cost, 1e-3 * startingCost);
     const gap = gapOf(holdings, scales);
-    if (gap <= TARGET || (gap <= ACCEPTABLE && gap > best / 2 && pass > 5)) return true;
-    best = Math.min(best, gap);
+    if (gap <= TARGET) return true;
+    const stalled = gap > best / 2;
+    if (gap < best) {
+      best = gap;
+      bestPoints = holdings.map(({ x }) => x.slice());
+    }
+    if (stalled && best <= ACCEPTABLE) {
+      // Rounding can push an optimum far along a flat direction, where it is known to fewer digits.
+      holdings.forEach(({ x }, i) => x.set(bestPoints[i]));
+      return true;
+    }
 
     const price = demand.map((_, j) => priceOf(holdings, j));
     descend(holdings, price, scales);
