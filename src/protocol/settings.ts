@@ -1,5 +1,6 @@
 /** The plain data that describes a run, after defaults are filled in and names are checked. */
 import type { CostSpec, Numbers } from '../math/costs/cost.js';
+import type { TriggerParameters } from '../math/triggers/trigger.js';
 
 export const METHODS = ['gradient', 'proximal', 'primal-dual', 'passivity'] as const;
 export const TRIGGERS = ['periodic', 'static', 'dynamic', 'adaptive'] as const;
@@ -11,15 +12,7 @@ export type TriggerName = (typeof TRIGGERS)[number];
 export type CodecName = (typeof CODECS)[number];
 export type SyncName = (typeof SYNCS)[number];
 
-/** The paper's θ, τ, β, c, ρ and η(0). */
-export interface TriggerParameters {
-  theta: number;
-  tau: number;
-  beta: number;
-  c: number;
-  rho: number;
-  eta0: number;
-}
+export type { TriggerParameters };
 
 /** All that one agent knows of the problem. Every vector has the scenario's dimension. */
 export interface AgentSpec {

@@ -1,0 +1,98 @@
+/** Which links are up in which round. Any process that holds the same rules gets the same answer. */
+import { draw } from './random.js';
+
+/** The rule for δ(k). Graphs are numbered from 0 here, and from 1 wherever users see them. */
+export interface SwitchingRule {
+  type: 'sequence' | 'cyclic' | 'random';
+  dwell: number;
+  sequence?: number[];
+}
+
+const SWITCHING_STREAM = -1;
+
+export function graphAt(rule: SwitchingRule, graphCount: number, seed: number, round: number): number {
+  if (graphCount === 1) return 0;
+  const turn = Math.floor(round / rule.dwell);
+  if (rule.sequence) return rule.sequence[turn % rule.sequence.length];
+  return rule.type === 'cyclic' ? turn % graphCount : Math.floor(draw(seed, SWITCHING_STREAM, turn) * graphCount);
+}
+
+/**
+ * The one form of every announced fault. Within its window it is active for the first `downFor`
+ * of every `period` rounds, and then takes a link down with `probability`, drawn anew every `length` rounds.
+ */
+export interface Outage {
+  from: number;
+  until?: number;
+  period: number;
+  downFor: number;
+  probability: number;
+  length: number;
+  seed: number;
+}
+
+export interface ScheduledLink {
+  /** The same number at both ends: see `linkKey`. */
+  key: number;
+  /** By graph; 0 where the graph lacks the link. */
+  weights: readonly number[];
+  outages: readonly Outage[];
+}
+
+export function linkKey(a: number, b: number): number {
+  return Math.min(a, b) * 2 ** 20 + Math.max(a, b);
+}
+
+function takesDown(outage: Outage, key: number, round: number): boolean {
+  if (round < outage.from || round >= (outage.until ?? Infinity)) return false;
+  if ((round - outage.from) % outage.period >= outage.downFor) return false;
+  if (outage.probability >= 1) return true;
+  const stream = key % 0x7fffffff;
+  // Each link has its own phase, or all bursts would begin in the same rounds.
+  const phase = outage.length > 1 ? Math.floor(draw(outage.seed, stream, -1) * outage.length) : 0;
+  return draw(outage.seed, stream, Math.floor((round + phase) / outage.length)) < outage.probability;
+}
+
+export class Schedule {
+  private readonly weights: number[] = [];
+  private readonly count: number;
+  private readonly hasOutages: boolean;
+  private cut: ReadonlySet<number> | undefined;
+
+  constructor(
+    private readonly links: readonly ScheduledLink[],
+    graphCount: number,
+  ) {
+    this.count = links.length;
+    for (let graph = 0; graph < graphCount; graph++) for (const link of links) this.weights.push(link.weights[graph]);
+    this.hasOutages = links.some((link) => link.outages.length > 0);
+  }
+
+  /** True if nothing but δ decides which links are up. */
+  get followsGraph(): boolean {
+    return !this.hasOutages && this.cut === undefined;
+  }
+
+  /** Replaces the links, by position, that an attacker holds down. */
+  setCut(links: readonly number[]): void {
+    this.cut = links.length > 0 ? new Set(links) : undefined;
+  }
+
+  /** a_ij in this round: 0 if the link is down. */
+  weight(link: number, round: number, graph: number): number {
+    const weight = this.weights[graph * this.count + link];
+    if (weight === 0 || this.followsGraph) return weight;
+    if (this.cut?.has(link)) return 0;
+    const { key, outages } = this.links[link];
+    for (let o = 0; o < outages.length; o++) if (takesDown(outages[o], key, round)) return 0;
+    return weight;
+  }
+
+  /** True if the link is down now and will still be in `lastRound`. */
+  staysDown(link: number, round: number, lastRound: number): boolean {
+    const { weights, outages } = this.links[link];
+    const lasts = (o: Outage): boolean =>
+      o.from <= round && (o.until ?? Infinity) > lastRound && o.probability >= 1 && o.downFor >= o.period;
+    return weights.every((weight) => weight === 0) || outages.some(lasts);
+  }
+}

@@ -1,0 +1,15 @@
+/** The paper's eq. (5): broadcast when e > c β^k. */
+import { precisionFor, type Trigger, type TriggerFactory } from './trigger.js';
+
+export function geometricTrigger(state: Float64Array, first: number, ratio: number): Trigger {
+  state[0] = first;
+  return {
+    threshold: () => state[0],
+    observe() {
+      state[0] *= ratio;
+    },
+    precision: (error) => precisionFor(error, state[0]),
+  };
+}
+
+export const staticTrigger: TriggerFactory = (state, { c, beta }) => geometricTrigger(state, c, beta);

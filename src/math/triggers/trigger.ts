@@ -1,0 +1,43 @@
+/** The paper's θ, τ, β, c, ρ and η(0). */
+export interface TriggerParameters {
+  theta: number;
+  tau: number;
+  beta: number;
+  c: number;
+  rho: number;
+  eta0: number;
+}
+
+/** What a round leaves behind for the trigger. */
+export interface Observation {
+  /** e = ‖s − ŝ‖, after the broadcast if there was one. */
+  readonly error: number;
+  /** ‖ŝ‖. */
+  readonly saidNorm: number;
+  /** ‖r(k)‖. */
+  readonly pullNorm: number;
+  /** The root mean square of ‖ŝ_i − ŝ_j‖ over the links that are up; negative if none is. */
+  readonly neighbourGap: number;
+}
+
+/** A trigger keeps all that changes in the `state` it is given, so that lookahead can rewind it. */
+export interface Trigger {
+  /** The error from which the agent broadcasts in this round. Negative means always, even for no change. */
+  threshold(): number;
+  /** Moves on to the next round. */
+  observe(round: Observation): void;
+  /** The largest error that a lossy codec may leave when it broadcasts this one. */
+  precision(error: number): number;
+  /** η, for traces; where it is absent they show the threshold. */
+  eta?(): number;
+}
+
+export const TRIGGER_STATE_SIZE = 3;
+
+/** `state` starts as zeros. A new trigger is made whenever the problem changes, which re-arms it. */
+export type TriggerFactory = (state: Float64Array, parameters: TriggerParameters) => Trigger;
+
+/** Half the threshold, so that rounding alone causes no broadcast, but never more bits than the error is worth. */
+export function precisionFor(error: number, threshold: number): number {
+  return Math.max(Math.min(threshold, error) / 2, error / 16);
+}

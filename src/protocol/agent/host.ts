@@ -1,0 +1,23 @@
+import type { LinkTally, Message, Peer, Sabotage } from '../messages.js';
+
+/**
+ * What an agent's state machine asks of the world: a process gives it sockets and a disk, the simulator
+ * a virtual network. No call may re-enter the machine. A message is valid only until the next round,
+ * so a host that keeps one longer must encode it. Sending where there is no connection does nothing.
+ */
+export interface AgentHost {
+  send(message: Message): void;
+  sendToPeer(peer: number, message: Message): void;
+  /** Keeps a connection to each of these and to no one else. The agent dials those that have a port. */
+  setPeers(ownIndex: number, peers: readonly Peer[]): void;
+  /** Closes the connection, and later reports it as down like any other. */
+  dropPeer(peer: number, reason: string): void;
+  /** Calls `onTimer` once after this long, in place of any earlier request. */
+  setTimer(ms: number): void;
+  /** Stores `checkpoint()`: at once if urgent, and otherwise only if the last one is old. */
+  store(urgent: boolean): void;
+  tallies(): LinkTally[];
+  sabotage(order: Sabotage): void;
+  /** The agent's part is over, or the coordinator refused it one. */
+  end(refused: boolean, reason?: string): void;
+}

@@ -1,0 +1,241 @@
+import type { Problem } from '../../math/methods/method.js';
+import { type Message, type PriceMessage, PROTOCOL_VERSION } from '../messages.js';
+import { insist, Violation } from '../violation.js';
+import { costOf, gaugesOf, profileOf, withinLimits } from './gauges.js';
+import type { AgentHost } from './host.js';
+import { Iterate } from './iterate.js';
+import { finite, firstMemory, type Holding, type Memory, memoryOf, problemOf, resultOf } from './memory.js';
+import { Rounds } from './rounds.js';
+import { checkPlan, settledFlows } from './settlement.js';
+
+/** Links come up in a rush; this long after one does, the agent reports those that are still missing. */
+const REPORT_DELAY_MS = 500;
+/** Enough of the allocation for a chart. */
+const SNAPSHOT_COORDINATES = 8;
+
+export interface AgentCheckpoint {
+  run: number;
+  period: number;
+  holding: Holding;
+  memory: Memory;
+}
+
+interface Neighbour {
+  connected: boolean;
+  /** The last `sync` on the present connection. Prices count only if they follow this epoch's. */
+  sync?: Message<'sync'>;
+  /** Its position in the plan while the link is live, and otherwise −1. */
+  link: number;
+}
+
+/**
+ * An agent, without I/O or a clock. The coordinator `halt`s it into a new epoch, it reports its `status`,
+ * and on `start` it settles its flows with its neighbours and runs rounds until the next halt.
+ */
+export class AgentMachine {
+  private run: number | undefined;
+  private index = -1;
+  private epoch = 0;
+  private period = 0;
+  private problem: Problem;
+  /** Current only while there are no `rounds`. */
+  private memory: Memory;
+  private neighbours = new Map<number, Neighbour>();
+  /** Set from `start` until every live neighbour's `sync` is in. */
+  private plan: Message<'start'> | undefined;
+  private rounds: Rounds | undefined;
+  private reportDue = false;
+  private finished = false;
+
+  constructor(
+    private holding: Holding,
+    private readonly host: AgentHost,
+    private restored?: AgentCheckpoint,
+  ) {
+    this.problem = problemOf(holding);
+    this.memory = firstMemory(holding, this.problem);
+  }
+
+  checkpoint(): AgentCheckpoint | undefined {
+    return this.run === undefined ? undefined : { run: this.run, period: this.period, holding: this.holding, memory: this.remember() };
+  }
+
+  /** The slice as it stands, with any change and the present period's demand. */
+  get held(): Holding {
+    return this.holding;
+  }
+
+  onCoordinatorUp(contact: { pid: number; port: number; host?: string }): void {
+    this.host.send({ kind: 'hello', version: PROTOCOL_VERSION, dimension: this.problem.demand.length, ...contact });
+  }
+
+  onCoordinatorMessage(message: Message): void {
+    switch (message.kind) {
+      case 'tick':
+        return this.running().tick(message, -1);
+      case 'check':
+        return this.running().tick(message, message.lookBack);
+      case 'steer':
+        return this.running().steer(message);
+      case 'welcome':
+        return this.onWelcome(message);
+      case 'halt':
+        return this.onHalt(message);
+      case 'start':
+        return this.onStart(message);
+      case 'collect':
+        return this.host.send(resultOf(this.remember(), this.problem, message));
+      case 'probe':
+        return this.onProbe(message.round);
+      case 'sabotage':
+        return this.host.sabotage(message);
+      case 'count':
+        this.finished = message.last;
+        this.host.store(true);
+        return this.host.send({ kind: 'tally', links: this.host.tallies() });
+      case 'bye':
+        return this.host.end(false, message.reason);
+      case 'refuse':
+        return this.host.end(true, message.reason);
+      default:
+        throw new Violation(`the coordinator may not send ${message.kind}`);
+    }
+  }
+
+  onPeerMessage(peer: number, message: Message): void {
+    const neighbour = this.neighbours.get(peer);
+    if (!neighbour) return;
+    if (message.kind === 'sync') {
+      insist(!message.flow || message.flow.length === this.problem.demand.length, 'a flow has the wrong dimension');
+      neighbour.sync = message;
+      return this.beginIfSettled();
+    }
+    insist(message.kind === 'innovation' || message.kind === 'price', 'a neighbour may send only prices and flows');
+    if (neighbour.sync?.epoch === this.epoch && neighbour.link >= 0) this.rounds?.receive(neighbour.link, message as PriceMessage);
+  }
+
+  onPeerChange(peer: number, connected: boolean): void {
+    const neighbour = this.neighbours.get(peer);
+    if (!neighbour) return;
+    neighbour.connected = connected;
+    neighbour.sync = undefined;
+    if (!connected || this.missing().length === 0) return this.report();
+    this.reportDue = true;
+    this.host.setTimer(REPORT_DELAY_MS);
+  }
+
+  onTimer(): void {
+    if (this.reportDue) this.report();
+  }
+
+  /** Rounds under way keep the old problem, since promises were made on it; the report brings on a new epoch. */
+  change(holding: Holding): void {
+    this.hold(holding);
+    this.host.store(true);
+    this.report();
+  }
+
+  private hold(holding: Holding): void {
+    this.holding = holding;
+    this.problem = problemOf(holding);
+  }
+
+  private running(): Rounds {
+    insist(this.rounds !== undefined, 'a round began before the start');
+    return this.rounds;
+  }
+
+  private remember(): Memory {
+    return this.rounds ? memoryOf(this.rounds.iterate, this.epoch) : this.memory;
+  }
+
+  private missing(): number[] {
+    return [...this.neighbours].filter(([, neighbour]) => !neighbour.connected).map(([peer]) => peer);
+  }
+
+  private report(): void {
+    this.reportDue = false;
+    if (this.epoch === 0 || this.finished) return;
+    const profile = profileOf(this.holding.spec, this.problem);
+    this.host.send({ kind: 'status', epoch: this.epoch, stamp: this.memory.stamp, missing: this.missing(), profile });
+  }
+
+  private onWelcome({ run, index }: Message<'welcome'>): void {
+    if (run === this.run) return;
+    const restored = this.restored?.run === run ? this.restored : undefined;
+    if (restored) this.hold(restored.holding);
+    this.memory = restored?.memory ?? firstMemory(this.holding, this.problem);
+    this.period = restored?.period ?? 0;
+    this.run = run;
+    this.index = index;
+    this.epoch = 0;
+    this.restored = this.rounds = this.plan = undefined;
+    this.neighbours.clear();
+    this.host.setPeers(index, []);
+  }
+
+  private onHalt({ epoch, period, peers, align }: Message<'halt'>): void {
+    insist(this.run !== undefined, 'a halt came before the welcome');
+    if (align?.epoch === this.epoch) this.rounds?.align(align.round);
+    this.memory = this.remember();
+    this.rounds = this.plan = undefined;
+    this.epoch = epoch;
+    this.finished = false;
+    if (period !== this.period) this.enterPeriod(period);
+    if (peers) {
+      this.neighbours = new Map(peers.map(({ index }) => [index, this.neighbours.get(index) ?? { connected: false, link: -1 }]));
+      this.host.setPeers(this.index, peers);
+    }
+    // At first every link is missing, and saying so would only cost bytes.
+    if (this.memory.stamp.epoch > 0 || this.missing().length === 0) return this.report();
+    this.reportDue = true;
+    this.host.setTimer(REPORT_DELAY_MS);
+  }
+
+  private enterPeriod(period: number): void {
+    const { spec, cost } = this.holding;
+    const next = spec.profile?.[period];
+    this.period = period;
+    if (next !== undefined) this.hold({ cost, spec: { ...spec, demand: typeof next === 'number' ? spec.demand.map(() => next) : next } });
+  }
+
+  private onStart(plan: Message<'start'>): void {
+    insist(this.epoch > 0 && !this.rounds && !this.plan, 'a start came without a halt');
+    checkPlan(plan, (peer) => this.neighbours.has(peer));
+    this.plan = plan;
+    const flows = new Map(this.memory.flows);
+    for (const neighbour of this.neighbours.values()) neighbour.link = -1;
+    plan.links.forEach(({ peer, settlement }, link) => {
+      if (settlement === 'keep' || settlement === 'drop') return;
+      this.neighbours.get(peer)!.link = link;
+      const flow = settlement === 'give' ? flows.get(peer) : undefined;
+      this.host.sendToPeer(peer, { kind: 'sync', epoch: this.epoch, flow: flow && Float64Array.from(flow) });
+    });
+    this.beginIfSettled();
+  }
+
+  /** Adopts all flows or none, so that the stamp always describes them. */
+  private beginIfSettled(): void {
+    const { plan, problem, memory } = this;
+    if (!plan) return;
+    for (const { link, sync } of this.neighbours.values()) if (link >= 0 && sync?.epoch !== this.epoch) return;
+    const flows = settledFlows(plan.links, memory, (peer) => this.neighbours.get(peer)?.sync?.flow);
+    const origin = { index: this.index, allocation: withinLimits(problem, memory.allocation), price: memory.price, flows };
+    this.rounds = new Rounds(new Iterate(problem, this.holding.spec.trigger, plan, origin), this.host);
+    this.plan = undefined;
+    this.rounds.promise();
+  }
+
+  private onProbe(round: number): void {
+    this.rounds?.catchUp(round);
+    const iterate = this.rounds?.iterate;
+    this.host.send({
+      kind: 'snapshot',
+      allocation: Float64Array.from((iterate?.allocation ?? this.memory.allocation).slice(0, SNAPSHOT_COORDINATES), finite),
+      cost: iterate ? finite(costOf(iterate)) : this.memory.cost,
+      eta: finite(iterate?.eta ?? 0),
+      links: this.host.tallies(),
+      gauges: iterate && iterate.round > iterate.plan.round ? gaugesOf(iterate, 1) : undefined,
+    });
+  }
+}

@@ -1,0 +1,23 @@
+import type { Message, PlannedLink } from '../messages.js';
+import { insist } from '../violation.js';
+import type { Memory } from './memory.js';
+
+export function checkPlan({ links, graphCount, outages = [], switching }: Message<'start'>, isPeer: (peer: number) => boolean): void {
+  for (const link of links) {
+    insist(isPeer(link.peer), 'a plan names a stranger');
+    insist(link.weights.length === graphCount && link.weights.every((weight) => weight >= 0), 'a plan has bad weights');
+    insist((link.outages ?? []).every((outage) => outage < outages.length), 'a plan names an unknown outage');
+  }
+  const sequence = switching?.sequence ?? [0];
+  insist(sequence.length > 0 && sequence.every((graph) => graph < graphCount), 'a plan names an unknown graph');
+}
+
+/** The flow on each link of a new plan. A link that is no longer in the plan takes its flow with it. */
+export function settledFlows(links: readonly PlannedLink[], memory: Memory, offered: (peer: number) => Float64Array | undefined): ArrayLike<number>[] {
+  const held = new Map(memory.flows);
+  const none = memory.allocation.map(() => 0);
+  return links.map(({ peer, settlement }) => {
+    if (settlement === 'take') return offered(peer)?.map((flow) => -flow) ?? none;
+    return settlement === 'give' || settlement === 'keep' ? (held.get(peer) ?? none) : none;
+  });
+}

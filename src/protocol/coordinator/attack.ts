@@ -1,0 +1,19 @@
+/** The attacker who cuts the busiest links. It changes its aim only between a checked round and the next. */
+import type { Attacker } from './fault-book.js';
+
+/** The first round after `round` from which any attacker aims anew or lets go. */
+export function nextAim(attackers: readonly Attacker[], round: number): number {
+  let next = Infinity;
+  for (const { from, until = Infinity, period } of attackers) {
+    if (round < until) next = Math.min(next, until, round < from ? from : round + period - ((round - from) % period));
+  }
+  return next;
+}
+
+/** The links to hold down from `round` on, given the frames that each has carried since the last aim. */
+export function aim(attackers: readonly Attacker[], round: number, carried: ArrayLike<number>): number[] {
+  const count = attackers.reduce((total, { from, until = Infinity, count }) => total + (from <= round && round < until ? count : 0), 0);
+  return Array.from(carried, (_, link) => link)
+    .sort((a, b) => carried[b] - carried[a])
+    .slice(0, count);
+}

@@ -1,0 +1,27 @@
+import type { Message, Sabotage } from '../messages.js';
+import type { Outcome, TraceRow } from '../result.js';
+
+export type Timer = 'regroup' | 'grace' | 'pace' | 'partition' | 'period' | 'deadline' | `gone ${number}` | `expire ${number}`;
+export type LogLevel = 'debug' | 'info' | 'warn';
+
+/** What the coordinator's state machine asks of the world, on the terms of `AgentHost`. */
+export interface CoordinatorHost {
+  send(agent: number, message: Message): void;
+  /** The key for the link between two agents, sealed so that only `owner` can read it. */
+  sealedLinkKey(owner: string, peer: string): Uint8Array;
+  /** Replaces any earlier timer of that name; without `ms`, only cancels it. */
+  setTimer(timer: Timer, ms?: number): void;
+  /** Stores `checkpoint()`. If urgent, it must be on disk before anything more is sent. */
+  store(urgent: boolean): void;
+  log(level: LogLevel, message: string, details?: object): void;
+  /** Carries out a fault aimed at the coordinator itself. */
+  sabotage(order: Sabotage): void;
+  /** The swarm has come to rest. If `last`, the host keeps the result, says `bye` to all and ends. */
+  report(outcome: Outcome, last: boolean): void;
+  /** The run cannot go on. */
+  fail(error: Error): void;
+  /** Called for each round in which anything is sent. `fired` is reused. */
+  onRound?(round: number, graph: number, fired: readonly number[]): void;
+  /** If present, the agents report every round. */
+  onTrace?(row: TraceRow): void;
+}

@@ -1,0 +1,76 @@
+import type { Message, Peer, Stamp } from '../messages.js';
+import type { CoordinatorHost } from './host.js';
+import { isConnected, type Network } from './network.js';
+import type { Member, Roster } from './roster.js';
+
+/** Halts the agents into a new epoch and waits for their status, and for links and agents that may yet come back. */
+export class Muster {
+  private unanswered = Infinity;
+  private graceOver = false;
+  /** Those the last epoch already did without. */
+  private excusedLinks = new Set<number>();
+  private excusedMembers = new Set<Member>();
+
+  constructor(
+    private readonly roster: Roster,
+    private readonly host: CoordinatorHost,
+  ) {}
+
+  /** Forgets every status. Nothing is ready until the next `halt`. */
+  reset(): void {
+    this.unanswered = Infinity;
+    this.host.setTimer('grace');
+    for (const member of this.roster.members) member.status = undefined;
+  }
+
+  halt(epoch: number, period: number, align: Stamp | undefined, graceMs: number): void {
+    const neighbours = this.roster.members.map((): Member[] => []);
+    for (const { a, b } of this.roster.links) {
+      neighbours[a].push(this.roster.members[b]);
+      neighbours[b].push(this.roster.members[a]);
+    }
+    const online = this.roster.present.filter((member) => member.online);
+    this.unanswered = online.length;
+    this.graceOver = false;
+    this.host.setTimer('grace', graceMs);
+    for (const member of online) this.host.send(member.index, { kind: 'halt', epoch, period, align, peers: this.newPeers(member, neighbours[member.index]) });
+  }
+
+  hear(member: Member, status: Message<'status'>): void {
+    if (!member.status) this.unanswered--;
+    member.status = status;
+  }
+
+  endGrace(): void {
+    this.graceOver = true;
+  }
+
+  get ready(): boolean {
+    if (this.unanswered > 0) return false;
+    if (this.graceOver) return true;
+    const { members, present, links } = this.roster;
+    const awaited = ({ a, b, key }: (typeof links)[number]): boolean =>
+      !!members[a].status && !!members[b].status && !isConnected(members[a], members[b]) && !this.excusedLinks.has(key);
+    return present.every((member) => member.online || this.excusedMembers.has(member)) && !links.some(awaited);
+  }
+
+  /** Notes what this epoch does without, so that the next does not wait for it again. */
+  excuse(network: Network): void {
+    const { members, present } = this.roster;
+    this.host.setTimer('grace');
+    this.excusedMembers = new Set(present.filter((member) => !member.status));
+    this.excusedLinks = new Set(network.links.filter(({ a, b, live }) => !live && members[a].status && members[b].status).map(({ key }) => key));
+  }
+
+  /** The lower index dials, so only it is told an address. Undefined if the member already has this list. */
+  private newPeers(member: Member, neighbours: Member[]): Peer[] | undefined {
+    const peers = neighbours.map(({ index, id, contact }) => {
+      const address = index > member.index ? contact : undefined;
+      return { index, id, port: address?.port, host: address?.host };
+    });
+    const signature = JSON.stringify(peers);
+    if (signature === member.peersSent) return undefined;
+    member.peersSent = signature;
+    return peers.map((peer) => ({ ...peer, sealedKey: this.host.sealedLinkKey(member.id, peer.id) }));
+  }
+}

@@ -1,0 +1,134 @@
+import { components, DisjointSets } from '../../math/graph.js';
+import { graphAt, type Outage, Schedule } from '../../math/schedule.js';
+import type { Message, PlannedLink, Settlement } from '../messages.js';
+import type { RunSettings } from '../settings.js';
+import type { LinkOutage } from './fault-book.js';
+import { reconcile } from './reconcile.js';
+import type { Member, Roster, UnionLink } from './roster.js';
+
+export interface NetworkLink extends UnionLink {
+  /** Both ends hold a connection. A dead link has no weight in any graph. */
+  live: boolean;
+  settlement: [Settlement, Settlement];
+  outages: Outage[];
+}
+
+/** The links that were up lately. */
+export interface Reach {
+  /** How many rounds one must look back for them to connect the members, as far as they can be. */
+  lookBack: number;
+  /** The most hops from the first member to any other; Infinity if some cannot be reached. */
+  hops: number;
+}
+
+/** The swarm's members and links as they stand for one epoch. */
+export class Network {
+  /** Those who take part: present, online and halted. */
+  readonly members: Member[];
+  readonly links: NetworkLink[];
+  /** By agent, its links' positions in `links`, in the order of its plan. */
+  readonly linksOf: number[][];
+  readonly schedule: Schedule;
+  private readonly graphCount: number;
+  private readonly lastUp: number[];
+  private scannedTo: number;
+
+  constructor(
+    private readonly roster: Roster,
+    outages: readonly LinkOutage[],
+    private readonly settings: RunSettings,
+    readonly firstRound: number,
+  ) {
+    this.members = roster.present.filter((member) => member.status);
+    this.graphCount = roster.graphs.length;
+    this.linksOf = roster.members.map(() => []);
+    this.links = roster.links.map(({ a, b, key, weights }, position) => {
+      const [from, to] = [roster.members[a], roster.members[b]];
+      const live = isConnected(from, to);
+      this.linksOf[a].push(position);
+      this.linksOf[b].push(position);
+      return {
+        a,
+        b,
+        key,
+        live,
+        weights: live ? weights : weights.map(() => 0),
+        settlement: reconcile(from.status?.stamp, to.status?.stamp, live),
+        outages: outages.filter(({ covers }) => covers(from.id, to.id)).map(({ outage }) => outage),
+      };
+    });
+    this.schedule = new Schedule(this.links, this.graphCount);
+    this.lastUp = this.links.map(() => -1);
+    this.scannedTo = firstRound - 1;
+  }
+
+  /** δ(k). */
+  graphAt(round: number): number {
+    return graphAt(this.settings.topology.switching, this.graphCount, this.settings.seed, round);
+  }
+
+  /** An agent's own links and their faults, and nothing of anyone else's. */
+  planFor({ index }: Member): Pick<Message<'start'>, 'links' | 'outages' | 'graphCount' | 'switching'> {
+    const own = this.linksOf[index].map((position) => this.links[position]);
+    const outages = [...new Set(own.flatMap((link) => link.outages))];
+    const links = own.map(({ a, b, settlement, weights, outages: onLink }): PlannedLink => ({
+      peer: a === index ? b : a,
+      settlement: settlement[a === index ? 0 : 1],
+      weights,
+      outages: onLink.length > 0 ? onLink.map((outage) => outages.indexOf(outage)) : undefined,
+    }));
+    const { topology, seed, algorithm } = this.settings;
+    const switching = algorithm.sync === 'lookahead' ? { ...topology.switching, seed } : undefined;
+    return { links, graphCount: this.graphCount, switching, outages: outages.length > 0 ? outages : undefined };
+  }
+
+  /** Call with rising rounds, and before any change of the attacker's cut. */
+  reach(round: number): Reach {
+    const { links, lastUp } = this;
+    links.forEach(({ live }, link) => {
+      let k = round;
+      while (live && k > this.scannedTo && this.schedule.weight(link, k, this.graphAt(k)) === 0) k--;
+      if (live && k > this.scannedTo) lastUp[link] = k;
+    });
+    this.scannedTo = round;
+    const sets = new DisjointSets(this.linksOf.length);
+    const newestFirst = links.map((_, link) => link).sort((x, y) => lastUp[y] - lastUp[x]);
+    let since = round;
+    for (const link of newestFirst) if (lastUp[link] >= 0 && sets.union(links[link].a, links[link].b)) since = lastUp[link];
+    return { lookBack: round - since, hops: this.hopsOver((link) => lastUp[link] >= since) };
+  }
+
+  /** The groups of present agents that nothing scheduled will join again before `lastRound`. */
+  islands(round: number, lastRound: number): Member[][] {
+    const { members } = this.roster;
+    // Nothing is known of the links among those out of reach, so they count as whole.
+    const joining = this.links.filter(({ a, b }, link) => !this.schedule.staysDown(link, round, lastRound) || !(this.takesPart(a) || this.takesPart(b)));
+    const pairs = joining.map(({ a, b }) => [a, b] as const);
+    return components(members.length, pairs)
+      .map((island) => island.map((index) => members[index]))
+      .filter(([first]) => !first.left);
+  }
+
+  private takesPart(index: number): boolean {
+    return this.roster.members[index].status !== undefined;
+  }
+
+  private hopsOver(usable: (link: number) => boolean): number {
+    const queue = [this.members[0].index];
+    const hops = this.linksOf.map(() => -1);
+    hops[queue[0]] = 0;
+    for (const agent of queue) {
+      for (const link of this.linksOf[agent]) {
+        const peer = this.links[link].a + this.links[link].b - agent;
+        if (hops[peer] >= 0 || !usable(link)) continue;
+        hops[peer] = hops[agent] + 1;
+        queue.push(peer);
+      }
+    }
+    return queue.length === this.members.length ? hops[queue[queue.length - 1]] : Infinity;
+  }
+}
+
+export function isConnected(a: Member, b: Member): boolean {
+  return !!a.status && !!b.status && !a.status.missing.includes(b.index) && !b.status.missing.includes(a.index);
+}

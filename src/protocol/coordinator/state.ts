@@ -1,0 +1,118 @@
+import type { Algorithm, Outcome, PeriodResult, Solution, Status } from '../result.js';
+import type { Link, RunSettings } from '../settings.js';
+import type { Epoch } from './epoch.js';
+import { FaultBook, type FaultEntry } from './fault-book.js';
+import { totalsOf } from './residual.js';
+import { type Member, type MemberRecord, Roster } from './roster.js';
+
+/** All that the coordinator must keep to go on after a restart. It holds nothing of the problem. */
+export interface CoordinatorCheckpoint {
+  run: number;
+  epoch: number;
+  round: number;
+  period: number;
+  /** The round from which `maxRounds` counts. */
+  firstRound: number;
+  regroupings: number;
+  members: MemberRecord[];
+  graphs: Link[][];
+  faults: FaultEntry[];
+  periods: PeriodResult[];
+}
+
+export function firstCheckpoint(run: number, ids: readonly string[], { topology, faults }: RunSettings): CoordinatorCheckpoint {
+  const members = ids.map((id) => ({ id, broadcasts: 0, tallies: [] }));
+  const entries = faults.map((fault, position) => ({ id: position + 1, fault }));
+  return { run, epoch: 0, round: 0, period: 0, firstRound: 0, regroupings: -1, members, graphs: topology.graphs.map((graph) => [...graph]), faults: entries, periods: [] };
+}
+
+/** The run as it stands, apart from what the coordinator is waiting for. */
+export class RunState {
+  readonly run: number;
+  readonly roster: Roster;
+  readonly faults: FaultBook;
+  readonly periods: PeriodResult[];
+  epochNumber: number;
+  period: number;
+  firstRound: number;
+  regroupings: number;
+  /** The latest epoch, running or not. */
+  epoch: Epoch | undefined;
+  islands: Member[][] | undefined;
+  /** Where the swarm is resting, if it is. */
+  solution: Solution | undefined;
+  private readonly restoredRound: number;
+
+  constructor(
+    saved: CoordinatorCheckpoint,
+    readonly settings: RunSettings,
+  ) {
+    this.run = saved.run;
+    this.roster = new Roster(saved.members, saved.graphs);
+    this.faults = new FaultBook(saved.faults, settings.seed);
+    this.periods = saved.periods;
+    this.epochNumber = saved.epoch;
+    this.period = saved.period;
+    this.firstRound = saved.firstRound;
+    this.regroupings = saved.regroupings;
+    this.restoredRound = saved.round;
+  }
+
+  get round(): number {
+    return this.epoch?.round ?? this.restoredRound;
+  }
+
+  get algorithm(): Algorithm | null {
+    if (!this.epoch) return null;
+    const { method } = this.epoch.plan.choice;
+    const { trigger, codec, sync } = this.settings.algorithm;
+    return { method: method === 'coupled' ? 'gradient' : method, trigger, codec, sync, step: this.epoch.judge.step };
+  }
+
+  get broadcasts(): number {
+    return this.roster.members.reduce((total, member) => total + member.broadcasts, 0);
+  }
+
+  checkpoint(): CoordinatorCheckpoint {
+    const { run, epochNumber, round, period, firstRound, regroupings, roster, faults, periods } = this;
+    const members = roster.members.map(({ id, broadcasts, left, tallies }) => ({ id, broadcasts, left, tallies }));
+    return { run, epoch: epochNumber, round, period, firstRound, regroupings, members, graphs: roster.graphs, faults: faults.entries, periods };
+  }
+
+  /** From the results last collected. */
+  solve(status: Status, shortfall?: number[]): Solution {
+    const results = this.roster.present.flatMap((member) => member.result ?? []);
+    const islands = status === 'partitioned' ? this.islands?.map((island) => island.map(({ id }) => id)) : undefined;
+    return { status, rounds: this.round, ...totalsOf(results, this.settings.dimension), ...(shortfall && { shortfall }), ...(islands && { islands }) };
+  }
+
+  recordPeriod(solution: Solution): void {
+    this.periods[this.period] = { ...solution, allocation: this.roster.present.map((member) => [...(member.result?.allocation ?? [])]) };
+  }
+
+  outcome(solution: Solution): Outcome {
+    const { settings, roster, periods } = this;
+    // A profile has converged only if every period has.
+    const failed = solution.status === 'converged' ? periods.find(({ status }) => status !== 'converged') : undefined;
+    return {
+      name: settings.name,
+      ...solution,
+      ...(failed && { status: failed.status, shortfall: failed.shortfall }),
+      broadcasts: this.broadcasts,
+      residual: this.epoch?.judge.residual?.value ?? null,
+      regroupings: Math.max(0, this.regroupings),
+      algorithm: this.algorithm,
+      left: roster.members.flatMap(({ id, left }) => (left ? [{ id, ...left }] : [])),
+      ...(periods.length > 0 && { periods }),
+      notes: settings.notes,
+      members: roster.members.map(({ id, left, result, broadcasts, contact, tallies }) => ({
+        id,
+        present: !left,
+        allocation: [...(result?.allocation ?? [])],
+        broadcasts,
+        pid: contact?.pid ?? 0,
+        tallies,
+      })),
+    };
+  }
+}

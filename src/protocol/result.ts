@@ -1,0 +1,155 @@
+import type { LinkTally } from './messages.js';
+import type { CodecName, MethodName, SyncName, TriggerName } from './settings.js';
+import { addCounts, type ByClass, bytesOf, type Counts, framesOf } from './traffic.js';
+
+export const RESULT_VERSION = 1;
+
+export type Status = 'converged' | 'max-rounds' | 'infeasible' | 'partitioned' | 'diverged' | 'interrupted';
+
+/** One line of a trace. An agent that took no part in the round has null. */
+export interface TraceRow {
+  k: number;
+  /** δ(k), from 1. */
+  graph: number;
+  fired: string[];
+  eta: (number | null)[];
+  allocation: (number[] | null)[];
+}
+
+/** Where the swarm came to rest. */
+export interface Solution {
+  status: Status;
+  /** The last round, counted from 0. */
+  rounds: number;
+  cost: number;
+  /** The common marginal cost, as the first agent has it. */
+  price: number[];
+  /** ‖Σ X − Σ C‖. */
+  imbalance: number;
+  /** If infeasible: by coordinate, the demand above all upper limits, or (negative) below all lower ones. */
+  shortfall?: number[];
+  /** If partitioned: the groups of agents that cannot reach each other. */
+  islands?: string[][];
+}
+
+export interface PeriodResult extends Solution {
+  allocation: number[][];
+}
+
+export interface Departed {
+  id: string;
+  round: number;
+  reason: 'announced' | 'gone';
+  /** The demand that went with it. The coordinator never learns this; `run` and `simulate` fill it in. */
+  demand?: number[];
+}
+
+export interface Algorithm {
+  method: MethodName;
+  trigger: TriggerName;
+  codec: CodecName;
+  sync: SyncName;
+  /** The step at the end; the proximal method changes it on the way unless one was given. */
+  step: number;
+}
+
+interface Findings extends Solution {
+  name: string;
+  broadcasts: number;
+  /** The swarm's own bound on its relative error, at the last audit. */
+  residual: number | null;
+  /** How often the swarm had to regroup: after a failure, a change, or a period of a profile. */
+  regroupings: number;
+  algorithm: Algorithm | null;
+  left: Departed[];
+  periods?: PeriodResult[];
+  notes: string[];
+}
+
+/** What the coordinator's state machine knows. `members` is by index, with those who left. */
+export interface Outcome extends Findings {
+  members: { id: string; present: boolean; allocation: number[]; broadcasts: number; pid: number; tallies: LinkTally[] }[];
+}
+
+export interface AgentResult {
+  id: string;
+  /** Empty if the agent was out of reach at the end. */
+  allocation: number[];
+  broadcasts: number;
+  /** 0 in a simulation. */
+  pid: number;
+  /** What this agent wrote. */
+  bytes: ByClass;
+}
+
+export interface LinkResult {
+  link: [string, string];
+  /** Both directions. */
+  bytes: ByClass;
+  frames: ByClass;
+}
+
+/** A result held against the central solver. */
+export interface Verification {
+  status: 'optimal' | 'infeasible' | 'unbounded';
+  cost?: number;
+  /** Relative errors. That of the allocation is given only where the optimum is unique. */
+  costGap?: number;
+  balanceGap?: number;
+  allocationGap?: number;
+}
+
+export interface Result extends Findings {
+  version: typeof RESULT_VERSION;
+  agents: AgentResult[];
+  links: LinkResult[];
+  /** What the coordinator wrote. With the agents' bytes it makes up `bytes`. */
+  coordinator: { pid: number; bytes: ByClass };
+  bytes: ByClass;
+  frames: ByClass;
+  /** `measured` from the sockets' counters, or `computed` by the simulator. */
+  accounting: 'measured' | 'computed';
+  seconds: { startup: number; solve: number };
+  verification?: Verification;
+}
+
+/** What only the coordinator's host knows. */
+export interface Measurements {
+  pid: number;
+  /** All that the coordinator wrote. */
+  sent: Counts;
+  /** By agent index, all that it wrote to the coordinator. */
+  received: (Counts | undefined)[];
+  accounting: Result['accounting'];
+  seconds: Result['seconds'];
+}
+
+export function linkResults(members: readonly { id: string; tallies: LinkTally[] }[]): LinkResult[] {
+  const byLink = new Map<string, { link: [string, string]; counts: Counts[] }>();
+  members.forEach(({ tallies }, index) => {
+    for (const { peer, counts } of tallies) {
+      const [a, b] = [Math.min(index, peer), Math.max(index, peer)];
+      if (b >= members.length) continue;
+      const entry = byLink.get(`${a} ${b}`) ?? { link: [members[a].id, members[b].id], counts: [] };
+      entry.counts.push(counts);
+      byLink.set(`${a} ${b}`, entry);
+    }
+  });
+  return [...byLink.values()].map(({ link, counts }) => ({ link, bytes: bytesOf(addCounts(counts)), frames: framesOf(addCounts(counts)) }));
+}
+
+export function assembleResult({ members, ...findings }: Outcome, { pid, sent, received, accounting, seconds }: Measurements): Result {
+  const written = members.map(({ tallies }, index) => addCounts(tallies.map((tally) => tally.counts), [received[index] ?? []]));
+  const total = addCounts(written, [sent]);
+  return {
+    version: RESULT_VERSION,
+    ...findings,
+    agents: members.flatMap(({ id, present, allocation, broadcasts, pid }, index) => (present ? [{ id, allocation, broadcasts, pid, bytes: bytesOf(written[index]) }] : [])),
+    links: linkResults(members),
+    coordinator: { pid, bytes: bytesOf(sent) },
+    bytes: bytesOf(total),
+    frames: framesOf(total),
+    accounting,
+    seconds,
+  };
+}

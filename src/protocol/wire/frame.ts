@@ -1,0 +1,84 @@
+/** A frame is a run of MessagePack values: a header, 32 × code + sequence number, then the message's fields. */
+import { Packr } from 'msgpackr/pack';
+import { Unpackr } from 'msgpackr/unpack';
+import { type Kind, type Message, MESSAGES } from '../messages.js';
+import { CLASS_INDEX } from '../traffic.js';
+import { insist } from '../violation.js';
+import { type Field, type Shape, struct } from './fields.js';
+import { riceSize } from './rice.js';
+import { screen } from './screen.js';
+
+export const SEQUENCE_MODULUS = 32;
+
+const packr = new Packr({ useRecords: false });
+const unpackr = new Unpackr({ useRecords: false, structuredClone: false });
+
+interface Layout {
+  kind: Kind;
+  code: number;
+  classIndex: number;
+  body: Field<object>;
+}
+
+const byCode: Layout[] = Object.entries(MESSAGES).map(([kind, { trafficClass, shape }], code) => ({
+  kind: kind as Kind,
+  code,
+  classIndex: CLASS_INDEX[trafficClass],
+  body: struct<Shape>(shape),
+}));
+const byKind = Object.fromEntries(byCode.map((layout) => [layout.kind, layout])) as Record<Kind, Layout>;
+
+export function classIndexOf(message: Message): number {
+  return byKind[message.kind].classIndex;
+}
+
+export function encodeFrame(message: Message, sequence: number): Uint8Array {
+  const { code, body } = byKind[message.kind];
+  const values = body.pack(message) as unknown[];
+  values.unshift(code * SEQUENCE_MODULUS + (sequence % SEQUENCE_MODULUS));
+  // No message has 16 fields, so the array's own header is its first byte.
+  return packr.pack(values).subarray(1);
+}
+
+/** Throws a Violation unless the frame is well formed and is the `sequence`th on its connection. */
+export function decodeFrame(frame: Uint8Array, sequence: number): Message {
+  insist(frame.length > 0, 'a frame is empty');
+  screen(frame);
+  const values = unpackr.unpackMultiple(frame) as unknown[];
+  const header = values.shift();
+  insist(typeof header === 'number' && Number.isInteger(header), 'a frame has no header');
+  const layout = byCode[Math.floor(header / SEQUENCE_MODULUS)];
+  insist(layout !== undefined, 'a frame is of an unknown kind');
+  insist(header % SEQUENCE_MODULUS === sequence % SEQUENCE_MODULUS, 'a frame is replayed or out of sequence');
+  const message = layout.body.unpack(values) as { kind: Kind };
+  message.kind = layout.kind;
+  return message as Message;
+}
+
+function numberSize(value: number): number {
+  if (!Number.isInteger(value) || value >= 2 ** 32 || value < -(2 ** 31)) return 9;
+  if (value >= 0) return value < 128 ? 1 : value < 256 ? 2 : value < 65536 ? 3 : 5;
+  return value >= -32 ? 1 : value >= -128 ? 2 : value >= -32768 ? 3 : 5;
+}
+
+const binarySize = (length: number): number => length + (length < 256 ? 2 : length < 65536 ? 3 : 5);
+const sizeIfSet = (value: number): number => (value === 0 ? 0 : numberSize(value));
+
+/** The length of `encodeFrame`'s result. The messages of every round are sized without being encoded. */
+export function frameSize(message: Message): number {
+  switch (message.kind) {
+    case 'innovation':
+      return 1 + (message.values.length === 1 ? numberSize(message.values[0]) : binarySize(riceSize(message.values))) + sizeIfSet(message.shift);
+    case 'price':
+      return 1 + (message.values.length === 1 ? numberSize(message.values[0]) : binarySize(8 * message.values.length));
+    case 'tick': {
+      const { expected, skip, graph } = message;
+      if (graph > 0) return 1 + numberSize(expected) + numberSize(skip) + numberSize(graph);
+      return 1 + (skip > 0 ? numberSize(expected) + numberSize(skip) : sizeIfSet(expected));
+    }
+    case 'done':
+      return 1 + sizeIfSet(message.promise);
+    default:
+      return encodeFrame(message, 0).length;
+  }
+}

@@ -1,0 +1,41 @@
+import { loadCost } from '../costs/load.js';
+import { loadEigenvalueSolver } from '../math/spectrum.js';
+import type { SolveOptions } from '../options.js';
+import type { Holding } from '../protocol/agent/memory.js';
+import { mayNeedEigenvalues } from '../protocol/coordinator/choice.js';
+import { PROGRESS_INTERVAL_MS, progressOf } from '../protocol/progress.js';
+import type { Result } from '../protocol/result.js';
+import type { Scenario } from '../protocol/settings.js';
+import { type SimOptions, SimSwarm } from './swarm.js';
+
+export async function createSimSwarm({ agents, ...settings }: Scenario, options: SimOptions = {}): Promise<SimSwarm> {
+  const holdings: Holding[] = [];
+  for (const spec of agents) holdings.push({ spec, cost: await loadCost(spec) });
+  const eigenvalues = mayNeedEigenvalues(settings, agents.length) ? await loadEigenvalueSolver() : undefined;
+  return new SimSwarm(settings, holdings, { eigenvalues, ...options });
+}
+
+export async function simulateScenario(scenario: Scenario, { signal, onProgress, ...options }: SolveOptions & SimOptions = {}): Promise<Result> {
+  const launchedAt = performance.now();
+  let begunAt: number | undefined;
+  const onRound: SimOptions['onRound'] = (round, graph, fired) => {
+    begunAt ??= performance.now();
+    options.onRound?.(round, graph, fired);
+  };
+  const swarm = await createSimSwarm(scenario, { ...options, onRound });
+  const interrupt = (): void => swarm.coordinator.machine.interrupt();
+  const ticker = onProgress && setInterval(() => onProgress(progressOf(swarm.coordinator.machine)), PROGRESS_INTERVAL_MS);
+  if (signal?.aborted) interrupt();
+  signal?.addEventListener('abort', interrupt);
+  try {
+    const outcome = await swarm.run();
+    const endedAt = performance.now();
+    begunAt ??= endedAt;
+    const result = swarm.resultOf(outcome, { startup: (begunAt - launchedAt) / 1000, solve: (endedAt - begunAt) / 1000 });
+    for (const departed of result.left) departed.demand = swarm.agents.get(departed.id)?.machine.held.spec.demand;
+    return result;
+  } finally {
+    clearInterval(ticker);
+    signal?.removeEventListener('abort', interrupt);
+  }
+}
