@@ -16,7 +16,8 @@ export const LIMITS = {
   /** Over all graphs together. */
   links: 2_000_000,
   faults: 100_000,
-  tableRows: 1_000_000,
+  /** A spreadsheet may export all its 1,048,576 rows, blank or not. */
+  tableLines: 2_000_000,
   idLength: 200,
   /** Lists, objects and plain values in the options of one cost module. */
   optionValues: 1_000_000,

@@ -63,7 +63,7 @@ function complaint(found: unknown, expected: string): string {
     return `${quote(found)} is unknown; ${suggest(found, expected.slice('one of '.length).split(', '))}`;
   }
   const numeral = typeof found === 'string' && /^[-+]?\d[\d.,]*$/.test(found) && expected.includes('number');
-  return `must be ${expected}, not ${describe(found)}${numeral ? '; write it with a decimal point and no quotes' : ''}`;
+  return `must be ${expected}, not ${describe(found)}${numeral ? '; write it without quotes or commas' : ''}`;
 }
 
 /** A misspelt key explains the missing one; within a union, the branch that got furthest is the one that was meant. */

@@ -2,15 +2,15 @@
 import type { AgentInput, ScenarioInput } from '../input.js';
 import { LIMITS } from '../limits.js';
 import { failAtLine, type Path } from '../place.js';
-import { grouped, quote } from '../wording.js';
+import { quote } from '../wording.js';
 import type { ReadOptions } from './options.js';
 import { fieldOf, findColumns, type Field } from './plant-columns.js';
 import { shareDemand } from './shares.js';
 import { TableNumbers } from './table-numbers.js';
-import { headingKey, parseTable, type Row } from './table.js';
+import { isSummary, parseTable, type Row } from './table.js';
 
 export function readPlants(text: string, source: string, options: ReadOptions): { data: ScenarioInput; lineOf: (path: Path) => number | undefined } {
-  const table = parseTable(text, source, (heading) => fieldOf(heading) !== undefined);
+  const table = parseTable(text, source, (heading) => fieldOf(heading) !== undefined, LIMITS.agents);
   const columns = findColumns(table, options.warn);
   if (columns.demand === undefined && options.demand === undefined && options.profile === undefined) {
     failAtLine(source, table.header.line, 'has no "demand" column; add one, or give the total with --demand TOTAL');
@@ -19,12 +19,11 @@ export function readPlants(text: string, source: string, options: ReadOptions): 
   const hasCost = (row: Row): boolean => cell(row, 'a') + cell(row, 'b') + cell(row, 'c') !== '';
 
   const rows = table.rows.filter((row) => {
-    if (!/^(grand|sub)?(totals?|sum|summe|gesamt)$/.test(headingKey(cell(row, 'id')))) return true;
+    if (!isSummary(cell(row, 'id'))) return true;
     if (hasCost(row)) failAtLine(source, row.line, `${quote(cell(row, 'id'))} looks like a row of sums; remove it, or rename it if it is an agent`);
     options.warn?.(`${source}, line ${row.line}: ignoring the row of sums`);
     return false;
   });
-  if (rows.length > LIMITS.agents) failAtLine(source, undefined, `has ${grouped(rows.length)} agents, and the limit is ${grouped(LIMITS.agents)}`);
 
   const numeric = Object.entries(columns).flatMap(([field, column]) => (field === 'id' ? [] : [column]));
   const numbers = new TableNumbers({ ...table, rows }, numeric, options);

@@ -8,6 +8,7 @@ import { listed, quote } from '../wording.js';
 import type { TextOptions } from './options.js';
 import { ProfileTable } from './profile-table.js';
 import { TableNumbers } from './table-numbers.js';
+import { looksNumeric } from './table.js';
 
 type FileProfile = Exclude<ProfileInput, Numbers[]>;
 
@@ -60,6 +61,7 @@ function chooseColumns(profile: ProfileTable, name: string | undefined, id: stri
   const own = profile.column(id) ?? profile.column('demand');
   if (own !== undefined) return [own];
   if (profile.column('factor') !== undefined) refuse('holds factors, not demands; give it with --profile to scale every demand');
+  if (dataColumns.length === 1 && looksNumeric(table.header.cells[dataColumns[0]])) refuse('has no header; add one that names the column "demand"');
   if (dataColumns.length === 1 || dataColumns.length === dimension) return dataColumns;
   return refuse(`has ${dataColumns.length} columns of data, and none is headed "demand" or ${quote(id)}; choose one with {file, column}`);
 }

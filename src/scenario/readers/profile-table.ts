@@ -1,7 +1,7 @@
 import { failAtLine } from '../place.js';
 import { quote } from '../wording.js';
 import type { TextOptions } from './options.js';
-import { headingKey, parseTable, type Table } from './table.js';
+import { headingKey, isSummary, parseTable, type Row, type Table } from './table.js';
 import { readText } from './text.js';
 
 const TIME_HEADING = /^(t|time|timestamp|date|datetime|day|hour|minute|second|quarter|quarterhour|period|step|timestep|interval|slot|index|start|end)s?(utc)?$/;
@@ -37,6 +37,18 @@ export class ProfileTable {
       if (columns) columns.push(column);
       else this.byName.set(key, [column]);
     }
+    this.refuseSummary();
+  }
+
+  /** A row of sums under the table would pass for one more period. */
+  private refuseSummary(): void {
+    const { source, rows } = this.table;
+    const data = new Set(this.dataColumns);
+    const labels = ({ cells }: Row): string[] => cells.filter((cell, column) => cell !== '' && !data.has(column));
+    const unlabelled = rows.filter((row) => labels(row).length === 0);
+    const lastAlone = rows.length > 1 && unlabelled.length === 1 && unlabelled[0] === rows.at(-1);
+    const summary = lastAlone ? unlabelled[0] : rows.find((row) => labels(row).some(isSummary));
+    if (summary) failAtLine(source, summary.line, 'looks like a row of sums, not a period; remove it, or give it a time');
   }
 
   /** The column with this heading, exactly or else apart from letter case, spacing and a unit. */

@@ -46,7 +46,7 @@ export function decodeText(bytes: Buffer, source: string, options: DecodeOptions
   if (WORKBOOK.test(start)) failAtLine(source, undefined, 'is a workbook or an archive, not text; save the sheet as CSV');
   const encoding = MARKS.find(([hex]) => start.startsWith(hex))?.[1] ?? wideEncoding(bytes) ?? options.encoding ?? (isUtf8(bytes) ? 'utf-8' : undefined);
 
-  let text = (encoding ? decode(bytes, encoding, source) : decodeAs('windows-1252', bytes)).replace(/^\uFEFF+/, '').replace(/\r+\n|\r/g, '\n');
+  let text = (encoding ? decode(bytes, encoding, source) : decodeAs('windows-1252', bytes)).replace(/^\uFEFF+/, '').replace(/\r\r?\n|\r/g, '\n');
   // DOS programs end a file with Ctrl-Z.
   if (text.endsWith('\x1a')) text = text.slice(0, -1);
   if (text.includes('\0')) failAtLine(source, lineAt(text, text.indexOf('\0')), 'holds binary data; save the file as UTF-8 text');
