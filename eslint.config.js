@@ -4,7 +4,7 @@ import typescript from 'typescript-eslint';
 
 /** Forbids, in `files`, imports from the named folders and (if `pure`) from anything that does I/O. */
 function layer(files, folders, { pure = false } = {}) {
-  const patterns = [{ regex: `^\\.\\./(.*/)?(${folders.join('|')})/`, message: 'See the layers in docs/architecture.md.' }];
+  const patterns = [{ regex: `^(\\.\\./)+(src/)?(${folders.join('|')})/`, message: 'See the layers in docs/architecture.md.' }];
   if (pure) patterns.push({ regex: '^(node:|ws$|pino$)', message: 'This layer does no I/O.' });
   const rules = { 'no-restricted-imports': ['error', { patterns }] };
   if (pure) {
@@ -20,7 +20,7 @@ export default typescript.config(
   { ignores: ['dist', 'out'] },
   js.configs.recommended,
   typescript.configs.recommended,
-  { languageOptions: { globals: globals.node } },
+  { languageOptions: { globals: globals.node }, rules: { '@typescript-eslint/no-unused-vars': ['error', { ignoreRestSiblings: true }] } },
   {
     files: ['{src,agents,coordinator,bench}/**/*.ts'],
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },

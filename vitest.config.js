@@ -1,5 +1,14 @@
 import { defineConfig } from 'vitest/config';
 
+const patience = { testTimeout: 180_000, hookTimeout: 180_000 };
+
 export default defineConfig({
-  test: { include: ['test/**/*.test.ts'], testTimeout: 120_000, hookTimeout: 120_000 },
+  test: {
+    globalSetup: 'test/support/build.ts',
+    projects: [
+      { test: { ...patience, name: 'main', include: ['test/**/*.test.ts'], exclude: ['test/system/**'] } },
+      // These need more than Node: root, Docker, nftables or Chromium.
+      { test: { ...patience, name: 'system', include: ['test/system/**/*.test.ts'], fileParallelism: false } },
+    ],
+  },
 });

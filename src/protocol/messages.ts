@@ -97,7 +97,7 @@ export const MESSAGES = {
   challenge: message('setup', { nonceAndProof: bytes }),
   proof: message('setup', { proof: bytes }),
   hello: message('setup', { version: count, dimension: count, pid: count, port, host: optional(text) }),
-  welcome: message('setup', { run: count, index: count }),
+  welcome: message('setup', { run: count, index: count, heartbeatMs: optional(positive) }),
   refuse: message('setup', { reason: text }),
   /** `align` is the stamp up to which every round of the broken epoch is complete. */
   halt: message('setup', { epoch: count, period: count, peers: optional(list(peer)), align: optional(stamp) }),
@@ -119,8 +119,8 @@ export const MESSAGES = {
   collect: message('setup', { withPrice: optional(flag), withRoom: optional(flag) }),
   /** `excess` is X − v. The rooms are max − v and v − min. */
   result: message('setup', { allocation: vector, cost: real, price: optional(vector), excess: optional(vector), roomAbove: optional(vector), roomBelow: optional(vector) }),
-  /** Asks for the tallies. `last` says that the run is over, so links that now close are no news. */
-  count: message('setup', { last: flag }),
+  /** Asks for the tallies. `last` says that the run is over, so links that now close are no news; `optimal`, that it converged. */
+  count: message('setup', { last: flag, optimal: optional(flag) }),
   tally: message('setup', { links: list(linkTally) }),
   bye: message('setup', { reason: optional(text) }),
   leave: message('setup', {}),

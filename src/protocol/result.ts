@@ -33,7 +33,7 @@ export interface Solution {
 }
 
 export interface PeriodResult extends Solution {
-  allocation: number[][];
+  agents: { id: string; allocation: number[] }[];
 }
 
 export interface Departed {
@@ -129,7 +129,7 @@ export function linkResults(members: readonly { id: string; tallies: LinkTally[]
   members.forEach(({ tallies }, index) => {
     for (const { peer, counts } of tallies) {
       const [a, b] = [Math.min(index, peer), Math.max(index, peer)];
-      if (b >= members.length) continue;
+      if (a === b || b >= members.length) continue;
       const entry = byLink.get(`${a} ${b}`) ?? { link: [members[a].id, members[b].id], counts: [] };
       entry.counts.push(counts);
       byLink.set(`${a} ${b}`, entry);

@@ -14,6 +14,16 @@ export type SyncName = (typeof SYNCS)[number];
 
 export type { TriggerParameters };
 
+export function isAgentId(id: unknown): id is string {
+  return typeof id === 'string' && /^\P{Cc}{1,200}$/u.test(id);
+}
+
+/** The same agent in a period of its profile. */
+export function atPeriod(agent: AgentSpec, period: number): AgentSpec {
+  const demand = agent.profile?.[period];
+  return demand === undefined ? agent : { ...agent, demand: typeof demand === 'number' ? agent.demand.map(() => demand) : demand };
+}
+
 /** All that one agent knows of the problem. Every vector has the scenario's dimension. */
 export interface AgentSpec {
   id: string;

@@ -8,6 +8,11 @@ export interface Timing {
 
 export const DEFAULT_TIMING: Timing = { heartbeatMs: 1500, graceMs: 2500 };
 
+/** Every deadline keeps its proportion to the heartbeat. */
+export function timingFor(heartbeatMs = DEFAULT_TIMING.heartbeatMs): Timing {
+  return { heartbeatMs, graceMs: (DEFAULT_TIMING.graceMs * heartbeatMs) / DEFAULT_TIMING.heartbeatMs };
+}
+
 /** A connection that brings nothing for this many heartbeat intervals is dead. */
 export const MISSED_HEARTBEATS = 4;
 export const CHECKPOINT_INTERVAL_MS = 1000;

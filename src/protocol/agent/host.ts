@@ -18,6 +18,7 @@ export interface AgentHost {
   store(urgent: boolean): void;
   tallies(): LinkTally[];
   sabotage(order: Sabotage): void;
+  onOptimum?(allocation: number[], price: number[]): void;
   /** The agent's part is over, or the coordinator refused it one. */
   end(refused: boolean, reason?: string): void;
 }

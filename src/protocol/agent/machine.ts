@@ -1,5 +1,6 @@
 import type { Problem } from '../../math/methods/method.js';
 import { type Message, type PriceMessage, PROTOCOL_VERSION } from '../messages.js';
+import { atPeriod } from '../settings.js';
 import { insist, Violation } from '../violation.js';
 import { costOf, gaugesOf, profileOf, withinLimits } from './gauges.js';
 import type { AgentHost } from './host.js';
@@ -46,6 +47,7 @@ export class AgentMachine {
   private rounds: Rounds | undefined;
   private reportDue = false;
   private finished = false;
+  private leaving = false;
 
   constructor(
     private holding: Holding,
@@ -67,6 +69,7 @@ export class AgentMachine {
 
   onCoordinatorUp(contact: { pid: number; port: number; host?: string }): void {
     this.host.send({ kind: 'hello', version: PROTOCOL_VERSION, dimension: this.problem.demand.length, ...contact });
+    if (this.leaving) this.leave();
   }
 
   onCoordinatorMessage(message: Message): void {
@@ -90,9 +93,7 @@ export class AgentMachine {
       case 'sabotage':
         return this.host.sabotage(message);
       case 'count':
-        this.finished = message.last;
-        this.host.store(true);
-        return this.host.send({ kind: 'tally', links: this.host.tallies() });
+        return this.onCount(message);
       case 'bye':
         return this.host.end(false, message.reason);
       case 'refuse':
@@ -133,6 +134,12 @@ export class AgentMachine {
     this.hold(holding);
     this.host.store(true);
     this.report();
+  }
+
+  /** Announces the agent's departure, now or as soon as the coordinator can be reached. */
+  leave(): void {
+    this.leaving = true;
+    this.host.send({ kind: 'leave' });
   }
 
   private hold(holding: Holding): void {
@@ -194,9 +201,8 @@ export class AgentMachine {
 
   private enterPeriod(period: number): void {
     const { spec, cost } = this.holding;
-    const next = spec.profile?.[period];
     this.period = period;
-    if (next !== undefined) this.hold({ cost, spec: { ...spec, demand: typeof next === 'number' ? spec.demand.map(() => next) : next } });
+    this.hold({ cost, spec: atPeriod(spec, period) });
   }
 
   private onStart(plan: Message<'start'>): void {
@@ -224,6 +230,16 @@ export class AgentMachine {
     this.rounds = new Rounds(new Iterate(problem, this.holding.spec.trigger, plan, origin), this.host);
     this.plan = undefined;
     this.rounds.promise();
+  }
+
+  private onCount({ last, optimal }: Message<'count'>): void {
+    this.finished = last;
+    this.host.store(true);
+    this.host.send({ kind: 'tally', links: this.host.tallies() });
+    // An optimum that was reached before the latest change is not the agent's.
+    if (!optimal || this.rounds?.iterate.limits !== this.problem.limits) return;
+    const { allocation, price = [] } = this.remember();
+    this.host.onOptimum?.(allocation, price);
   }
 
   private onProbe(round: number): void {

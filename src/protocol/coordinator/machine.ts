@@ -3,6 +3,7 @@ import type { EigenvalueSolver } from '../../math/spectrum.js';
 import { type Message, PROTOCOL_VERSION, type Stamp } from '../messages.js';
 import type { Solution, Status } from '../result.js';
 import type { Fault, RunSettings } from '../settings.js';
+import { DEFAULT_TIMING, type Timing } from '../timing.js';
 import { insist, Violation } from '../violation.js';
 import { choose } from './choice.js';
 import { Epoch, type EpochOwner } from './epoch.js';
@@ -29,8 +30,7 @@ export interface CoordinatorOptions {
   /** Stay up after converging, and wake when something changes. */
   serve?: boolean;
   roundMs?: number;
-  /** How long a regrouping waits for a lost agent or link before the rest go on without it. */
-  graceMs: number;
+  timing: Timing;
   eigenvalues?: EigenvalueSolver;
 }
 
@@ -70,7 +70,7 @@ export class CoordinatorMachine {
     this.trace = host.onTrace && new TraceAssembler(this.state.roster.members, (row) => host.onTrace!(row));
     for (const member of this.state.roster.present) this.awaitReturn(member);
     // A new run waits for everyone, however late. One that is resumed may have lost some for good.
-    if (saved.epoch > 0) host.setTimer('regroup', FIRST_GRACE_FACTOR * options.graceMs);
+    if (saved.epoch > 0) host.setTimer('regroup', FIRST_GRACE_FACTOR * options.timing.graceMs);
   }
 
   /** The index that `admit` will give this agent, or the message with which to turn it away. */
@@ -92,7 +92,8 @@ export class CoordinatorMachine {
     if (member !== known || this.invited.delete(id)) this.host.log('info', 'agent joined', { agent: id });
     Object.assign(member, { online: true, contact: { pid, host, port }, peersSent: undefined });
     this.host.setTimer(`gone ${member.index}`);
-    this.host.send(member.index, { kind: 'welcome', run, index: member.index });
+    const { heartbeatMs } = this.options.timing;
+    this.host.send(member.index, { kind: 'welcome', run, index: member.index, heartbeatMs: heartbeatMs === DEFAULT_TIMING.heartbeatMs ? undefined : heartbeatMs });
     // The count only spares a large swarm a scan per hello.
     if (this.phase !== 'assembling' || ++this.helloCount >= roster.members.length || this.state.epochNumber > 0) this.regroupIfAssembled();
   }
@@ -257,7 +258,7 @@ export class CoordinatorMachine {
     const { epochNumber, period, epoch } = this.state;
     // Stamps rest on no epoch number being used twice, even by a coordinator that is restarted.
     this.host.store(true);
-    this.muster.halt(epochNumber, period, this.align, (epoch ? 1 : FIRST_GRACE_FACTOR) * this.options.graceMs);
+    this.muster.halt(epochNumber, period, this.align, (epoch ? 1 : FIRST_GRACE_FACTOR) * this.options.timing.graceMs);
   }
 
   private onStatus(member: Member, status: Message<'status'>): void {
@@ -414,7 +415,7 @@ export class CoordinatorMachine {
 
   private finish(solution: Solution, last: boolean): void {
     if (last) this.phase = 'ending';
-    this.ask('tally', () => ({ kind: 'count', last }), () => {
+    this.ask('tally', () => ({ kind: 'count', last, optimal: solution.status === 'converged' || undefined }), () => {
       if (last) this.phase = 'ended';
       this.host.report(this.state.outcome(solution), last);
     });

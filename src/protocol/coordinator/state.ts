@@ -87,7 +87,7 @@ export class RunState {
   }
 
   recordPeriod(solution: Solution): void {
-    this.periods[this.period] = { ...solution, allocation: this.roster.present.map((member) => [...(member.result?.allocation ?? [])]) };
+    this.periods[this.period] = { ...solution, agents: this.roster.present.map(({ id, result }) => ({ id, allocation: [...(result?.allocation ?? [])] })) };
   }
 
   outcome(solution: Solution): Outcome {

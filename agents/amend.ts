@@ -1,0 +1,26 @@
+import { loadCost } from '../src/costs/load.js';
+import { InputError } from '../src/errors.js';
+import type { Holding } from '../src/protocol/agent/memory.js';
+import type { AgentSpec } from '../src/protocol/settings.js';
+import type { AgentInput } from '../src/scenario/input.js';
+
+const CHANGEABLE = ['demand', 'min', 'max', 'cost'] as const;
+
+export type AgentChanges = Partial<Pick<AgentInput, (typeof CHANGEABLE)[number]>>;
+
+/** The slice with some of its keys replaced, checked like any input. `remote` changes may not bring code. */
+export async function amend({ start: _, profile, ...spec }: AgentSpec, changes: AgentChanges, remote: boolean): Promise<Holding> {
+  const source = `agent ${JSON.stringify(spec.id)}`;
+  const given = Object.entries(changes ?? {}).filter(([, value]) => value !== undefined);
+  const stray = given.find(([key]) => !(CHANGEABLE as readonly string[]).includes(key));
+  if (stray) throw new InputError(`${source}: ${JSON.stringify(stray[0])} cannot be changed while it runs; change ${CHANGEABLE.join(', ')}`);
+  if (given.length === 0) throw new InputError(`${source}: nothing to change; give one of ${CHANGEABLE.join(', ')}`);
+  if (remote && changes.cost?.type === 'module') throw new InputError(`${source}: a module cost cannot be loaded over the network; restart the agent with it in its slice`);
+  if (changes.cost && (changes.cost.type === 'disagreement') !== (spec.cost.type === 'disagreement')) {
+    throw new InputError(`${source}: a disagreement cost is for every agent or none, so it cannot be changed while the swarm runs`);
+  }
+  // The schema is heavy, and most agents never need it.
+  const { resolveAgent } = await import('../src/scenario/resolve-agent.js');
+  const amended = resolveAgent({ ...spec, ...Object.fromEntries(given) }, { dimension: spec.demand.length, source });
+  return { spec: { ...amended, profile }, cost: await loadCost(amended) };
+}

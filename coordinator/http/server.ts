@@ -1,0 +1,71 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { InputError, messageOf } from '../../src/errors.js';
+import type { CoordinatorRuntime } from '../runtime.js';
+import { controlRoutes } from './control.js';
+import { checkProvenance, checkToken } from './guard.js';
+import { HttpError, type Route } from './route.js';
+
+const MAX_BODY_BYTES = 1024 * 1024;
+
+async function readBody(request: IncomingMessage): Promise<Record<string, unknown>> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of request.iterator({ destroyOnReturn: false })) {
+    if ((size += chunk.length) > MAX_BODY_BYTES) throw new HttpError(413, `The body is over ${MAX_BODY_BYTES} bytes.`);
+    chunks.push(chunk);
+  }
+  try {
+    const body = size === 0 ? {} : JSON.parse(Buffer.concat(chunks).toString());
+    if (typeof body === 'object' && body !== null && !Array.isArray(body)) return body;
+  } catch {
+    // Answered below, like any other body that is no object.
+  }
+  throw new HttpError(400, 'The body must be a JSON object.');
+}
+
+function decode(part: string): string {
+  try {
+    return decodeURIComponent(part);
+  } catch {
+    throw new HttpError(400, 'The path is not properly escaped.');
+  }
+}
+
+function sendJson(response: ServerResponse, status: number, value: unknown): void {
+  const json = `${JSON.stringify(value)}\n`;
+  response.writeHead(status, { 'Content-Type': 'application/json', 'Content-Length': Buffer.byteLength(json) }).end(json);
+}
+
+/** The coordinator's HTTP side: finds the route, checks who asks, and turns errors into answers. */
+export class HttpApi {
+  private readonly routes: Route[];
+
+  constructor(private readonly runtime: CoordinatorRuntime) {
+    this.routes = [...controlRoutes];
+  }
+
+  async handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    const { runtime } = this;
+    response.setHeader('Cache-Control', 'no-store').setHeader('X-Content-Type-Options', 'nosniff');
+    try {
+      const path = (request.url ?? '/').split('?')[0];
+      const folder = path.slice(0, path.lastIndexOf('/') + 1);
+      const routes = this.routes.filter((route) => route.path === path || route.path === `${folder}*`);
+      const route = routes.find(({ method }) => method === request.method);
+      // Health checks come under whatever name the container has, and learn nothing.
+      if (path !== '/healthz' && path !== '/readyz') checkProvenance(request, runtime.options.publicUrl);
+      if (!route) throw routes.length > 0 ? new HttpError(405, `Use ${routes.map(({ method }) => method).join(' or ')}.`) : new HttpError(404, 'There is no such route.');
+      if (route.access !== 'open') {
+        checkToken(request, route.access, runtime.options.secret);
+        runtime.listener.trust(request.socket);
+      }
+      const answer = await route.handle({ runtime, request, response, parameter: decode(path.slice(folder.length)), body: () => readBody(request) });
+      if (answer !== undefined) sendJson(response, 200, answer);
+    } catch (error) {
+      const status = error instanceof HttpError ? error.status : error instanceof InputError ? 400 : 500;
+      if (status === 500) runtime.log('warn', 'a request failed', { reason: messageOf(error) });
+      if (response.headersSent) response.destroy();
+      else sendJson(response.setHeader('Connection', 'close'), status, { error: messageOf(error) });
+    }
+  }
+}

@@ -1,0 +1,147 @@
+import { type Command, InvalidArgumentError } from 'commander';
+import { InputError } from '../../errors.js';
+import type { FaultEntry } from '../../protocol/coordinator/fault-book.js';
+import type { SwarmStatus } from '../../protocol/coordinator/view.js';
+import type { Result } from '../../protocol/result.js';
+import { jsonFlag, nonNegativeFlag, numberFlag, positiveFlag } from '../flags.js';
+import { grouped, significant, table } from '../format.js';
+import { formatSummary } from '../summary.js';
+import type { SwarmClient } from '../swarm-client.js';
+
+/** What a subcommand found or did: as data for `--json`, and as text. */
+type Answer = [data: unknown, text: string];
+type Flags = Record<string, unknown>;
+type Action = (client: SwarmClient, args: string[], flags: Flags) => Promise<Answer>;
+
+/** One number or several with commas between; limits may be inf or -inf. */
+function numbersFlag(text: string): unknown {
+  const values = text.split(',').map((part) => (/^\s*[-+]?inf(inity)?\s*$/i.test(part) ? (part.includes('-') ? '-Infinity' : 'Infinity') : numberFlag(part)));
+  return values.length === 1 ? values[0] : values;
+}
+
+function parsed(text: string, parse: (text: string) => unknown): unknown {
+  try {
+    return parse(text);
+  } catch (error) {
+    throw error instanceof InvalidArgumentError ? new InputError(`${JSON.stringify(text)}: ${error.message}`) : error;
+  }
+}
+
+const describeFault = ({ id, fault: { type, ...rest } }: FaultEntry): string => `fault ${id}: ${type} ${JSON.stringify(rest)}`;
+
+function describeStatus({ name, phase, status, paused, round, residual, members, links, faults, islands }: SwarmStatus): string {
+  const broken = links.filter(({ state }) => state === 'down' || state === 'dead');
+  return [
+    `${name}: ${paused ? 'paused' : (status ?? phase)} in round ${grouped(round)}${residual === null ? '' : `, residual ${significant(residual, 2)}`}`,
+    ...table([['agent', 'state', 'pid', 'broadcasts'], ...members.map((member) => [member.id, member.state, String(member.pid ?? ''), grouped(member.broadcasts)])], 2),
+    ...broken.map(({ link, state }) => `link ${link.join(' – ')} is ${state}`),
+    ...faults.map(describeFault),
+    ...(islands ? [`islands: ${islands.map((island) => `{${island.join(', ')}}`).join(' ')}`] : []),
+  ].join('\n');
+}
+
+/** An action that adds a fault. Its flags are the fault's keys. */
+function fault(build: (args: string[]) => object): Action {
+  return async (client, args, flags) => {
+    const entry = await client.call<FaultEntry>('POST', '/api/faults', { ...build(args), ...flags });
+    return [entry, describeFault(entry)];
+  };
+}
+
+function pace(build: (args: string[]) => object): Action {
+  return async (client, args) => {
+    const now = await client.call<{ paused: boolean; roundMs: number }>('POST', '/api/pace', build(args));
+    return [now, now.paused ? 'paused' : `running at ${now.roundMs > 0 ? `${now.roundMs} ms a round` : 'full speed'}`];
+  };
+}
+
+async function change(client: SwarmClient, id: string, changes: object): Promise<Answer> {
+  await client.change(id, changes);
+  return [{ changed: id }, `changed ${id}`];
+}
+
+async function join(client: SwarmClient, [file]: string[]): Promise<Answer> {
+  const [{ loadSlice, sliceOf }, { loadCost }, { writeAtomically }] = await Promise.all([import('../../scenario/slice.js'), import('../../costs/load.js'), import('../../store/atomic.js')]);
+  if (!client.swarm.launcher) throw new InputError('`allot run` did not start this swarm. Use `allot ctl invite ID`, and start allot-agent with that key.');
+  const { dimension, members } = await client.status();
+  const spec = await loadSlice(file, dimension);
+  if (spec.demand.length !== dimension) throw new InputError(`${file}: its dimension is ${spec.demand.length} and the swarm's ${dimension}; make them equal`);
+  if (members.some(({ id, state }) => id === spec.id && state === 'online')) throw new InputError(`${file}: agent ${JSON.stringify(spec.id)} is already there; give another id`);
+  // A cost that fails to load must fail here, and not end the run that it joins.
+  await loadCost(spec);
+  writeAtomically(client.folder.sliceFile(spec.id), JSON.stringify(sliceOf(spec)), { secret: true });
+  await client.call('POST', '/api/invitations', { id: spec.id });
+  return [{ joining: spec.id }, `${spec.id} is joining`];
+}
+
+export function addCtlCommand(program: Command): void {
+  const ctl = program
+    .command('ctl')
+    .description('look at a running swarm, break it, and change it')
+    .option('--dir <dir>', "the swarm's --out folder (default: $ALLOT_DIR, or else the working directory)")
+    .option('--json', 'print JSON');
+
+  const add = (usage: string, description: string, action: Action): Command =>
+    ctl
+      .command(usage)
+      .description(description)
+      .action(async function (this: Command) {
+        const { dir = process.env.ALLOT_DIR ?? '.', json } = ctl.opts<{ dir?: string; json?: boolean }>();
+        const { SwarmClient } = await import('../swarm-client.js');
+        const [data, text] = await action(new SwarmClient(dir), this.args, this.opts());
+        process.stdout.write(`${json ? JSON.stringify(data) : text.trimEnd()}\n`);
+      });
+  const announced = (usage: string, description: string, build: (args: string[]) => object): Command =>
+    add(usage, description, fault(build)).option('--rounds <n>', 'for this many rounds (default: until healed)', positiveFlag);
+  const forSeconds = ['--seconds <s>', 'for this long', positiveFlag] as const;
+
+  add('status', 'agents, broken links and faults', async (client) => {
+    const status = await client.status();
+    return [status, describeStatus(status)];
+  });
+  add('result', 'the latest result of a serving swarm', async (client) => {
+    const result = await client.call<Result>('GET', '/api/result');
+    return [result, formatSummary(result)];
+  });
+  add('dashboard', "print the dashboard's link", async ({ dashboard }) => [{ dashboard }, dashboard]);
+
+  announced('cut <a> <b>', 'take a link down', (link) => ({ type: 'link-down', link }));
+  announced('loss <probability>', 'take links down at random', ([p]) => ({ type: 'link-loss', probability: parsed(p, numberFlag) }));
+  announced('bursts <probability>', 'take links down in bursts', ([p]) => ({ type: 'burst-loss', probability: parsed(p, numberFlag) })).option('--length <rounds>', 'of a burst', numberFlag);
+  announced('partition <agents...>', 'cut these agents off from the rest', (group) => ({ type: 'partition', groups: [group] }));
+  announced('jam <agent>', "take all of an agent's links down", ([agent]) => ({ type: 'jam', agent }));
+  announced('dos', 'take all links down for a share of every period', () => ({ type: 'dos' })).option('--duty <share>', 'from 0 to 1', numberFlag).option('--period <rounds>', 'of the attack', numberFlag);
+  announced('cut-busiest', 'keep cutting the busiest links', () => ({ type: 'cut-busiest' })).option('--count <links>', 'how many', numberFlag).option('--period <rounds>', 'between aims', numberFlag);
+  add('reset <a> <b>', "break a link's socket, unannounced", fault((link) => ({ type: 'reset', link })));
+  add('black-hole <from> <to>', 'let nothing through one way, unannounced', fault((link) => ({ type: 'black-hole', link }))).option(...forSeconds);
+  add('delay <a> <b>', 'delay a link, unannounced', fault((link) => ({ type: 'delay', link })))
+    .option('--ms <ms>', 'each way', nonNegativeFlag)
+    .option('--jitter-ms <ms>', 'up to this much more', nonNegativeFlag)
+    .option(...forSeconds);
+  add('freeze [agent]', 'freeze an agent, or else the coordinator', fault(([agent]) => ({ type: 'freeze', agent }))).option(...forSeconds);
+  add('kill [agent]', 'kill an agent, or else the coordinator', fault(([agent]) => ({ type: 'kill', agent })));
+  add('fault <json>', 'add any fault, as in a scenario', fault(([json]) => parsed(json, jsonFlag) as object));
+  add('heal [id]', 'end one fault, or all', async (client, [id]) => {
+    const { healed } = await client.call<{ healed: FaultEntry[] }>('DELETE', id === undefined ? '/api/faults' : `/api/faults/${encodeURIComponent(id)}`);
+    return [{ healed }, healed.map((entry) => `healed ${describeFault(entry)}`).join('\n') || 'nothing to heal'];
+  });
+
+  add('demand <agent> <values>', "change an agent's demand: one number, or several with commas", (client, [id, values]) => change(client, id, { demand: parsed(values, numbersFlag) }));
+  add('set <agent>', "change an agent's demand, limits or cost", (client, [id], flags) => change(client, id, flags))
+    .option('--demand <values>', 'one number, or several with commas', numbersFlag)
+    .option('--min <values>', 'likewise, or -inf', numbersFlag)
+    .option('--max <values>', 'likewise, or inf', numbersFlag)
+    .option('--cost <json>', 'as in a scenario', jsonFlag);
+  add('join <slice>', 'start one more agent in a swarm of `allot run`', join);
+  add('invite <id>', 'print the key with which an agent of this id can join', async (client, [id]) => {
+    const invitation = await client.call<{ key: string }>('POST', '/api/invitations', { id });
+    return [invitation, invitation.key];
+  });
+  add('leave <agent>', 'send an agent away, with its demand', async (client, [id]) => [await client.call('DELETE', `/api/agents/${encodeURIComponent(id)}`), `${id} has left`]);
+
+  add('pause', 'hold the rounds', pace(() => ({ paused: true })));
+  add('resume', 'let them go on', pace(() => ({ paused: false })));
+  add('step [rounds]', 'pause, and run this many rounds', pace(([steps = '1']) => ({ steps: parsed(steps, numberFlag) })));
+  add('pace <ms>', 'set the least time that a round takes', pace(([ms]) => ({ roundMs: parsed(ms, numberFlag) })));
+  add('stop', 'end the run in good order', async (client) => [await client.call('POST', '/api/stop'), 'stopping']);
+}

@@ -1,0 +1,44 @@
+import type { Command } from 'commander';
+import { addOverrideFlags, addReadFlags, addTlsFlags, nonNegativeFlag, type OverrideFlags, positiveFlag, type ReadFlags, type TlsFlags } from '../flags.js';
+
+export interface SolveFlags extends OverrideFlags, ReadFlags {
+  roundMs?: number;
+  json?: boolean;
+  trace?: string;
+  out?: string;
+  verify?: boolean;
+  verbose?: boolean;
+}
+
+export interface RunFlags extends SolveFlags, TlsFlags {
+  serve?: boolean;
+  listen?: string;
+  restart: boolean;
+  heartbeatMs?: number;
+}
+
+function addSolveFlags(command: Command): Command {
+  return addReadFlags(addOverrideFlags(command))
+    .option('--round-ms <ms>', 'the least time that a round takes', nonNegativeFlag)
+    .option('--verify', 'also solve centrally, and print the true gap')
+    .option('--json', 'print the result as one JSON object')
+    .option('--trace <file>', 'write every round as a line of JSON')
+    .option('--out <dir>', 'keep the result, the log and the state of the run')
+    .option('--verbose', "print the coordinator's log");
+}
+
+export function addSolveCommands(program: Command): void {
+  const run = program
+    .command('run')
+    .description('solve with one process per agent, over WebSockets')
+    .argument('<file>', 'a scenario, a MATPOWER case or a table; or the --out folder of a run to resume');
+  addTlsFlags(addSolveFlags(run))
+    .option('--serve', 'stay up after converging, and wake when something changes')
+    .option('--listen <address>', 'PORT or HOST:PORT for the coordinator (default: any free port on loopback)')
+    .option('--no-restart', 'do not restart a process that is killed')
+    .option('--heartbeat-ms <ms>', 'the heartbeat interval', positiveFlag)
+    .action(async (file: string, flags: RunFlags) => (await import('../solve.js')).run(file, flags));
+
+  const simulate = program.command('simulate').description('the same run in one process, with computed bytes').argument('<file>', 'a scenario, a MATPOWER case or a table');
+  addSolveFlags(simulate).action(async (file: string, flags: SolveFlags) => (await import('../solve.js')).simulate(file, flags));
+}

@@ -1,0 +1,84 @@
+/** The flags that several commands share. */
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import type { TlsFiles } from '../net/settings.js';
+import { CODECS, METHODS, SYNCS, TRIGGERS } from '../protocol/settings.js';
+import type { FaultInput } from '../scenario/input.js';
+import type { Overrides } from '../scenario/overrides.js';
+import type { ReadOptions } from '../scenario/readers/options.js';
+
+export function numberFlag(text: string): number {
+  if (text.trim() === '' || !Number.isFinite(Number(text))) throw new InvalidArgumentError('Give a number, such as 0.5 or 1e-6.');
+  return Number(text);
+}
+
+export function nonNegativeFlag(text: string): number {
+  if (numberFlag(text) < 0) throw new InvalidArgumentError('Give a number that is 0 or more.');
+  return Number(text);
+}
+
+export function positiveFlag(text: string): number {
+  if (numberFlag(text) <= 0) throw new InvalidArgumentError('Give a number above 0.');
+  return Number(text);
+}
+
+export function jsonFlag(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    throw new InvalidArgumentError('Give JSON, in single quotes so that the shell leaves it alone.');
+  }
+}
+
+export type OverrideFlags = Omit<Overrides, 'faults'> & { fault?: FaultInput[] };
+
+export function addOverrideFlags(command: Command): Command {
+  return command
+    .addOption(new Option('--trigger <name>', 'when an agent broadcasts').choices(TRIGGERS))
+    .addOption(new Option('--codec <name>', 'how a price is encoded').choices(CODECS))
+    .addOption(new Option('--sync <name>', 'how rounds are synchronised').choices(SYNCS))
+    .addOption(new Option('--method <name>', 'the recursion').choices(['auto', ...METHODS]))
+    .option('--step <h>', 'a fixed step size', numberFlag)
+    .option('--tolerance <t>', 'the relative accuracy to stop at', numberFlag)
+    .option('--max-rounds <k>', 'the last round to run', numberFlag)
+    .option('--seed <n>', 'seeds random graphs, switching and faults', numberFlag)
+    .option('--link-loss <p>', 'each link is down in each round with this probability', numberFlag)
+    .option('--fault <json>', 'one more fault, as in a scenario; may be repeated', (text, faults: unknown[] = []) => [...faults, jsonFlag(text)])
+    .option('--partition-seconds <s>', 'how long the swarm may stay split', numberFlag)
+    .option('--gone-seconds <s>', 'declare an agent gone after this long out of reach', numberFlag)
+    .option('--period-seconds <s>', 'the least time that a period of a profile lasts', numberFlag);
+}
+
+export function overridesOf(flags: OverrideFlags): Overrides {
+  const { method, trigger, codec, sync, step, tolerance, maxRounds, seed, linkLoss, fault, partitionSeconds, goneSeconds, periodSeconds } = flags;
+  return { method, trigger, codec, sync, step, tolerance, maxRounds, seed, linkLoss, faults: fault, partitionSeconds, goneSeconds, periodSeconds };
+}
+
+export type ReadFlags = Omit<ReadOptions, 'warn'>;
+
+export function addReadFlags(command: Command): Command {
+  return command
+    .option('--demand <total>', 'the total demand of a case or a table', numberFlag)
+    .option('--topology <name>', 'ring, line, star, grid, complete, expander, or branches for a case')
+    .option('--profile <file>', 'a table of demand, with a row per period')
+    .option('--encoding <name>', 'of a file that does not say, such as windows-1251')
+    .option('--decimal <mark>', "point or comma, where a table's numbers are ambiguous");
+}
+
+export function readOptionsOf({ demand, topology, profile, encoding, decimal }: ReadFlags): ReadOptions {
+  return { demand, topology, profile, encoding, decimal, warn: (message) => process.stderr.write(`warning: ${message}\n`) };
+}
+
+export interface TlsFlags {
+  tlsCert?: string;
+  tlsKey?: string;
+  tlsCa?: string;
+}
+
+export function addTlsFlags(command: Command): Command {
+  return command
+    .option('--tls-cert <file>', 'use wss:// and HTTPS, with this certificate')
+    .option('--tls-key <file>', "the certificate's private key")
+    .option('--tls-ca <file>', 'the authority to trust');
+}
+
+export const tlsFilesOf = ({ tlsCert, tlsKey, tlsCa }: TlsFlags): TlsFiles => ({ cert: tlsCert, key: tlsKey, ca: tlsCa });

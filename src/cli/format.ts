@@ -1,0 +1,20 @@
+export const grouped = (count: number): string => Math.round(count).toLocaleString('en-US');
+
+export function significant(value: number, digits: number): string {
+  const rounded = Number(value.toPrecision(digits));
+  return rounded !== 0 && (Math.abs(rounded) < 1e-4 || Math.abs(rounded) >= 1e12) ? rounded.toExponential() : String(rounded);
+}
+
+export function byteSize(bytes: number): string {
+  const power = bytes < 1e3 ? 0 : bytes < 999_500 ? 1 : bytes < 999.5e6 ? 2 : 3;
+  return `${power === 0 ? bytes : (bytes / 1000 ** power).toPrecision(3)} ${['B', 'kB', 'MB', 'GB'][power]}`;
+}
+
+export const plural = (count: number, noun: string): string => `${grouped(count)} ${noun}${count === 1 ? '' : 's'}`;
+
+/** Columns padded to line up: the first `leftColumns` to the left, the rest to the right. */
+export function table(rows: readonly (readonly string[])[], leftColumns = 1): string[] {
+  const widths: number[] = [];
+  for (const row of rows) row.forEach((cell, column) => (widths[column] = Math.max(widths[column] ?? 0, cell.length)));
+  return rows.map((row) => row.map((cell, column) => (column < leftColumns ? cell.padEnd(widths[column]) : cell.padStart(widths[column]))).join('  ').trimEnd());
+}

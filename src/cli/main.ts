@@ -1,0 +1,16 @@
+#!/usr/bin/env node
+import { createRequire } from 'node:module';
+import { Command } from 'commander';
+import { addConvertCommand } from './commands/convert.js';
+import { addCtlCommand } from './commands/ctl.js';
+import { addSolveCommands } from './commands/solve.js';
+import { runProgram } from './program.js';
+
+const { version } = createRequire(import.meta.url)('allot/package.json') as { version: string };
+
+// Each command imports what it needs only when it runs, to keep start-up short.
+const program = new Command('allot').description('Shares a resource among agents who keep their costs to themselves.').version(version);
+addSolveCommands(program);
+addConvertCommand(program);
+addCtlCommand(program);
+await runProgram(program);

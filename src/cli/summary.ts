@@ -1,0 +1,77 @@
+import type { Result, Status, Verification } from '../protocol/result.js';
+import { TRAFFIC_CLASSES } from '../protocol/traffic.js';
+import { byteSize, grouped, plural, significant, table } from './format.js';
+
+const SHOWN_AGENTS = 12;
+const SHOWN_COORDINATES = 8;
+
+const ENDINGS: Record<Status, string> = {
+  converged: 'converged',
+  'max-rounds': 'ran out of rounds (max-rounds)',
+  infeasible: 'infeasible: the demand cannot be met, as found',
+  partitioned: 'partitioned: the network stayed split,',
+  diverged: 'diverged',
+  interrupted: 'interrupted',
+};
+
+function shortList(items: readonly string[], shown = SHOWN_COORDINATES): string {
+  return items.slice(0, shown).join(', ') + (items.length > shown ? `, … (${grouped(items.length)} in all)` : '');
+}
+
+/** A lone number gets its digits; a vector is for a glance. */
+function vectorText(values: readonly number[]): string {
+  if (values.length === 0) return 'unknown';
+  if (values.length === 1) return significant(values[0], 6);
+  const size = values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+  return shortList(values.map((value) => (size >= 0.1 && size < 1e6 ? value.toFixed(2) : significant(value, 3))));
+}
+
+function shortfallText(shortfall: readonly number[]): string {
+  const parts = shortfall.flatMap((amount, d) => {
+    const where = shortfall.length > 1 ? ` in coordinate ${d + 1}` : '';
+    return amount === 0 ? [] : [`${significant(Math.abs(amount), 7)} ${amount > 0 ? 'above the upper limits' : 'below the lower limits'}${where}`];
+  });
+  return `the demand is ${shortList(parts, 4)}`;
+}
+
+function verificationText({ status, cost, costGap, balanceGap, allocationGap }: Verification): string {
+  if (status !== 'optimal') return `the central solver finds the problem ${status}`;
+  const allocation = allocationGap === undefined ? 'the allocation is not unique' : `allocation ${significant(allocationGap, 2)}`;
+  return `central cost ${significant(cost!, 10)}; true gaps: cost ${significant(costGap!, 2)}, balance ${significant(balanceGap!, 2)}, ${allocation}`;
+}
+
+function facts(result: Result): [string, string | undefined][] {
+  const { agents, rounds, broadcasts, bytes, algorithm, periods, left, seconds } = result;
+  const classes = TRAFFIC_CLASSES.filter((name) => bytes[name] > 0).map((name) => `${name} ${byteSize(bytes[name])}`);
+  const reconstruction = algorithm?.method === 'primal-dual' || algorithm?.method === 'passivity' ? ' (a reconstruction)' : '';
+  return [
+    ['shortfall', result.shortfall && shortfallText(result.shortfall)],
+    ['islands', result.islands && shortList(result.islands.map((island) => `{${shortList(island)}}`))],
+    ['periods', periods && `${grouped(periods.filter(({ status }) => status === 'converged').length)} of ${grouped(periods.length)} converged; the last is shown`],
+    ['cost', significant(result.cost, 9)],
+    ['price', vectorText(result.price)],
+    ['imbalance', significant(result.imbalance, 2)],
+    ['verified', result.verification && verificationText(result.verification)],
+    ...left.map(({ id, round, reason, demand }): [string, string] => [
+      'left',
+      `${id} ${reason === 'gone' ? 'was declared gone' : 'left'} in round ${grouped(round)}${demand ? `, with a demand of ${vectorText(demand)}` : ''}`,
+    ]),
+    ['broadcasts', `${grouped(broadcasts)}, where one from each agent in each round would be ${grouped((rounds + 1) * agents.length)}`],
+    ['bytes', `${byteSize(bytes.total)} ${result.accounting}: ${classes.join(', ')}`],
+    ['regrouped', result.regroupings > 0 && !periods ? plural(result.regroupings, 'time') : undefined],
+    ['algorithm', algorithm ? `${algorithm.method}${reconstruction}, step ${significant(algorithm.step, 4)}, ${algorithm.trigger}, ${algorithm.codec}, ${algorithm.sync}` : undefined],
+    ['time', `${seconds.startup.toFixed(2)} s to start, ${seconds.solve.toFixed(2)} s to solve`],
+    ['hint', result.status === 'diverged' ? 'try a smaller --step or none; costs that fall without limit have no optimum' : undefined],
+  ];
+}
+
+export function formatSummary(result: Result): string {
+  const { name, status, rounds, agents, notes } = result;
+  const shown = agents.length > SHOWN_AGENTS + 1 ? agents.slice(0, SHOWN_AGENTS) : agents;
+  const allocations = table([['agent', 'allocation', 'broadcasts'], ...shown.map((agent) => [agent.id, vectorText(agent.allocation), grouped(agent.broadcasts)])], 2);
+  if (shown !== agents) allocations.push(`… and ${grouped(agents.length - shown.length)} more: --json or --out gives them all`);
+  const lines = table(facts(result).filter((fact): fact is [string, string] => fact[1] !== undefined), 2);
+  const indented = (block: string[]): string => block.map((line) => `  ${line}\n`).join('');
+  const heading = `${name}: ${ENDINGS[status]} after ${plural(rounds, 'round')} (${plural(agents.length, 'agent')})\n`;
+  return [heading, indented(allocations), indented(lines), ...(notes.length > 0 ? [indented(notes)] : [])].join('\n');
+}

@@ -1,0 +1,34 @@
+import type { LogLevel } from '../protocol/coordinator/host.js';
+import type { Progress } from '../protocol/progress.js';
+import { grouped, significant } from './format.js';
+
+const CLEAR_LINE = '\r\x1b[K';
+
+/** stderr during a run: messages, and on a terminal a live line beneath them. */
+export class Terminal {
+  private showsProgress = false;
+
+  constructor(private readonly verbose: boolean) {}
+
+  progress({ phase, round, broadcasts, residual, agentsOnline, agents }: Progress): void {
+    if (!process.stderr.isTTY) return;
+    const counts = `round ${grouped(round)}  broadcasts ${grouped(broadcasts)}${residual === null ? '' : `  residual ${significant(residual, 2)}`}`;
+    const line = phase === 'assembling' ? `starting: ${agentsOnline} of ${agents} agents are up` : phase === 'running' ? counts : `${counts}  (${phase})`;
+    process.stderr.write(CLEAR_LINE + line.slice(0, (process.stderr.columns || 80) - 1));
+    this.showsProgress = true;
+  }
+
+  log(level: LogLevel, message: string, details?: object): void {
+    if (level === 'warn' || this.verbose) this.say(`${level === 'warn' ? 'warning: ' : ''}${message}${details ? ` ${JSON.stringify(details)}` : ''}`);
+  }
+
+  say(line: string): void {
+    this.clear();
+    process.stderr.write(`${line}\n`);
+  }
+
+  clear(): void {
+    if (this.showsProgress) process.stderr.write(CLEAR_LINE);
+    this.showsProgress = false;
+  }
+}

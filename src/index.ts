@@ -1,0 +1,54 @@
+/** The library. docs/library.md describes it; `allot/agent` embeds one agent in a program. */
+import { type LaunchOptions, runScenario } from './launch/run.js';
+import type { SolveOptions } from './options.js';
+import type { Result } from './protocol/result.js';
+import type { Scenario } from './protocol/settings.js';
+import type { ScenarioInput } from './scenario/input.js';
+import { loadScenario as loadResolved, type LoadOptions } from './scenario/load.js';
+import { type Overrides, resolveScenario } from './scenario/resolve.js';
+import { toInput } from './scenario/to-input.js';
+import { simulateScenario } from './sim/simulate.js';
+import { verify } from './verify.js';
+
+export type { CostModule } from './costs/load.js';
+export { InputError, RunError } from './errors.js';
+export type { RunningSwarm } from './launch/supervisor.js';
+export type { Progress } from './protocol/progress.js';
+export type { AgentResult, Algorithm, Departed, LinkResult, PeriodResult, Result, Status, TraceRow, Verification } from './protocol/result.js';
+export type { ByClass } from './protocol/traffic.js';
+export type { AgentInput, CostInput, FaultInput, GraphInput, TopologyInput } from './scenario/input.js';
+export type { LoadOptions, Overrides, ScenarioInput };
+
+/** The overrides take the place of the scenario's own settings, as flags do. */
+export interface SimulateOptions extends SolveOptions, Overrides {
+  /** Also solve centrally, and add `verification` to the result. */
+  verify?: boolean;
+}
+
+export interface RunOptions extends SimulateOptions, Omit<LaunchOptions, 'resume'> {}
+
+const OVERRIDES = ['method', 'trigger', 'codec', 'sync', 'step', 'tolerance', 'maxRounds', 'seed', 'linkLoss', 'faults', 'goneSeconds', 'partitionSeconds', 'periodSeconds'] as const;
+
+async function solve(input: ScenarioInput | string, options: SimulateOptions, solver: (scenario: Scenario) => Promise<Result>): Promise<Result> {
+  const overrides: Overrides = Object.fromEntries(OVERRIDES.map((key) => [key, options[key]]));
+  const warn = (message: string): void => options.onLog?.('warn', message);
+  const scenario = typeof input === 'string' ? await loadResolved(input, { overrides, warn }) : resolveScenario(input, { overrides, warn });
+  const result = await solver(scenario);
+  return options.verify ? { ...result, verification: await verify(scenario.agents, result) } : result;
+}
+
+/** Solves a scenario, or the one in a file, in this process. Its bytes are computed. */
+export function simulate(scenario: ScenarioInput | string, options: SimulateOptions = {}): Promise<Result> {
+  const { roundMs, signal, onTrace, onProgress, onLog } = options;
+  return solve(scenario, options, (resolved) => simulateScenario(resolved, { roundMs, signal, onTrace, onProgress, onLog }));
+}
+
+/** Solves it with one process per agent and one for the coordinator. Its bytes are measured. */
+export function run(scenario: ScenarioInput | string, options: RunOptions = {}): Promise<Result> {
+  return solve(scenario, options, (resolved) => runScenario(resolved, options));
+}
+
+/** Reads and checks a scenario file, a MATPOWER case or a table, as an object to change and solve. */
+export async function loadScenario(path: string, options?: LoadOptions): Promise<ScenarioInput> {
+  return toInput(await loadResolved(path, options));
+}

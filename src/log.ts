@@ -1,0 +1,20 @@
+import { createRequire } from 'node:module';
+import type pino from 'pino';
+import type { LogLevel } from './protocol/coordinator/host.js';
+
+export type Log = (level: LogLevel, message: string, details?: object) => void;
+
+const STDERR = 2;
+
+/** JSON lines through pino, to a file or stderr. pino loads with the first line, which most agents never write. */
+export function createLog(name: string, file?: string): Log {
+  let logger: pino.Logger | undefined;
+  return (level, message, details = {}) => {
+    if (!logger) {
+      const create = createRequire(import.meta.url)('pino') as typeof pino;
+      // Synchronous, or a process that is killed loses the lines that would explain it.
+      logger = create({ base: { name, pid: process.pid }, level: 'debug' }, create.destination({ dest: file ?? STDERR, sync: true, mkdir: true }));
+    }
+    logger[level](details, message);
+  };
+}

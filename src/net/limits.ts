@@ -1,0 +1,13 @@
+/** What one connection, and strangers together, may cost a process. docs/security.md repeats these. */
+export const NET_LIMITS = {
+  /** A price of the largest dimension takes 160 kB. */
+  peerFrameBytes: 256 * 1024,
+  /** A plan lists an agent's links in every graph. */
+  controlFrameBytes: 8 * 1024 * 1024,
+  framesPerSecond: 100_000,
+  bufferedBytes: 64 * 1024 * 1024,
+  /** Past this many, the oldest is closed, so that idle strangers cannot keep a member out. */
+  unauthenticatedConnections: 256,
+  unauthenticatedBytes: 1024,
+  handshakeMs: 10_000,
+} as const;

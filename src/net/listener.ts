@@ -1,0 +1,168 @@
+import { randomBytes } from 'node:crypto';
+import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
+import type { AddressInfo, Socket } from 'node:net';
+import type { WebSocket } from 'ws';
+import { InputError, messageOf, RunError } from '../errors.js';
+import type { Timing } from '../protocol/timing.js';
+import { insist } from '../protocol/violation.js';
+import { Channel } from './channel.js';
+import { type Key, NONCE_BYTES, proofOf, sameSecret } from './keys.js';
+import type { Ledger } from './ledger.js';
+import { NET_LIMITS } from './limits.js';
+import { Meter } from './meter.js';
+import { startTimer } from './timer.js';
+import { hostAndPort, type Tls, WebSocketServer } from './websocket.js';
+
+export interface Address {
+  /** Every interface, if absent. */
+  host?: string;
+  port: number;
+}
+
+export interface ListenerOptions {
+  address: Address;
+  timing: Timing;
+  maxFrameBytes: number;
+  tls?: Tls;
+  /** Takes the bytes of every connection that nobody claims: HTTP, and strangers. */
+  others: Ledger;
+  /** The key that this identity must prove. It may wait for one to become known. */
+  keyFor(identity: string): Key | undefined | Promise<Key | undefined>;
+  /** Both ends are authenticated. It must set the channel's handler. */
+  onOpen(channel: Channel, identity: string, remoteHost: string): void;
+  onRefusal(reason: string, remote: string): void;
+  onRequest(request: IncomingMessage, response: ServerResponse): void;
+}
+
+/** A TLS socket and the TCP socket beneath it are different objects with the same far end. */
+const farEnd = (socket: Socket): string => hostAndPort(socket.remoteAddress ?? '', socket.remotePort ?? 0);
+
+/** One port for HTTP and for authenticated WebSockets, with bounds on what strangers can hold of it. */
+export class Listener {
+  private readonly strangers = new Map<string, { socket: Socket; deadline: NodeJS.Timeout }>();
+  private readonly meters = new WeakMap<Socket, Meter>();
+  private readonly sockets = new Set<Socket>();
+
+  private constructor(
+    private readonly server: Server,
+    private readonly options: ListenerOptions,
+  ) {
+    const upgrader = new WebSocketServer({ noServer: true, clientTracking: false, autoPong: false, maxPayload: options.maxFrameBytes });
+    server.on('connection', (socket) => this.watch(socket));
+    server.on('request', (request, response) => {
+      this.meterOf(request.socket).otherClass = 'telemetry';
+      options.onRequest(request, response);
+    });
+    server.on('upgrade', (request, _, head) => {
+      const { socket } = request;
+      if (request.headers.origin !== undefined) return this.refuse(socket, 'a web page may not join the swarm');
+      upgrader.handleUpgrade(request, socket, head, (webSocket) => void this.challenge(webSocket, request));
+    });
+  }
+
+  static async open(options: ListenerOptions): Promise<Listener> {
+    const { host, port } = options.address;
+    const server = options.tls?.cert ? await secureServer(options.tls) : createServer();
+    const listener = new Listener(server, options);
+    await new Promise<void>((resolve, reject) => {
+      server.on('error', (error: NodeJS.ErrnoException) => {
+        const cause = error.code === 'EADDRINUSE' ? 'the port is in use; choose another, or stop what holds it' : error.message;
+        reject(new RunError(`Cannot listen on ${hostAndPort(host ?? '*', port)}: ${cause}.`));
+      });
+      server.listen({ host, port, backlog: 4096 }, resolve);
+    });
+    return listener;
+  }
+
+  get port(): number {
+    return (this.server.address() as AddressInfo).port;
+  }
+
+  /** Frees a connection from the limits on strangers. */
+  trust(socket: Socket): void {
+    this.forget(farEnd(socket));
+  }
+
+  close(): void {
+    this.server.close();
+    for (const socket of this.sockets) socket.destroy();
+  }
+
+  private watch(socket: Socket): void {
+    const name = farEnd(socket);
+    if (this.strangers.size >= NET_LIMITS.unauthenticatedConnections) {
+      const [oldest] = this.strangers.values();
+      this.refuse(oldest.socket, 'too many connections have not authenticated');
+    }
+    this.strangers.set(name, { socket, deadline: startTimer(NET_LIMITS.handshakeMs, () => socket.destroy()) });
+    this.sockets.add(socket);
+    socket.once('close', () => {
+      this.sockets.delete(socket);
+      if (this.strangers.get(name)?.socket === socket) this.forget(name);
+    });
+  }
+
+  private forget(name: string): void {
+    clearTimeout(this.strangers.get(name)?.deadline);
+    this.strangers.delete(name);
+  }
+
+  private refuse(socket: Socket, reason: string): void {
+    const name = farEnd(socket);
+    this.options.onRefusal(reason, name);
+    this.forget(name);
+    socket.destroy();
+  }
+
+  private meterOf(socket: Socket): Meter {
+    if (!this.meters.has(socket)) {
+      this.meters.set(socket, new Meter(socket));
+      this.options.others.add(this.meters.get(socket)!);
+    }
+    return this.meters.get(socket)!;
+  }
+
+  private async challenge(webSocket: WebSocket, { socket, url, headers }: IncomingMessage): Promise<void> {
+    const remote = farEnd(socket);
+    const remoteHost = (socket.remoteAddress ?? '').replace(/^::ffff:(?=\d+\.)/, '');
+    const identity = identityIn(url ?? '');
+    const theirs = String(headers['sec-websocket-key']);
+    const nonce = randomBytes(NONCE_BYTES);
+    const allowance = socket.bytesRead + NET_LIMITS.unauthenticatedBytes;
+    const checkVolume = (): void => void (socket.bytesRead > allowance && channel.close('too many bytes came before the proof', true));
+    let expected: Uint8Array | undefined = undefined;
+    const channel: Channel = new Channel(webSocket, this.meterOf(socket), false, this.options.timing, {
+      onMessage: (message) => {
+        insist(message.kind === 'proof', 'no credential was shown');
+        insist(expected !== undefined && sameSecret(message.proof, expected), 'the credential is wrong');
+        socket.off('data', checkVolume);
+        this.trust(socket);
+        channel.startHeartbeat();
+        this.options.onOpen(channel, identity, remoteHost);
+      },
+      onClose: (reason, blame) => this.options.onRefusal(blame ? reason : 'it left without showing a credential', remote),
+    });
+    socket.on('data', checkVolume);
+    const key = identity === '' ? undefined : await this.options.keyFor(identity);
+    if (!key) return channel.close('it names no one who may connect here', true);
+    expected = proofOf(key, 'dialler', identity, theirs, nonce);
+    channel.send({ kind: 'challenge', nonceAndProof: Buffer.concat([nonce, proofOf(key, 'listener', identity, theirs, nonce)]) });
+  }
+}
+
+function identityIn(url: string): string {
+  try {
+    return url.includes('?') ? decodeURIComponent(url.slice(url.indexOf('?') + 1)) : '';
+  } catch {
+    return '';
+  }
+}
+
+async function secureServer({ cert, key }: Tls): Promise<Server> {
+  const https = await import('node:https');
+  try {
+    return https.createServer({ cert, key });
+  } catch (error) {
+    throw new InputError(`The TLS certificate and key cannot be used (${messageOf(error)}). Give a matching pair in PEM form.`);
+  }
+}

@@ -1,0 +1,54 @@
+/** A scenario split in two: a slice for each agent, and a roster for the coordinator that holds nothing private. */
+import { dirname, extname } from 'node:path';
+import { InputError } from '../errors.js';
+import type { AgentSpec, RunSettings, Scenario } from '../protocol/settings.js';
+import type { AgentInput, ScenarioInput } from './input.js';
+import { LIMITS } from './limits.js';
+import type { Overrides } from './overrides.js';
+import { readJson } from './readers/json.js';
+import { readText } from './readers/text.js';
+import { resolveAgent } from './resolve-agent.js';
+import { resolveScenario } from './resolve.js';
+import { toAgentInput, toInput } from './to-input.js';
+
+const FORMAT_VERSION = 1;
+
+/** One agent of a scenario. `dimension` is needed only where every vector is written as one number. */
+export type SliceInput = AgentInput & { version?: typeof FORMAT_VERSION; dimension?: number };
+
+/** A scenario with ids in place of agents. */
+export type RosterInput = Omit<ScenarioInput, 'agents'> & { agents: string[] };
+
+export function sliceOf(agent: AgentSpec): SliceInput {
+  return { version: FORMAT_VERSION, ...toAgentInput(agent) };
+}
+
+export function rosterOf(scenario: Scenario): RosterInput {
+  return { ...toInput(scenario), agents: scenario.agents.map(({ id }) => id) };
+}
+
+async function readRecord(path: string): Promise<Record<string, unknown>> {
+  const isYaml = /^\.ya?ml$/i.test(extname(path));
+  const text = readText(path, {}, isYaml ? LIMITS.yamlBytes : LIMITS.fileBytes);
+  const { data } = isYaml ? (await import('./readers/yaml.js')).readYaml(text, path) : readJson(text, path);
+  if (typeof data !== 'object' || data === null || Array.isArray(data)) throw new InputError(`${path}: it must hold one object of keys and values; see docs/deployment.md`);
+  return data as Record<string, unknown>;
+}
+
+export async function loadSlice(path: string, swarmDimension?: number): Promise<AgentSpec> {
+  const { version = FORMAT_VERSION, dimension = swarmDimension, ...agent } = await readRecord(path);
+  if (version !== FORMAT_VERSION) throw new InputError(`${path}: version is ${JSON.stringify(version)}, and this allot reads version ${FORMAT_VERSION}; upgrade allot`);
+  if (agent.id === undefined) throw new InputError(`${path}: id is missing; give the id for which this agent's key was issued`);
+  return resolveAgent(agent, { dimension: dimension as number | undefined, source: path, baseDir: dirname(path) });
+}
+
+export async function loadRoster(path: string, overrides?: Overrides): Promise<{ settings: RunSettings; ids: string[] }> {
+  const roster = await readRecord(path);
+  if (!Array.isArray(roster.agents) || roster.agents.some((id) => typeof id === 'object')) {
+    throw new InputError(`${path}: agents must be a list of ids, since a coordinator is not to see their costs; \`allot deploy\` splits a scenario`);
+  }
+  // Blank agents let the scenario's own checks serve for the rest.
+  const blanks = roster.agents.map((id) => ({ id, cost: { type: 'linear', b: 0 }, demand: 0 }));
+  const { agents, ...settings } = resolveScenario({ ...roster, agents: blanks }, { source: path, overrides });
+  return { settings, ids: agents.map(({ id }) => id) };
+}

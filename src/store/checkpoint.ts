@@ -1,0 +1,46 @@
+import { createHash } from 'node:crypto';
+import { existsSync, readFileSync } from 'node:fs';
+import { InputError } from '../errors.js';
+import { CHECKPOINT_INTERVAL_MS } from '../protocol/timing.js';
+import { writeAtomically } from './atomic.js';
+
+const CHECKPOINT_VERSION = 1;
+
+const checksumOf = (json: string): string => createHash('sha256').update(json).digest('hex');
+
+/** A process's state on disk: JSON with a format, a version and a checksum. */
+export class CheckpointFile<T> {
+  private writtenAt = performance.now();
+
+  constructor(
+    readonly path: string,
+    private readonly format: 'allot-agent' | 'allot-coordinator',
+  ) {}
+
+  /** Undefined if there is none, and 'torn' if it is damaged. */
+  read(): T | 'torn' | undefined {
+    if (!existsSync(this.path)) return undefined;
+    let file: { format?: unknown; version?: unknown; checksum?: unknown; state?: T } | null;
+    try {
+      file = JSON.parse(readFileSync(this.path, 'utf8'));
+    } catch {
+      return 'torn';
+    }
+    if (file?.format !== this.format || file.state === undefined) return 'torn';
+    if (file.version !== CHECKPOINT_VERSION) {
+      throw new InputError(`${this.path} has version ${JSON.stringify(file.version)}, and this allot reads version ${CHECKPOINT_VERSION}. Upgrade allot, or use another folder.`);
+    }
+    return file.checksum === checksumOf(JSON.stringify(file.state)) ? file.state : 'torn';
+  }
+
+  /** Unless urgent, it writes only if the last write is old, and only then calls `state`. */
+  write(state: () => T | undefined, urgent: boolean, durable = false): void {
+    if (!urgent && performance.now() < this.writtenAt + CHECKPOINT_INTERVAL_MS) return;
+    const value = state();
+    if (value === undefined) return;
+    const json = JSON.stringify(value);
+    const text = `{"format":"${this.format}","version":${CHECKPOINT_VERSION},"checksum":"${checksumOf(json)}","state":${json}}\n`;
+    writeAtomically(this.path, text, { secret: true, durable });
+    this.writtenAt = performance.now();
+  }
+}

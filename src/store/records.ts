@@ -1,0 +1,47 @@
+/** What the processes keep in their state folders. */
+import { createHash } from 'node:crypto';
+import { join } from 'node:path';
+import type { Memory } from '../protocol/agent/memory.js';
+import type { CoordinatorCheckpoint } from '../protocol/coordinator/state.js';
+import type { LinkTally } from '../protocol/messages.js';
+import type { Status } from '../protocol/result.js';
+import type { AgentSpec } from '../protocol/settings.js';
+import type { Counts } from '../protocol/traffic.js';
+import { CheckpointFile } from './checkpoint.js';
+
+export interface AgentRecord {
+  run: number;
+  period: number;
+  /** As it stands, with its owner's changes. */
+  spec: AgentSpec;
+  memory: Memory;
+  tallies: LinkTally[];
+}
+
+export interface CoordinatorRecord {
+  checkpoint: CoordinatorCheckpoint;
+  /** Set once the run has ended. */
+  ended?: Status;
+  /** By agent index. */
+  traffic: { sent: Counts; received: Counts }[];
+  otherTraffic: Counts;
+  seconds?: { startup: number; solve: number };
+}
+
+/** An id is free text, so a file name keeps only its plain characters, and a hash tells like names apart. */
+export function fileNameOf(id: string): string {
+  return `${id.replace(/[^\w-]+/g, '_').slice(0, 40)}-${createHash('sha256').update(id).digest('hex').slice(0, 8)}`;
+}
+
+export function agentFile(stateDir: string, id: string): CheckpointFile<AgentRecord> {
+  return new CheckpointFile(join(stateDir, `agent-${fileNameOf(id)}.json`), 'allot-agent');
+}
+
+export function coordinatorFile(stateDir: string): CheckpointFile<CoordinatorRecord> {
+  return new CheckpointFile(join(stateDir, 'coordinator.json'), 'allot-coordinator');
+}
+
+/** JSON writes an infinite limit as null. */
+export function withInfiniteLimits(spec: AgentSpec): AgentSpec {
+  return { ...spec, min: spec.min.map((min) => min ?? -Infinity), max: spec.max.map((max) => max ?? Infinity) };
+}

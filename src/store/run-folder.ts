@@ -1,0 +1,105 @@
+import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { InputError, messageOf } from '../errors.js';
+import { type Result, RESULT_VERSION } from '../protocol/result.js';
+import { csvText } from '../scenario/csv.js';
+import { writeAtomically } from './atomic.js';
+import { fileNameOf } from './records.js';
+
+const SWARM_VERSION = 1;
+
+/** What `allot ctl` needs to reach a running swarm. It holds the run's secret, so only its owner may read it. */
+export interface SwarmFile {
+  url: string;
+  token: string;
+  secret: string;
+  /** The authority that signed the swarm's certificates, in PEM form. */
+  ca?: string;
+  /** Present if `allot run` started the processes. */
+  launcher?: { pid: number };
+  coordinator: { pid: number };
+  agents: { id: string; pid: number }[];
+}
+
+function allocationRows({ agents, periods }: Result): (string | number)[][] {
+  const dimension = agents.reduce((most, { allocation }) => Math.max(most, allocation.length), 1);
+  const columns = dimension === 1 ? ['allocation'] : Array.from({ length: dimension }, (_, d) => `allocation ${d + 1}`);
+  if (!periods) return [['id', ...columns], ...agents.map(({ id, allocation }) => [id, ...allocation])];
+  return [['period', 'id', ...columns], ...periods.flatMap((period, p) => period.agents.map(({ id, allocation }) => [p + 1, id, ...allocation]))];
+}
+
+/** The folder that `--out` names. docs/cli.md lists its files. */
+export class RunFolder {
+  readonly scenarioFile: string;
+  readonly resultFile: string;
+  readonly stateDir: string;
+  private readonly swarmFile: string;
+
+  constructor(readonly dir: string) {
+    this.scenarioFile = join(dir, 'scenario.json');
+    this.resultFile = join(dir, 'result.json');
+    this.swarmFile = join(dir, 'swarm.json');
+    this.stateDir = join(dir, 'state');
+  }
+
+  logFile(agent?: string): string {
+    return agent === undefined ? join(this.dir, 'coordinator.log') : join(this.stateDir, `agent-${fileNameOf(agent)}.log`);
+  }
+
+  /** The slice of an agent that joined after the start. */
+  sliceFile(agent: string): string {
+    return join(this.stateDir, `slice-${fileNameOf(agent)}.json`);
+  }
+
+  /** Removes what an earlier run left, and nothing else. */
+  clear(): void {
+    this.removeResult();
+    const state = existsSync(this.stateDir) ? readdirSync(this.stateDir) : [];
+    const ours = state.filter((name) => /^(coordinator|(agent|slice)-.*-[\da-f]{8})\.(json|log)(\.draft)?$/.test(name));
+    for (const path of [this.swarmFile, this.logFile(), ...ours.map((name) => join(this.stateDir, name))]) rmSync(path, { force: true });
+  }
+
+  removeResult(): void {
+    for (const path of [this.resultFile, join(this.dir, 'allocation.csv')]) rmSync(path, { force: true });
+  }
+
+  writeResult(result: Result): void {
+    writeAtomically(join(this.dir, 'allocation.csv'), csvText(allocationRows(result)));
+    writeAtomically(this.resultFile, `${JSON.stringify(result)}\n`);
+  }
+
+  readResult(): Result {
+    return readVersioned(this.resultFile, RESULT_VERSION, 'Give a folder that `allot run --out` or `allot simulate --out` has finished with.');
+  }
+
+  writeSwarm(swarm: SwarmFile): void {
+    writeAtomically(this.swarmFile, `${JSON.stringify({ version: SWARM_VERSION, ...swarm }, null, 1)}\n`, { secret: true });
+  }
+
+  readSwarm(): SwarmFile {
+    return readVersioned(this.swarmFile, SWARM_VERSION, 'Name the --out folder of a running swarm with --dir.');
+  }
+
+  /** The process that is running a swarm from this folder, if there is one. */
+  get holder(): number | undefined {
+    try {
+      const { launcher, coordinator } = this.readSwarm();
+      // Both, since after a restart of the machine either number alone may be another program's.
+      for (const { pid } of [launcher ?? coordinator, coordinator]) process.kill(pid, 0);
+      return (launcher ?? coordinator).pid;
+    } catch {
+      return undefined;
+    }
+  }
+}
+
+function readVersioned<T>(path: string, version: number, cure: string): T {
+  let value: (T & { version?: unknown }) | null;
+  try {
+    value = JSON.parse(readFileSync(path, 'utf8'));
+  } catch (error) {
+    throw new InputError(`${path}: ${existsSync(path) ? `it cannot be read (${messageOf(error)})` : 'there is no such file'}. ${cure}`);
+  }
+  if (value?.version !== version) throw new InputError(`${path}: its version is ${JSON.stringify(value?.version)}, and this allot reads version ${version}. Upgrade allot.`);
+  return value;
+}
