@@ -55,6 +55,7 @@ export async function startAgent(options: AgentOptions): Promise<Agent> {
     stateDir: options.stateDir,
     tls: readTls(options.tls),
     log: options.log ?? createLog(spec.id),
+    embedded: true,
     onOptimum: options.onAllocation,
   });
   return {

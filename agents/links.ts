@@ -1,10 +1,11 @@
 import type { Log } from '../src/log.js';
 import type { Channel } from '../src/net/channel.js';
-import { type Destination, Redialler } from '../src/net/dial.js';
+import type { Destination } from '../src/net/dial.js';
 import { Impairment } from '../src/net/impairment.js';
 import type { Key } from '../src/net/keys.js';
 import { Ledger } from '../src/net/ledger.js';
 import { NET_LIMITS } from '../src/net/limits.js';
+import { Redialler } from '../src/net/redial.js';
 import { startTimer } from '../src/net/timer.js';
 import { hostAndPort, type Tls } from '../src/net/websocket.js';
 import type { LinkTally, Message, Peer, Sabotage } from '../src/protocol/messages.js';

@@ -1,24 +1,13 @@
 #!/usr/bin/env node
-import { EXIT, explain } from '../src/exit.js';
-import { type AgentBrief, awaitBrief, LAUNCHED_FLAG, reportError } from '../src/launch/briefs.js';
-import { createLog } from '../src/log.js';
-import { keyFromText } from '../src/net/keys.js';
-import { LOOPBACK } from '../src/net/settings.js';
-import { withInfiniteLimits } from '../src/store/records.js';
-import { AgentRuntime } from './runtime.js';
+import { explain } from '../src/exit.js';
+import { LAUNCHED_FLAG } from '../src/launch/briefs.js';
+import { playPart } from '../src/launch/launched.js';
+import { runLaunched } from './launched.js';
 
-async function runLaunched(): Promise<void> {
-  const { spec, key, logFile, ...brief } = await awaitBrief<AgentBrief>();
-  const listen = { host: LOOPBACK, port: 0 };
-  const runtime = await AgentRuntime.start({ ...brief, spec: withInfiniteLimits(spec), key: () => keyFromText(key), listen, log: createLog(spec.id, logFile) });
-  await runtime.ended;
-}
-
-const launched = process.argv[2] === LAUNCHED_FLAG;
+if (process.argv[2] === LAUNCHED_FLAG) await playPart(runLaunched);
 try {
-  await (launched ? runLaunched() : (await import('./by-hand.js')).runByHand(process.argv.slice(2)));
+  await (await import('./by-hand.js')).runByHand(process.argv.slice(2));
   process.exit();
 } catch (error) {
-  if (launched) await reportError(error);
-  process.exit(launched ? EXIT.failure : explain('allot-agent', error));
+  process.exit(explain('allot-agent', error));
 }

@@ -3,7 +3,6 @@ import { loadCost } from '../src/costs/load.js';
 import { InputError, messageOf, RunError } from '../src/errors.js';
 import type { Log } from '../src/log.js';
 import type { Channel } from '../src/net/channel.js';
-import { type Destination, Redialler } from '../src/net/dial.js';
 import { type Key, ownerKey, toggleSeal } from '../src/net/keys.js';
 import { Ledger } from '../src/net/ledger.js';
 import { NET_LIMITS } from '../src/net/limits.js';
@@ -22,10 +21,8 @@ import { insist, Violation } from '../src/protocol/violation.js';
 import type { CheckpointFile } from '../src/store/checkpoint.js';
 import { agentFile, type AgentRecord, withInfiniteLimits } from '../src/store/records.js';
 import { type AgentChanges, amend } from './amend.js';
+import { Control } from './control.js';
 import { Links } from './links.js';
-
-/** A coordinator that is starting a new run may be just about to issue a new key. */
-const REFUSED_KEY_PATIENCE_MS = 5000;
 
 export interface RuntimeOptions {
   spec: AgentSpec;
@@ -38,6 +35,8 @@ export interface RuntimeOptions {
   stateDir?: string;
   tls?: Tls;
   log: Log;
+  /** The process is someone else's program, which no fault may kill or freeze. */
+  embedded?: boolean;
   /** The swarm has come to rest at an optimum. */
   onOptimum?(allocation: number[], price: number[]): void;
 }
@@ -50,14 +49,12 @@ export class AgentRuntime implements AgentHost {
   private readonly others = new Ledger();
   private readonly machine: AgentMachine;
   private readonly links: Links;
-  private readonly dialler: Redialler;
+  private readonly control: Control;
   private listener!: Listener;
-  private control: Channel | undefined;
   private key: Key | undefined;
   private run: number | undefined;
   private index = 0;
   private timer: NodeJS.Timeout | undefined;
-  private complaint: { reason: string; since: number } | undefined;
   private changes: Promise<unknown> = Promise.resolve();
   private settle: ((error?: unknown) => void) | undefined;
 
@@ -78,14 +75,21 @@ export class AgentRuntime implements AgentHost {
       onMessage: (peer, message) => this.guard(() => this.machine.onPeerMessage(peer, message)),
       onChange: (peer, connected) => this.guard(() => this.machine.onPeerChange(peer, connected)),
     });
-    this.dialler = new Redialler(() => this.coordinatorDestination(), {
+    this.control = new Control({
+      url: options.coordinator,
       timing,
       tls,
-      // The coordinator counts what it reads from this connection, so that the count survives this process.
-      ledger: new Ledger(),
-      maxFrameBytes: NET_LIMITS.controlFrameBytes,
-      onOpen: (channel) => this.onCoordinatorUp(channel),
-      onFailure: (reason, refused) => this.onCoordinatorUnreachable(reason, refused),
+      log,
+      credential: () => {
+        this.guard(() => (this.key = options.key()));
+        return this.settle && this.key && { identity: options.spec.id, key: this.key };
+      },
+      onUp: () => this.machine.onCoordinatorUp({ pid: process.pid, port: options.advertise?.port ?? this.port, host: options.advertise?.host }),
+      onMessage: (message) => {
+        if (message.kind === 'welcome') this.enterRun(message.run);
+        this.guard(() => this.machine.onCoordinatorMessage(message));
+      },
+      onRefused: (error) => this.stop(error),
     });
   }
 
@@ -95,7 +99,7 @@ export class AgentRuntime implements AgentHost {
     const holding = { spec, cost: await loadCost(spec) };
     const runtime = new AgentRuntime(options, holding, file, file && (await restore(file, log)));
     await runtime.listen();
-    runtime.dialler.start();
+    runtime.control.start();
     return runtime;
   }
 
@@ -123,15 +127,14 @@ export class AgentRuntime implements AgentHost {
     if (!settle) return;
     this.settle = undefined;
     clearTimeout(this.timer);
-    this.dialler.stop();
+    this.control.stop();
     this.links.set(this.index, [], () => this.key!);
-    this.control?.close('the agent stopped');
     this.listener.close();
     settle(error);
   }
 
   send(message: Message): void {
-    this.control?.send(message);
+    this.control.send(message);
   }
 
   sendToPeer(peer: number, message: Message): void {
@@ -163,8 +166,9 @@ export class AgentRuntime implements AgentHost {
   }
 
   sabotage(order: Sabotage): void {
-    if (order.type === 'kill' || order.type === 'freeze') harmSelf(order);
-    else this.links.impair(order);
+    if (order.type !== 'kill' && order.type !== 'freeze') this.links.impair(order);
+    else if (this.options.embedded) this.options.log('warn', 'ignored a fault that would strike the whole program', { fault: order.type });
+    else harmSelf(order);
   }
 
   onOptimum(allocation: number[], price: number[]): void {
@@ -188,8 +192,11 @@ export class AgentRuntime implements AgentHost {
       if (this.settle) action();
     } catch (error) {
       if (error instanceof Violation) throw error;
-      this.send({ kind: 'failure', reason: error instanceof RunError ? error.message : `Agent ${JSON.stringify(this.options.spec.id)} failed: ${messageOf(error)}` });
-      this.stop(error);
+      const name = JSON.stringify(this.options.spec.id);
+      const named = error instanceof RunError || error instanceof InputError;
+      const failure = named ? error : new RunError(`Agent ${name} failed: ${messageOf(error)}`, { cause: error });
+      this.send({ kind: 'failure', reason: failure.message });
+      this.stop(failure);
     }
   }
 
@@ -203,13 +210,13 @@ export class AgentRuntime implements AgentHost {
       maxFrameBytes: NET_LIMITS.peerFrameBytes,
       keyFor: (identity) => (identity === OWNER_IDENTITY ? this.key && ownerKey(this.key) : this.links.keyFor(identity)),
       onOpen: (channel, identity) => (identity === OWNER_IDENTITY ? this.serveOwner(channel) : this.links.accept(channel, identity)),
-      onRefusal: (reason, remote) => log('warn', 'refused a connection', { remote, reason }),
+      log,
       onRequest: (request, response) => this.answerHealth(request, response),
     });
   }
 
   private answerHealth({ url }: IncomingMessage, response: ServerResponse): void {
-    response.statusCode = url === '/healthz' ? 200 : url === '/readyz' ? (this.control ? 200 : 503) : 404;
+    response.statusCode = url === '/healthz' ? 200 : url === '/readyz' ? (this.control.connected ? 200 : 503) : 404;
     response.sendDate = false;
     response.setHeader('Connection', 'close').end();
   }
@@ -228,46 +235,9 @@ export class AgentRuntime implements AgentHost {
     };
   }
 
-  private coordinatorDestination(): Destination | undefined {
-    const { coordinator, spec, key } = this.options;
-    this.guard(() => (this.key = key()));
-    return this.settle && this.key && { url: coordinator, identity: spec.id, key: this.key };
-  }
-
-  private onCoordinatorUp(channel: Channel): void {
-    const { advertise, log } = this.options;
-    this.control = channel;
-    this.complaint = undefined;
-    channel.handler = {
-      onMessage: (message) => {
-        if (message.kind === 'welcome') this.onWelcome(message);
-        this.guard(() => this.machine.onCoordinatorMessage(message));
-      },
-      onClose: (reason) => {
-        this.control = undefined;
-        if (!this.settle) return;
-        log('warn', 'lost the coordinator', { reason });
-        this.dialler.start();
-      },
-    };
-    this.machine.onCoordinatorUp({ pid: process.pid, port: advertise?.port ?? this.port, host: advertise?.host });
-  }
-
-  private onWelcome({ run, heartbeatMs }: Message<'welcome'>): void {
-    this.timing.heartbeatMs = heartbeatMs ?? DEFAULT_TIMING.heartbeatMs;
+  private enterRun(run: number): void {
     if (run !== this.run) this.links.resetTallies(this.restored?.run === run ? this.restored.tallies : []);
     this.run = run;
-  }
-
-  private onCoordinatorUnreachable(reason: string, refused: boolean): void {
-    const { log, coordinator } = this.options;
-    if (this.complaint?.reason !== reason) {
-      this.complaint = { reason, since: performance.now() };
-      log('info', 'waiting for the coordinator', { coordinator, reason });
-    }
-    if (refused && performance.now() > this.complaint.since + REFUSED_KEY_PATIENCE_MS) {
-      this.stop(new InputError(`Cannot join the coordinator at ${coordinator}: ${reason}. Use the key that it issued for this agent's id.`));
-    }
   }
 }
 

@@ -1,4 +1,5 @@
-import { awaitBrief, type CoordinatorBrief, tellLauncher } from '../src/launch/briefs.js';
+import type { CoordinatorBrief } from '../src/launch/briefs.js';
+import { tellLauncher } from '../src/launch/launched.js';
 import { createLog, type Log } from '../src/log.js';
 import { keyFromText } from '../src/net/keys.js';
 import { PROGRESS_INTERVAL_MS, progressOf } from '../src/protocol/progress.js';
@@ -6,8 +7,7 @@ import { coordinatorFile } from '../src/store/records.js';
 import { CoordinatorRuntime } from './runtime.js';
 
 /** The coordinator as a child of `allot run`, which keeps the results. */
-export async function runLaunched(): Promise<void> {
-  const { secret, stateDir, logFile, traced, ...brief } = await awaitBrief<CoordinatorBrief>();
+export async function runLaunched({ secret, stateDir, logFile, traced, ...brief }: CoordinatorBrief): Promise<void> {
   const toFile = createLog('coordinator', logFile);
   const log: Log = (level, message, details) => {
     toFile(level, message, details);

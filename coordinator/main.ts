@@ -1,15 +1,7 @@
 #!/usr/bin/env node
-import { EXIT } from '../src/exit.js';
-import { LAUNCHED_FLAG, reportError } from '../src/launch/briefs.js';
+import { LAUNCHED_FLAG } from '../src/launch/briefs.js';
+import { playPart } from '../src/launch/launched.js';
 import { runLaunched } from './launched.js';
 
-if (process.argv[2] === LAUNCHED_FLAG) {
-  try {
-    await runLaunched();
-    process.exit();
-  } catch (error) {
-    await reportError(error);
-    process.exit(EXIT.failure);
-  }
-}
+if (process.argv[2] === LAUNCHED_FLAG) await playPart(runLaunched);
 await (await import('./by-hand.js')).runByHand();

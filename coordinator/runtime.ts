@@ -2,7 +2,6 @@ import { randomInt } from 'node:crypto';
 import { EventEmitter } from 'node:events';
 import type { Log } from '../src/log.js';
 import { loadEigenvalueSolver, type EigenvalueSolver } from '../src/math/spectrum.js';
-import type { Channel } from '../src/net/channel.js';
 import { agentKey, type Key, linkSecret, toggleSeal } from '../src/net/keys.js';
 import { Ledger } from '../src/net/ledger.js';
 import { NET_LIMITS } from '../src/net/limits.js';
@@ -19,15 +18,14 @@ import { assembleResult, type Measurements, type Outcome, type Result, type Stat
 import { isAgentId, type RunSettings } from '../src/protocol/settings.js';
 import { timingFor, type Timing } from '../src/protocol/timing.js';
 import { addCounts, bytesOf, CLASS_INDEX, countFrame, framesOf, wireSize } from '../src/protocol/traffic.js';
-import { insist } from '../src/protocol/violation.js';
+import { Violation } from '../src/protocol/violation.js';
 import { frameSize } from '../src/protocol/wire/frame.js';
 import type { CheckpointFile } from '../src/store/checkpoint.js';
 import type { CoordinatorRecord } from '../src/store/records.js';
+import { Connections } from './connections.js';
 import { HttpApi } from './http/server.js';
 
 const LOG_INTERVAL_MS = 5000;
-/** Lets last words leave the sockets before they are closed. */
-const FAREWELL_MS = 1000;
 const BYE: Message<'bye'> = { kind: 'bye' };
 
 export interface RuntimeOptions {
@@ -43,6 +41,8 @@ export interface RuntimeOptions {
   /** As `Date.now()`; start-up time counts from here. */
   launchedAt: number;
   heartbeatMs?: number;
+  /** Every agent is known to be starting, so none is given up for being slow about it. */
+  awaitsAll?: boolean;
   serve?: boolean;
   roundMs?: number;
   tls?: Tls;
@@ -67,11 +67,11 @@ export class CoordinatorRuntime extends EventEmitter<Events> implements Coordina
   /** The latest result, while a serving swarm rests on it or works on the next. */
   result: Result | undefined;
   private readonly timing: Timing;
-  private readonly channels: (Channel | undefined)[] = [];
-  private readonly ledgers: Ledger[];
+  private readonly connections: Connections;
   private readonly others: Ledger;
   private readonly timers = new Map<Timer, NodeJS.Timeout>();
   private readonly ticker = setInterval(() => this.logProgress(), LOG_INTERVAL_MS).unref();
+  private failed = false;
   private begunAt: number | undefined;
   private resolve!: (result: Result) => void;
   private reject!: (error: unknown) => void;
@@ -84,7 +84,7 @@ export class CoordinatorRuntime extends EventEmitter<Events> implements Coordina
     const { settings, ids, saved, serve, roundMs } = options;
     this.onTrace = options.onTrace;
     this.timing = timingFor(options.heartbeatMs);
-    this.ledgers = saved?.traffic.map(({ sent, received }) => new Ledger(sent, received)) ?? [];
+    this.connections = new Connections(saved?.traffic ?? [], (action) => this.drive(action), options.log);
     this.others = new Ledger(saved?.otherTraffic);
     this.ended = new Promise((resolve, reject) => Object.assign(this, { resolve, reject }));
     const checkpoint = saved?.checkpoint ?? firstCheckpoint(randomInt(2 ** 31, 2 ** 32), ids, settings);
@@ -102,8 +102,8 @@ export class CoordinatorRuntime extends EventEmitter<Events> implements Coordina
       others: runtime.others,
       maxFrameBytes: NET_LIMITS.controlFrameBytes,
       keyFor: (id) => (isAgentId(id) ? agentKey(secret, id) : undefined),
-      onOpen: (channel, id, remoteHost) => runtime.awaitHello(channel, id, remoteHost),
-      onRefusal: (reason, remote) => log('warn', 'refused a connection', { remote, reason }),
+      onOpen: (channel, id, remoteHost) => runtime.connections.accept(channel, id, remoteHost),
+      log,
       onRequest: (request, response) => void api.handle(request, response),
     });
     return runtime;
@@ -112,12 +112,13 @@ export class CoordinatorRuntime extends EventEmitter<Events> implements Coordina
   /** What the coordinator has measured itself. The agents' own links are in their tallies. */
   get measurements(): Measurements {
     const { launchedAt, saved } = this.options;
+    const { ledgers } = this.connections;
     const now = Date.now();
     const begunAt = this.begunAt ?? now;
     return {
       pid: process.pid,
-      sent: addCounts(this.ledgers.flatMap((ledger) => [ledger.sent]), [this.others.sent]),
-      received: this.ledgers.map((ledger) => ledger.received),
+      sent: addCounts(ledgers.flatMap((ledger) => [ledger.sent]), [this.others.sent]),
+      received: ledgers.map((ledger) => ledger.received),
       accounting: 'measured',
       seconds: { startup: saved?.seconds?.startup ?? (begunAt - launchedAt) / 1000, solve: (saved?.seconds?.solve ?? 0) + (now - begunAt) / 1000 },
     };
@@ -131,7 +132,7 @@ export class CoordinatorRuntime extends EventEmitter<Events> implements Coordina
   }
 
   send(agent: number, message: Message): void {
-    this.channels[agent]?.send(message);
+    this.connections.send(agent, message);
   }
 
   sealedLinkKey(owner: string, peer: string): Uint8Array {
@@ -143,7 +144,7 @@ export class CoordinatorRuntime extends EventEmitter<Events> implements Coordina
   setTimer(timer: Timer, ms?: number): void {
     clearTimeout(this.timers.get(timer));
     this.timers.delete(timer);
-    if (ms !== undefined) this.timers.set(timer, startTimer(ms, () => this.machine.onTimer(timer)));
+    if (ms !== undefined) this.timers.set(timer, startTimer(ms, () => this.onTimer(timer)));
   }
 
   store(urgent: boolean, ended?: Status): void {
@@ -170,7 +171,7 @@ export class CoordinatorRuntime extends EventEmitter<Events> implements Coordina
   report(outcome: Outcome, last: boolean): void {
     const { measurements } = this;
     // Counted before it is sent, so that the result is safe before any agent exits.
-    if (last) for (const channel of this.channels) if (channel) countFrame(measurements.sent, CLASS_INDEX.setup, wireSize(frameSize(BYE), false));
+    if (last) this.connections.open.forEach(() => countFrame(measurements.sent, CLASS_INDEX.setup, wireSize(frameSize(BYE), false)));
     const result = (this.result = assembleResult(outcome, measurements));
     const { status, rounds, broadcasts, bytes, frames } = result;
     this.log('info', last ? 'run ended' : 'swarm is resting', { status, rounds, broadcasts, bytes, frames });
@@ -185,26 +186,38 @@ export class CoordinatorRuntime extends EventEmitter<Events> implements Coordina
   }
 
   fail(error: Error): void {
-    this.log('warn', 'run failed', { reason: error.message });
+    this.failed = true;
     this.reject(error);
+    this.log('info', 'run failed', { reason: error.message });
   }
 
   /** Tells the agents that the run is over, so that they do not wait for a restart. */
   async dismissAll(farewell: Message<'bye'>): Promise<void> {
     clearInterval(this.ticker);
-    const closed = this.channels.map((channel) => {
-      channel?.send(farewell);
-      return channel && new Promise<void>((onClose) => (channel.handler = { onMessage() {}, onClose: () => onClose() }));
-    });
-    await Promise.race([Promise.all(closed), new Promise<void>((resolve) => startTimer(FAREWELL_MS, resolve))]);
+    await this.connections.dismissAll(farewell);
     this.listener.close();
+  }
+
+  /** A failure of the coordinator's own, such as a full disk, ends the run with its cause. */
+  private drive(action: (machine: CoordinatorMachine) => void): void {
+    try {
+      if (!this.failed) action(this.machine);
+    } catch (error) {
+      if (error instanceof Violation) throw error;
+      this.fail(error as Error);
+    }
+  }
+
+  private onTimer(timer: Timer): void {
+    // While it assembles, each of the machine's timers gives up on someone.
+    if (!this.options.awaitsAll || this.machine.phase !== 'assembling') this.drive((machine) => machine.onTimer(timer));
   }
 
   private record(ended: Status | undefined): CoordinatorRecord {
     return {
       checkpoint: this.machine.state.checkpoint(),
       ended,
-      traffic: Array.from(this.ledgers, (ledger = new Ledger()) => ({ sent: ledger.sent, received: ledger.received })),
+      traffic: Array.from(this.connections.ledgers, (ledger = new Ledger()) => ({ sent: ledger.sent, received: ledger.received })),
       otherTraffic: this.others.sent,
       seconds: this.begunAt === undefined ? this.options.saved?.seconds : this.measurements.seconds,
     };
@@ -218,44 +231,5 @@ export class CoordinatorRuntime extends EventEmitter<Events> implements Coordina
     const own = addCounts([sent], received.flatMap((counts) => (counts ? [counts] : [])));
     const residual = state.epoch?.judge.residual?.value;
     this.log('debug', 'progress', { round: state.round, broadcasts: state.broadcasts, residual, coordinatorBytes: bytesOf(own), coordinatorFrames: framesOf(own) });
-  }
-
-  private awaitHello(channel: Channel, id: string, remoteHost: string): void {
-    const onClose = (reason: string, blame: boolean): void => void (blame && this.log('warn', "closed an agent's connection", { agent: id, reason }));
-    const deadline = startTimer(NET_LIMITS.handshakeMs, () => channel.close('no hello came', true));
-    channel.handler = {
-      onClose,
-      onMessage: (hello) => {
-        insist(hello.kind === 'hello', 'an agent must say hello first');
-        const index = this.machine.receive(id, hello);
-        if (typeof index !== 'number') {
-          this.log('warn', 'turned an agent away', { agent: id, reason: index.reason });
-          return channel.send(index);
-        }
-        clearTimeout(deadline);
-        this.attach(channel, index, onClose);
-        this.machine.admit(id, { ...hello, host: hello.host ?? remoteHost });
-      },
-    };
-  }
-
-  private attach(channel: Channel, index: number, onClose: (reason: string, blame: boolean) => void): void {
-    const replaced = this.channels[index];
-    this.channels[index] = undefined;
-    if (replaced) {
-      replaced.close('the agent connected anew');
-      this.machine.onDown(index);
-    }
-    this.channels[index] = channel;
-    (this.ledgers[index] ??= new Ledger()).add(channel.meter);
-    channel.handler = {
-      onMessage: (message) => this.machine.onMessage(index, message),
-      onClose: (reason, blame) => {
-        onClose(reason, blame);
-        if (this.channels[index] !== channel) return;
-        this.channels[index] = undefined;
-        this.machine.onDown(index);
-      },
-    };
   }
 }

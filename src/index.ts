@@ -45,7 +45,8 @@ export function simulate(scenario: ScenarioInput | string, options: SimulateOpti
 
 /** Solves it with one process per agent and one for the coordinator. Its bytes are measured. */
 export function run(scenario: ScenarioInput | string, options: RunOptions = {}): Promise<Result> {
-  return solve(scenario, options, (resolved) => runScenario(resolved, options));
+  // The launcher verifies, since only it knows who joined and what changed.
+  return solve(scenario, { ...options, verify: false }, (resolved) => runScenario(resolved, options));
 }
 
 /** Reads and checks a scenario file, a MATPOWER case or a table, as an object to change and solve. */

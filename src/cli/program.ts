@@ -8,8 +8,8 @@ function throwInsteadOfExiting(command: Command): void {
 /** Runs a command line with allot's exit codes and without stack traces. */
 export async function runProgram(program: Command): Promise<void> {
   throwInsteadOfExiting(program);
-  // A reader such as `head` may close the pipe early.
-  process.stdout.on('error', () => {});
+  // A reader such as `head` may close the pipe early, and a terminal may hang up.
+  for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
   try {
     await program.parseAsync();
   } catch (error) {

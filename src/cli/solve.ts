@@ -1,12 +1,13 @@
 /** What `allot run` and `allot simulate` do once their flags are read. */
 import { closeSync, existsSync, mkdirSync, openSync, realpathSync, statSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { InputError, messageOf } from '../errors.js';
+import { InputError, messageOf, RunError } from '../errors.js';
 import { exitCodeOf } from '../exit.js';
 import type { SolveOptions } from '../options.js';
-import type { Result } from '../protocol/result.js';
+import type { Result, TraceRow } from '../protocol/result.js';
 import type { Scenario } from '../protocol/settings.js';
 import { loadScenario } from '../scenario/load.js';
+import { flagOf } from '../scenario/overrides.js';
 import { beginRun } from '../store/begin-run.js';
 import { RunFolder } from '../store/run-folder.js';
 import type { RunFlags, SolveFlags } from './commands/solve.js';
@@ -16,6 +17,9 @@ import { Terminal } from './terminal.js';
 
 type Solver = (scenario: Scenario, options: SolveOptions, terminal: Terminal) => Promise<Result>;
 
+/** The checkpoints hold what these flags made, so a resumed run could not follow them. */
+const FIXED_AT_START = ['fault', 'linkLoss', 'seed', 'demand', 'topology', 'profile'] as const;
+
 const sameFile = (a: string, b: string): boolean => existsSync(a) && existsSync(b) && realpathSync(a) === realpathSync(b);
 
 function openTrace(path: string): number {
@@ -24,6 +28,14 @@ function openTrace(path: string): number {
     return openSync(path, 'w');
   } catch (error) {
     throw new InputError(`--trace: cannot write ${path} (${messageOf(error)}); name a file in a folder that can be written to`);
+  }
+}
+
+function writeTrace(file: number, row: TraceRow): void {
+  try {
+    writeFileSync(file, `${JSON.stringify(row)}\n`);
+  } catch (error) {
+    throw new RunError(`--trace: cannot write round ${row.k} (${messageOf(error)}); check that the disk has room`);
   }
 }
 
@@ -44,7 +56,7 @@ async function solve(file: string, flags: SolveFlags, solver: Solver): Promise<v
     const options: SolveOptions = {
       roundMs: flags.roundMs,
       signal: controller.signal,
-      onTrace: trace === undefined ? undefined : (row) => writeFileSync(trace, `${JSON.stringify(row)}\n`),
+      onTrace: trace === undefined ? undefined : (row) => writeTrace(trace, row),
       onProgress: (progress) => terminal.progress(progress),
       onLog: (level, message, details) => terminal.log(level, message, details),
     };
@@ -54,39 +66,52 @@ async function solve(file: string, flags: SolveFlags, solver: Solver): Promise<v
     process.off('SIGINT', interrupt).off('SIGTERM', interrupt).off('SIGHUP', interrupt);
     if (trace !== undefined) closeSync(trace);
   }
-  if (flags.verify) result.verification = await (await import('../verify.js')).verify(scenario.agents, result);
-  if (flags.out !== undefined) new RunFolder(flags.out).writeResult(result);
   print(result, flags);
   process.exitCode = exitCodeOf(result.status);
 }
 
 function protectInput(file: string, { out }: SolveFlags): void {
-  if (out !== undefined && sameFile(new RunFolder(out).scenarioFile, file)) throw new InputError(`--out: the run would overwrite ${file}; use another folder`);
+  const { scenarioFile, resultFile, allocationFile } = new RunFolder(out ?? '');
+  if (out !== undefined && [scenarioFile, resultFile, allocationFile].some((path) => sameFile(path, file))) {
+    throw new InputError(`--out: the run would overwrite ${file}; use another folder`);
+  }
 }
 
 export async function simulate(file: string, flags: SolveFlags): Promise<void> {
   protectInput(file, flags);
   const { simulateScenario } = await import('../sim/simulate.js');
-  return solve(file, flags, (scenario, options) => {
-    if (flags.out !== undefined) beginRun(flags.out, scenario, false);
-    return simulateScenario(scenario, options);
+  return solve(file, flags, async (scenario, options) => {
+    const folder = flags.out === undefined ? undefined : beginRun(flags.out, scenario, false);
+    try {
+      const result = await simulateScenario(scenario, options);
+      if (flags.verify) result.verification = await (await import('../verify.js')).verify(scenario.agents, result);
+      folder?.writeResult(result);
+      return result;
+    } finally {
+      folder?.lock.release();
+    }
   });
+}
+
+function checkResumable(dir: string, flags: RunFlags): void {
+  if (!new RunFolder(dir).holdsRun) throw new InputError(`${dir}: this folder holds no run to resume; give a scenario file, or a run's --out folder`);
+  if (flags.out !== undefined && !sameFile(flags.out, dir)) throw new InputError(`--out: a resumed run stays in ${dir}; leave the flag out`);
+  const fixed = FIXED_AT_START.find((key) => flags[key] !== undefined);
+  if (fixed) throw new InputError(`${flagOf(fixed)}: a resumed run keeps its problem, its links and its faults; use \`allot ctl\`, or start a new run`);
 }
 
 /** A folder in place of a file resumes the run in it. */
 export async function run(file: string, given: RunFlags): Promise<void> {
-  const resume = statSync(file, { throwIfNoEntry: false })?.isDirectory() ?? false;
-  if (resume && given.out !== undefined && !sameFile(given.out, file)) throw new InputError(`--out: a resumed run stays in ${file}; leave the flag out`);
-  if (resume && !existsSync(new RunFolder(file).scenarioFile)) throw new InputError(`${file}: this folder holds no run to resume; give a scenario file, or a run's --out folder`);
-  if (given.serve && given.verify) throw new InputError('--verify checks the problem as the file has it, which --serve lets change; use one of them');
-  if (!resume) protectInput(file, given);
+  const resume = existsSync(file) && statSync(file).isDirectory();
+  if (resume) checkResumable(file, given);
+  else protectInput(file, given);
   const flags = resume ? { ...given, out: file } : given;
   const { runScenario } = await import('../launch/run.js');
-  const { out, serve, listen, restart, heartbeatMs } = flags;
+  const { out, serve, listen, restart, heartbeatMs, verify } = flags;
   return solve(resume ? new RunFolder(file).scenarioFile : file, flags, (scenario, options, terminal) =>
     runScenario(scenario, {
       ...options,
-      ...{ out, resume, serve, listen, restart, heartbeatMs, tls: tlsFilesOf(flags) },
+      ...{ out, resume, serve, listen, restart, heartbeatMs, verify, tls: tlsFilesOf(flags) },
       onReady({ dashboard, dir }) {
         if (serve || flags.roundMs) terminal.say(`Dashboard: ${dashboard}\nControl:   allot ctl --dir ${JSON.stringify(dir)} status`);
       },

@@ -1,5 +1,6 @@
 import { request as http } from 'node:http';
 import { request as https } from 'node:https';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError, RunError } from '../errors.js';
 import { agentKey, dashboardLink, keyFromText, ownerKey } from '../net/keys.js';
 import { changeAgent } from '../net/owner.js';
@@ -7,7 +8,8 @@ import { hostAndPort } from '../net/websocket.js';
 import type { SwarmStatus } from '../protocol/coordinator/view.js';
 import { RunFolder, type SwarmFile } from '../store/run-folder.js';
 
-const TIMEOUT_MS = 10_000;
+const TIMEOUT_MS = 20_000;
+const RETRY_MS = 100;
 
 /** A running swarm, reached through the swarm.json in its folder. */
 export class SwarmClient {
@@ -27,10 +29,27 @@ export class SwarmClient {
     return this.call('GET', '/api/status');
   }
 
-  call<T>(method: string, path: string, body?: object): Promise<T> {
+  /** Waits for a coordinator that its launcher is restarting. Only a request that was never delivered is repeated. */
+  async call<T>(method: string, path: string, body?: object): Promise<T> {
+    for (const giveUpAt = Date.now() + TIMEOUT_MS; ; await sleep(RETRY_MS)) {
+      if (this.swarm.launcher && this.folder.lock.holder === undefined) {
+        throw new RunError(`The swarm in ${this.folder.dir} is no longer running. \`allot run\` on that folder resumes it.`);
+      }
+      try {
+        return await this.request(method, path, body);
+      } catch (error) {
+        const refused = ((error as Error).cause as NodeJS.ErrnoException | undefined)?.code === 'ECONNREFUSED';
+        if (!refused || !this.swarm.launcher || Date.now() > giveUpAt) throw error;
+      }
+    }
+  }
+
+  private request<T>(method: string, path: string, body?: object): Promise<T> {
     const { url, token, ca } = this.swarm;
     return new Promise((resolve, reject) => {
-      const fail = (error: Error): void => reject(new RunError(`Cannot reach the coordinator at ${url} (${error.message}). Is the swarm still running?`));
+      const fail = (cause: Error): void => {
+        reject(new RunError(`Cannot reach the coordinator at ${url} (${cause.message}). Is the swarm still running?`, { cause }));
+      };
       const options = { method, ca, agent: false, signal: AbortSignal.timeout(TIMEOUT_MS), headers: { Authorization: `Bearer ${token}` } };
       const request = (url.startsWith('https') ? https : http)(url + path, options, (response) => {
         response

@@ -1,5 +1,4 @@
 /** What the launcher and its children say to each other, over a pipe that is no part of the swarm's network. */
-import { InputError, messageOf } from '../errors.js';
 import type { Address } from '../net/listener.js';
 import type { Tls } from '../net/websocket.js';
 import type { LogLevel } from '../protocol/coordinator/host.js';
@@ -28,6 +27,7 @@ export interface CoordinatorBrief {
   logFile: string;
   launchedAt: number;
   heartbeatMs: number;
+  awaitsAll: boolean;
   serve: boolean;
   traced: boolean;
   roundMs?: number;
@@ -42,21 +42,9 @@ export type ChildReport =
   | { kind: 'trace'; row: TraceRow }
   | { kind: 'invited'; id: string }
   | { kind: 'result'; result: Result; last: boolean }
-  | { kind: 'error'; message: string; badInput: boolean };
-
-export function tellLauncher(report: ChildReport): Promise<void> {
-  return new Promise((resolve) => process.send!(report, () => resolve()));
-}
-
-export function reportError(error: unknown): Promise<void> {
-  return tellLauncher({ kind: 'error', message: messageOf(error), badInput: error instanceof InputError });
-}
-
-/** Ties this process's life to the launcher's, and waits for its brief. */
-export function awaitBrief<T>(): Promise<T> {
-  // Ctrl-C reaches the whole process group, and the launcher ends the run in good order.
-  process.on('SIGINT', () => {});
-  process.once('disconnect', () => process.exit(1));
-  if (!process.connected) process.exit(1);
-  return new Promise((resolve) => process.once('message', (brief) => resolve(brief as T)));
-}
+  /** It was sent SIGTERM. */
+  | { kind: 'terminate' }
+  /** Its part is over, so its exit is no death. */
+  | { kind: 'finished' }
+  /** An `unforeseen` error's message does not say whose it is. */
+  | { kind: 'error'; message: string; cause: 'input' | 'run' | 'unforeseen' };

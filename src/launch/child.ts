@@ -6,23 +6,28 @@ import { type AgentBrief, type ChildReport, type CoordinatorBrief, LAUNCHED_FLAG
 const MAX_DEATHS_PER_MINUTE = 60;
 /** A small young generation keeps a process's memory down, at no cost to work that allocates so little. */
 const NODE_FLAGS = ['--max-semi-space-size=2'];
-const KEPT_STDERR_CHARACTERS = 2000;
+/** A process gives itself these, by running out of memory or through a native module, and would do so again. */
+const CRASH_SIGNALS = ['SIGABRT', 'SIGSEGV', 'SIGBUS', 'SIGILL', 'SIGFPE', 'SIGTRAP'];
+const STDERR = 2;
 
 const fromSource = import.meta.url.endsWith('.ts');
 
 export interface ChildHandler {
   onReport(report: ChildReport): void;
-  /** `cause` is undefined for a clean exit. `killed` says that a signal caused it, and not the process itself. */
+  /** `cause` is undefined if it had finished its part. `killed` says that it was ended from outside. */
   onExit(cause: string | undefined, killed: boolean): void;
 }
 
 /** One role in a local swarm, through however many processes play it. */
 export class Child {
+  /** Whether the present process has said that it listens. */
+  listening = false;
+  exited: Promise<void> = Promise.resolve();
   private process: ChildProcess | undefined;
-  private exited: Promise<void> = Promise.resolve();
   private deaths: number[] = [];
 
   constructor(
+    readonly name: string,
     private readonly role: 'agents' | 'coordinator',
     private readonly handler: ChildHandler,
   ) {}
@@ -39,17 +44,22 @@ export class Child {
     const entry = fileURLToPath(new URL(`../../${this.role}/main.${fromSource ? 'ts' : 'js'}`, import.meta.url));
     const execArgv = fromSource ? [...NODE_FLAGS, '--import', import.meta.resolve('tsx')] : NODE_FLAGS;
     // A user's cost may print, and the launcher's stdout is for the result alone.
-    const child = (this.process = fork(entry, [LAUNCHED_FLAG], { execArgv, stdio: ['ignore', 2, 'pipe', 'ipc'] }));
-    let stderr = '';
-    child.stderr?.on('data', (chunk) => (stderr = (stderr + chunk).slice(-KEPT_STDERR_CHARACTERS)));
-    child.on('message', (report) => this.handler.onReport(report as ChildReport));
-    child.on('error', (error) => (stderr += error.message));
+    const child = (this.process = fork(entry, [LAUNCHED_FLAG], { execArgv, stdio: ['ignore', STDERR, STDERR, 'ipc'] }));
+    let finished = false;
+    let failure: string | undefined;
+    child.on('message', (report: ChildReport) => {
+      if (report.kind === 'listening') this.listening = true;
+      if (report.kind === 'finished') finished = true;
+      else this.handler.onReport(report);
+    });
+    child.on('error', (error) => (failure = error.message));
     this.exited = new Promise((resolve) => {
       child.once('close', (code, signal) => {
         this.process = undefined;
+        this.listening = false;
         this.deaths = [...this.deaths.filter((at) => at > Date.now() - 60_000), Date.now()];
         resolve();
-        this.handler.onExit(code === 0 ? undefined : `${signal ?? `exit code ${code}`}${stderr && `: ${stderr.trim()}`}`, signal !== null);
+        this.handler.onExit(finished ? undefined : (signal ?? failure ?? `exit code ${code}`), signal !== null && !CRASH_SIGNALS.includes(signal));
       });
     });
   }
@@ -62,10 +72,6 @@ export class Child {
   /** SIGKILL, since nothing is left to save and a frozen process heeds nothing else. */
   kill(): Promise<void> {
     this.process?.kill('SIGKILL');
-    return this.exited;
-  }
-
-  exit(): Promise<void> {
     return this.exited;
   }
 }

@@ -8,12 +8,13 @@ import type { Result } from '../protocol/result.js';
 import type { AgentSpec, Scenario } from '../protocol/settings.js';
 import { loadSlice } from '../scenario/slice.js';
 import { beginRun } from '../store/begin-run.js';
-import { agentFile, coordinatorFile } from '../store/records.js';
+import { agentFile, coordinatorFile, withInfiniteLimits } from '../store/records.js';
 import { RunFolder } from '../store/run-folder.js';
-import { type RunningSwarm, Supervisor } from './supervisor.js';
+import { type RunningSwarm, Supervisor, type SupervisorOptions } from './supervisor.js';
 
 /** About what an agent's process takes beyond the pages that all of them share. */
 const BYTES_PER_PROCESS = 25e6;
+const MIN_HEARTBEAT_MS = 20;
 
 export interface LaunchOptions extends SolveOptions {
   /** The run's folder. Without it the run keeps its state in a temporary one. */
@@ -28,61 +29,77 @@ export interface LaunchOptions extends SolveOptions {
   /** Whether a process that is killed is started again. Default: true. */
   restart?: boolean;
   heartbeatMs?: number;
+  /** Also solve centrally, for the agents as they are at the end, and add `verification` to the result. */
+  verify?: boolean;
   /** Every agent is up and the first round has begun. */
   onReady?: (swarm: RunningSwarm & { dir: string }) => void;
   /** A serving swarm has come to rest. */
   onRest?: (result: Result) => void;
 }
 
-/** Those who were present when the run in this folder stopped. */
-async function survivors(folder: RunFolder, agents: AgentSpec[]): Promise<AgentSpec[]> {
+/** Those who were present when the run in this folder stopped, and whether the launcher has a slice for each. */
+async function survivors(folder: RunFolder, agents: AgentSpec[]): Promise<{ agents: AgentSpec[]; complete: boolean }> {
   const record = coordinatorFile(folder.stateDir).read();
-  if (typeof record !== 'object') return agents;
+  if (typeof record !== 'object') return { agents, complete: true };
   const original = new Map(agents.map((spec) => [spec.id, spec]));
-  const specs: AgentSpec[] = [];
-  for (const { id, left } of record.checkpoint.members) {
-    const spec = existsSync(folder.sliceFile(id)) ? await loadSlice(folder.sliceFile(id)) : original.get(id);
-    if (spec && !left) specs.push(spec);
-  }
-  return specs;
+  const present = record.checkpoint.members.filter(({ left }) => !left);
+  const specs = await Promise.all(present.map(({ id }) => (existsSync(folder.sliceFile(id)) ? loadSlice(folder.sliceFile(id)) : original.get(id))));
+  return { agents: specs.filter((spec) => spec !== undefined), complete: !specs.includes(undefined) };
 }
 
-/** Solves a scenario with one process per agent and one for the coordinator. */
-export async function runScenario(scenario: Scenario, options: LaunchOptions = {}): Promise<Result> {
+async function runIn(folder: RunFolder, scenario: Scenario, options: LaunchOptions, network: Pick<SupervisorOptions, 'listen' | 'tls'>): Promise<Result> {
   const { agents, ...settings } = scenario;
-  const { out, resume = false } = options;
-  if (agents.length * BYTES_PER_PROCESS > totalmem()) {
-    throw new InputError(`${agents.length} processes would not fit in this machine's memory. Use \`allot simulate\`, or \`allot deploy\` for several machines.`);
-  }
-  const { host = LOOPBACK, port = 0 } = options.listen === undefined ? {} : parseAddress(options.listen, '--listen');
-  const tls = readTls(options.tls);
-  const folder = out === undefined ? new RunFolder(mkdtempSync(join(tmpdir(), 'allot-'))) : beginRun(out, scenario, resume);
-
+  /** With its owner's changes. Undefined for an agent that was started by hand. */
+  const latestSpec = (id: string): AgentSpec | undefined => {
+    const record = agentFile(folder.stateDir, id).read();
+    return typeof record === 'object' ? withInfiniteLimits(record.spec) : (supervisor.specOf(id) ?? agents.find((agent) => agent.id === id));
+  };
   const keep = (result: Result): Result => {
-    for (const departed of result.left) {
-      const record = agentFile(folder.stateDir, departed.id).read();
-      departed.demand = (typeof record === 'object' ? record.spec : (supervisor.specOf(departed.id) ?? agents.find(({ id }) => id === departed.id)))?.demand;
-    }
-    if (out !== undefined) folder.writeResult(result);
+    for (const departed of result.left) departed.demand = latestSpec(departed.id)?.demand;
+    if (options.out !== undefined) folder.writeResult(result);
     return result;
   };
   const supervisor: Supervisor = new Supervisor({
     ...options,
+    ...network,
+    ...(options.resume ? await survivors(folder, agents) : { agents, complete: true }),
     settings,
     ids: agents.map(({ id }) => id),
-    agents: resume ? await survivors(folder, agents) : agents,
     folder,
-    listen: { host, port },
-    tls,
     onReady: (swarm) => options.onReady?.({ ...swarm, dir: folder.dir }),
     onRest(result) {
       keep(result);
       options.onRest?.(result);
     },
   });
+  const result = keep(await supervisor.run());
+  if (!options.verify) return result;
+  const specs = [...result.agents, ...result.left].flatMap(({ id }) => latestSpec(id) ?? []);
+  if (result.agents.length > 0 && result.agents.every((agent) => specs.some(({ id }) => id === agent.id))) {
+    return keep({ ...result, verification: await (await import('../verify.js')).verify(specs, result) });
+  }
+  options.onLog?.('warn', 'the result cannot be verified: no agent is left, or one was started by hand and its cost is not known here');
+  return result;
+}
+
+/** Solves a scenario with one process per agent and one for the coordinator. */
+export async function runScenario(scenario: Scenario, options: LaunchOptions = {}): Promise<Result> {
+  const { out, resume = false, heartbeatMs } = options;
+  const { length } = scenario.agents;
+  if (length * BYTES_PER_PROCESS > totalmem()) {
+    throw new InputError(`${length} processes would not fit in this machine's memory. Use \`allot simulate\`, or \`allot deploy\` for several machines.`);
+  }
+  if (heartbeatMs !== undefined && !(heartbeatMs >= MIN_HEARTBEAT_MS && Number.isFinite(heartbeatMs))) {
+    throw new InputError(`--heartbeat-ms: ${heartbeatMs} would take every pause for a failure; give ${MIN_HEARTBEAT_MS} or more`);
+  }
+  const { host = LOOPBACK, port = 0 } = options.listen === undefined ? {} : parseAddress(options.listen, '--listen');
+  const tls = readTls(options.tls);
+  if (tls && !tls.cert) throw new InputError('--tls-ca: alone it encrypts nothing; add --tls-cert and --tls-key');
+  const folder = beginRun(out ?? mkdtempSync(join(tmpdir(), 'allot-')), scenario, resume);
   try {
-    return keep(await supervisor.run());
+    return await runIn(folder, scenario, options, { listen: { host, port }, tls });
   } finally {
     if (out === undefined) rmSync(folder.dir, { recursive: true, force: true });
+    else folder.lock.release();
   }
 }

@@ -1,4 +1,3 @@
-import { existsSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { InputError, RunError } from '../errors.js';
 import { agentKey, apiToken, dashboardLink, keyToText, newSecret } from '../net/keys.js';
@@ -13,13 +12,12 @@ import { loadSlice } from '../scenario/slice.js';
 import type { RunFolder } from '../store/run-folder.js';
 import type { ChildReport } from './briefs.js';
 import { Child } from './child.js';
+import { Watchdog } from './watchdog.js';
 
 /** Past this many processes to a core, each waits long enough for its turn that deadlines must stretch. */
 const PROCESSES_PER_CORE = 40;
-const INTERRUPT_PATIENCE_MS = 7000;
-/** The coordinator reports several times a second. One that is silent for this long is replaced. */
-const SILENCE_SECONDS = 60;
-const STARTUP_SECONDS = { base: 60, perAgent: 1 };
+/** A signal to the process group reaches the launcher within this long of a child's word of it. */
+const GROUP_SIGNAL_MS = 100;
 
 export interface RunningSwarm {
   /** The coordinator's HTTP API, and its token. */
@@ -34,6 +32,8 @@ export interface SupervisorOptions extends SolveOptions {
   ids: string[];
   /** Those to start: on a resumed run, the ones still present. */
   agents: AgentSpec[];
+  /** False if the swarm also has members whom someone else starts. */
+  complete: boolean;
   folder: RunFolder;
   listen: Required<Address>;
   tls?: Tls;
@@ -49,46 +49,45 @@ export class Supervisor {
   private readonly secret = newSecret();
   private readonly launchedAt = Date.now();
   private readonly agents = new Map<string, { spec: AgentSpec; child: Child }>();
-  private readonly coordinator = new Child('coordinator', {
-    onReport: (report) => this.onReport(report),
-    onExit: (cause, killed) => this.onDeath('The coordinator', this.coordinator, cause ?? 'it exited', killed, () => this.startCoordinator()),
+  private readonly coordinator: Child = new Child('The coordinator', 'coordinator', {
+    onReport: (report) => this.onReport(report, this.coordinator),
+    onExit: (cause = 'it exited', killed) => this.onDeath(this.coordinator, cause, killed, () => this.startCoordinator()),
   });
+  private readonly crowding: number;
+  private watchdog!: Watchdog;
   private port: number | undefined;
+  private tracedRound = -1;
   private begun = false;
-  private silentSeconds = 0;
   private over = false;
   private resolve!: (result: Result) => void;
   private reject!: (error: unknown) => void;
 
-  constructor(private readonly options: SupervisorOptions) {}
+  constructor(private readonly options: SupervisorOptions) {
+    this.crowding = Math.max(1, options.agents.length / availableParallelism() / PROCESSES_PER_CORE);
+  }
 
   async run(): Promise<Result> {
     const { signal, agents } = this.options;
     const ended = new Promise<Result>((resolve, reject) => Object.assign(this, { resolve, reject }));
-    let seconds = 0;
-    const watchdog = setInterval(() => this.watch(++seconds), 1000);
-    let deadline: NodeJS.Timeout | undefined;
-    const interrupt = (): void => {
-      if (this.port !== undefined) this.coordinator.tell('interrupt');
-      deadline = setTimeout(() => this.reject(new RunError('Interrupted, and the coordinator did not answer in time.')), INTERRUPT_PATIENCE_MS);
-    };
+    const interrupt = (): void => this.interruptIfAsked();
+    this.watchdog = new Watchdog(agents.length, this.crowding, {
+      onSlowStart: (seconds) => this.onSlowStart(seconds),
+      onUnresponsive: () => void this.coordinator.kill(),
+    });
     signal?.addEventListener('abort', interrupt);
     try {
       this.startCoordinator();
       for (const spec of agents) this.startAgent(spec);
-      if (signal?.aborted) interrupt();
       const result = await ended;
       // It still has its checkpoint to close and the agents to dismiss.
-      const impatience = setTimeout(() => void this.coordinator.kill(), INTERRUPT_PATIENCE_MS);
-      await this.coordinator.exit();
-      clearTimeout(impatience);
+      this.watchdog.expectEnd();
+      await this.coordinator.exited;
       return result;
     } finally {
       this.over = true;
-      clearInterval(watchdog);
-      clearTimeout(deadline);
+      this.watchdog.stop();
       signal?.removeEventListener('abort', interrupt);
-      await Promise.all([this.coordinator, ...[...this.agents.values()].map(({ child }) => child)].map((child) => child.kill()));
+      await Promise.all(this.children.map((child) => child.kill()));
     }
   }
 
@@ -97,14 +96,22 @@ export class Supervisor {
     return this.agents.get(id)?.spec;
   }
 
+  private get children(): Child[] {
+    return [this.coordinator, ...[...this.agents.values()].map(({ child }) => child)];
+  }
+
   private get url(): string {
     return reachableUrl(this.options.listen.host, this.port!, this.options.tls);
   }
 
+  private interruptIfAsked(): void {
+    if (!this.options.signal?.aborted || !this.coordinator.listening) return;
+    this.coordinator.tell('interrupt');
+    this.watchdog.expectEnd();
+  }
+
   private startCoordinator(): void {
-    const { settings, ids, folder, listen, tls, serve = false, roundMs, onTrace } = this.options;
-    const crowding = Math.max(1, ids.length / availableParallelism() / PROCESSES_PER_CORE);
-    this.silentSeconds = 0;
+    const { settings, ids, complete, folder, listen, tls, serve = false, roundMs, onTrace } = this.options;
     this.coordinator.spawn();
     this.coordinator.tell({
       settings,
@@ -114,7 +121,8 @@ export class Supervisor {
       stateDir: folder.stateDir,
       logFile: folder.logFile(),
       launchedAt: this.launchedAt,
-      heartbeatMs: this.options.heartbeatMs ?? Math.round(DEFAULT_TIMING.heartbeatMs * crowding),
+      heartbeatMs: this.options.heartbeatMs ?? Math.round(DEFAULT_TIMING.heartbeatMs * this.crowding),
+      awaitsAll: complete && !this.begun,
       serve,
       traced: onTrace !== undefined,
       roundMs,
@@ -124,17 +132,21 @@ export class Supervisor {
   }
 
   private startAgent(spec: AgentSpec): void {
-    const name = `Agent ${JSON.stringify(spec.id)}`;
     const start = (): void => {
       child.spawn();
       if (this.port !== undefined) this.brief(spec, child);
       this.publish();
     };
-    const child: Child = new Child('agents', {
-      onReport: (report) => this.onReport(report),
-      onExit: (cause, killed) => (cause === undefined ? this.publish() : this.onDeath(name, child, cause, killed, start)),
+    const child: Child = new Child(`Agent ${JSON.stringify(spec.id)}`, 'agents', {
+      onReport: (report) => this.onReport(report, child),
+      onExit: (cause, killed) => {
+        if (cause !== undefined && this.agents.get(spec.id)?.child === child) this.onDeath(child, cause, killed, start);
+        this.publish();
+      },
     });
+    const replaced = this.agents.get(spec.id);
     this.agents.set(spec.id, { spec, child });
+    void replaced?.child.kill();
     start();
   }
 
@@ -145,80 +157,95 @@ export class Supervisor {
   }
 
   /** A process that was killed is started again. One that failed by itself would only fail again. */
-  private onDeath(name: string, child: Child, cause: string, killed: boolean, start: () => void): void {
+  private onDeath(child: Child, cause: string, killed: boolean, start: () => void): void {
     const { restart = true, signal, settings, onLog } = this.options;
-    if (this.over || (signal?.aborted && child !== this.coordinator)) return;
-    if (killed && restart && !child.diesTooOften && !signal?.aborted) {
-      onLog?.('warn', `${name} died and is being restarted`, { cause });
+    const isAgent = child !== this.coordinator;
+    if (this.over || (signal?.aborted && isAgent)) return;
+    // An interrupted run needs its coordinator to say how far it came, and Ctrl-C kills one that is still loading.
+    if (killed && !child.diesTooOften && (restart || signal?.aborted || cause === 'SIGINT')) {
+      if (cause !== 'SIGINT') onLog?.('warn', `${child.name} died and is being restarted`, { cause });
       return start();
     }
     // With a time set for it, the swarm declares the agent gone and goes on.
-    if (killed && child !== this.coordinator && settings.recovery.goneSeconds !== undefined) return this.publish();
-    this.reject(new RunError(`${name} ${child.diesTooOften ? 'keeps dying' : 'died'} (${cause}).`));
+    if (killed && isAgent && this.begun && settings.recovery.goneSeconds !== undefined) return;
+    this.reject(new RunError(`${child.name} ${child.diesTooOften ? 'keeps dying' : 'died'} (${cause}).`));
   }
 
-  private onReport(report: ChildReport): void {
+  private onSlowStart(seconds: number): void {
+    const late = this.children.filter((child) => child.pid !== undefined && !child.listening);
+    const cause = late.length === 0 ? 'some agents did not reach the coordinator' : `still starting: ${late.slice(0, 5).map(({ name }) => name).join(', ')}`;
+    this.reject(new RunError(`The swarm did not come up within ${seconds} s (${cause}).`));
+  }
+
+  private onReport(report: ChildReport, child: Child): void {
     try {
-      if (!this.over) this.handle(report);
+      if (!this.over) this.handle(report, child);
     } catch (error) {
       this.reject(error);
     }
   }
 
-  private handle(report: ChildReport): void {
+  private handle(report: ChildReport, child: Child): void {
     const { options } = this;
-    this.silentSeconds = 0;
     switch (report.kind) {
       case 'listening':
-        if (options.signal?.aborted) this.coordinator.tell('interrupt');
+        if (child !== this.coordinator) return;
+        this.interruptIfAsked();
         if (this.port !== undefined) return;
         this.port = report.port;
-        return this.agents.forEach(({ spec, child }) => this.brief(spec, child));
+        return this.agents.forEach((agent) => this.brief(agent.spec, agent.child));
       case 'begun':
         if (this.begun) return;
         this.begun = true;
         this.publish();
         return options.onReady?.({ url: this.url, token: apiToken(this.secret), dashboard: dashboardLink(this.url, this.secret) });
       case 'progress':
+        this.watchdog.hear(report.progress.phase === 'assembling');
         return options.onProgress?.(report.progress);
       case 'log':
         return options.onLog?.(report.level, report.message, report.details);
       case 'trace':
+        // A restarted coordinator does not know which rounds it has reported.
+        if (report.row.k <= this.tracedRound) return;
+        this.tracedRound = report.row.k;
         return options.onTrace?.(report.row);
       case 'invited':
         return void this.startJoiner(report.id).catch(this.reject);
+      case 'terminate':
+        return void setTimeout(() => this.over || options.signal?.aborted || child.kill(), GROUP_SIGNAL_MS);
       case 'result':
         if (!report.last) return options.onRest?.(report.result);
         this.over = true;
         return this.resolve(report.result);
       case 'error':
-        return this.reject(report.badInput ? new InputError(report.message) : new RunError(report.message));
+        if (report.cause === 'input') return this.reject(new InputError(report.message));
+        return this.reject(new RunError(report.cause === 'run' ? report.message : `${child.name} failed: ${report.message}`));
     }
   }
 
   /** `allot ctl join` leaves the slice in the run's folder, so that it never passes through the coordinator. */
   private async startJoiner(id: string): Promise<void> {
-    const path = this.options.folder.sliceFile(id);
-    if (!existsSync(path)) return;
-    const spec = await loadSlice(path);
-    if (!this.over && this.agents.get(id)?.child.pid === undefined) this.startAgent(spec);
+    const { folder } = this.options;
+    if (!folder.acceptApplication(id)) return;
+    const spec = await loadSlice(folder.sliceFile(id));
+    if (!this.over) this.startAgent(spec);
   }
 
   private publish(): void {
     if (!this.begun || this.over) return;
-    const { folder, tls } = this.options;
-    const agents = [...this.agents].flatMap(([id, { child }]) => (child.pid === undefined ? [] : [{ id, pid: child.pid }]));
-    const { url, secret } = this;
+    const { url, secret, options } = this;
     try {
-      folder.writeSwarm({ url, token: apiToken(secret), secret: keyToText(secret), ca: tls?.ca, launcher: { pid: process.pid }, coordinator: { pid: this.coordinator.pid ?? 0 }, agents });
+      options.folder.writeSwarm({
+        url,
+        token: apiToken(secret),
+        secret: keyToText(secret),
+        ca: options.tls?.ca,
+        launcher: { pid: process.pid },
+        coordinator: { pid: this.coordinator.pid ?? 0 },
+        agents: [...this.agents].flatMap(([id, { child }]) => (child.pid === undefined ? [] : [{ id, pid: child.pid }])),
+      });
     } catch (error) {
       this.reject(error);
     }
-  }
-
-  private watch(seconds: number): void {
-    const limit = STARTUP_SECONDS.base + STARTUP_SECONDS.perAgent * this.agents.size;
-    if (!this.begun && seconds > limit) this.reject(new RunError(`The swarm did not come up within ${limit} s. See the logs in ${this.options.folder.dir}.`));
-    else if (this.begun && ++this.silentSeconds > SILENCE_SECONDS) void this.coordinator.kill();
   }
 }

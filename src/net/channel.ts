@@ -47,7 +47,9 @@ export class Channel {
     socket.on('close', () => this.close('the other end closed the connection'));
   }
 
+  /** Also starts it anew, once the interval has changed. */
   startHeartbeat(): void {
+    clearTimeout(this.beatTimer);
     this.sentAtBeat = -1;
     this.scheduleBeat();
   }

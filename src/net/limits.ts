@@ -10,4 +10,6 @@ export const NET_LIMITS = {
   unauthenticatedConnections: 256,
   unauthenticatedBytes: 1024,
   handshakeMs: 10_000,
+  /** In any 10 s; the rest are logged as a count. */
+  loggedRefusals: 100,
 } as const;

@@ -3,6 +3,7 @@ import { createServer, type IncomingMessage, type Server, type ServerResponse } 
 import type { AddressInfo, Socket } from 'node:net';
 import type { WebSocket } from 'ws';
 import { InputError, messageOf, RunError } from '../errors.js';
+import type { Log } from '../log.js';
 import type { Timing } from '../protocol/timing.js';
 import { insist } from '../protocol/violation.js';
 import { Channel } from './channel.js';
@@ -10,6 +11,7 @@ import { type Key, NONCE_BYTES, proofOf, sameSecret } from './keys.js';
 import type { Ledger } from './ledger.js';
 import { NET_LIMITS } from './limits.js';
 import { Meter } from './meter.js';
+import { refusalLog } from './refusals.js';
 import { startTimer } from './timer.js';
 import { hostAndPort, type Tls, WebSocketServer } from './websocket.js';
 
@@ -30,7 +32,7 @@ export interface ListenerOptions {
   keyFor(identity: string): Key | undefined | Promise<Key | undefined>;
   /** Both ends are authenticated. It must set the channel's handler. */
   onOpen(channel: Channel, identity: string, remoteHost: string): void;
-  onRefusal(reason: string, remote: string): void;
+  log: Log;
   onRequest(request: IncomingMessage, response: ServerResponse): void;
 }
 
@@ -39,17 +41,21 @@ const farEnd = (socket: Socket): string => hostAndPort(socket.remoteAddress ?? '
 
 /** One port for HTTP and for authenticated WebSockets, with bounds on what strangers can hold of it. */
 export class Listener {
-  private readonly strangers = new Map<string, { socket: Socket; deadline: NodeJS.Timeout }>();
+  private readonly strangers = new Map<string, { socket: Socket; deadline: NodeJS.Timeout; browsing?: boolean }>();
   private readonly meters = new WeakMap<Socket, Meter>();
   private readonly sockets = new Set<Socket>();
+  private readonly onRefusal: (reason: string, remote: string) => void;
 
   private constructor(
     private readonly server: Server,
     private readonly options: ListenerOptions,
   ) {
+    this.onRefusal = refusalLog(options.log);
     const upgrader = new WebSocketServer({ noServer: true, clientTracking: false, autoPong: false, maxPayload: options.maxFrameBytes });
     server.on('connection', (socket) => this.watch(socket));
     server.on('request', (request, response) => {
+      const stranger = this.strangers.get(farEnd(request.socket));
+      if (stranger) stranger.browsing = true;
       this.meterOf(request.socket).otherClass = 'telemetry';
       options.onRequest(request, response);
     });
@@ -94,7 +100,9 @@ export class Listener {
       const [oldest] = this.strangers.values();
       this.refuse(oldest.socket, 'too many connections have not authenticated');
     }
-    this.strangers.set(name, { socket, deadline: startTimer(NET_LIMITS.handshakeMs, () => socket.destroy()) });
+    // A browser keeps connections open that it never needs a token on, and their end is no news.
+    const expire = (): void => void (this.strangers.get(name)?.browsing ? socket.destroy() : this.refuse(socket, 'no credential came in time'));
+    this.strangers.set(name, { socket, deadline: startTimer(NET_LIMITS.handshakeMs, expire) });
     this.sockets.add(socket);
     socket.once('close', () => {
       this.sockets.delete(socket);
@@ -109,7 +117,7 @@ export class Listener {
 
   private refuse(socket: Socket, reason: string): void {
     const name = farEnd(socket);
-    this.options.onRefusal(reason, name);
+    this.onRefusal(reason, name);
     this.forget(name);
     socket.destroy();
   }
@@ -140,7 +148,7 @@ export class Listener {
         channel.startHeartbeat();
         this.options.onOpen(channel, identity, remoteHost);
       },
-      onClose: (reason, blame) => this.options.onRefusal(blame ? reason : 'it left without showing a credential', remote),
+      onClose: (reason, blame) => this.onRefusal(blame ? reason : 'it left without showing a credential', remote),
     });
     socket.on('data', checkVolume);
     const key = identity === '' ? undefined : await this.options.keyFor(identity);

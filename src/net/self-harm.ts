@@ -1,10 +1,21 @@
 import type { Sabotage } from '../protocol/messages.js';
 
 const KILLED = 137;
+const ORPHAN_CHECK_MS = 200;
+
+/** A frozen process hears nothing, so a launcher's child looks for itself whether it has been orphaned. */
+function freeze(durationMs: number): void {
+  const { ppid } = process;
+  const never = new Int32Array(new SharedArrayBuffer(4));
+  const thawAt = performance.now() + durationMs;
+  while (performance.now() < thawAt && !(process.connected && process.ppid !== ppid)) {
+    Atomics.wait(never, 0, 0, Math.min(ORPHAN_CHECK_MS, thawAt - performance.now()));
+  }
+}
 
 /** Carries out a `kill` or a `freeze` on this very process. */
 export function harmSelf({ type, durationMs = 0 }: Sabotage): void {
-  if (type === 'freeze') Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, durationMs);
+  if (type === 'freeze') freeze(durationMs);
   if (type !== 'kill') return;
   process.kill(process.pid, 'SIGKILL');
   // A container's first process is immune to its own signals.

@@ -1,19 +1,29 @@
+import { existsSync } from 'node:fs';
 import { InputError, messageOf } from '../errors.js';
 import type { Scenario } from '../protocol/settings.js';
 import { toInput } from '../scenario/to-input.js';
 import { writeAtomically } from './atomic.js';
 import { RunFolder } from './run-folder.js';
 
-/** Readies a folder for a run, and records the scenario there as it was resolved, flags included. */
+/**
+ * Takes a folder for a run, and records the scenario there as it was resolved, flags included.
+ * The caller releases `folder.lock` when the run is over.
+ */
 export function beginRun(dir: string, scenario: Scenario, resume: boolean): RunFolder {
   const folder = new RunFolder(dir);
-  const { holder } = folder;
-  if (holder !== undefined) throw new InputError(`--out: process ${holder} is running a swarm from ${dir}; stop it, or use another folder`);
+  if (existsSync(folder.scenarioFile) && !folder.holdsRun) {
+    throw new InputError(`--out: the run would overwrite ${folder.scenarioFile}, which no run wrote; use another folder`);
+  }
   try {
-    if (!resume) folder.clear();
+    if (!folder.lock.take()) throw new InputError(`process ${folder.lock.holder} is running a swarm from ${dir}; stop it, or use another folder`);
+    folder.removeResult();
+    folder.removeSwarm();
+    if (!resume) folder.removeState();
     writeAtomically(folder.scenarioFile, `${JSON.stringify(toInput(scenario))}\n`, { secret: true });
   } catch (error) {
-    throw new InputError(`--out: ${messageOf(error)}`);
+    if (error instanceof InputError) throw new InputError(`--out: ${error.message}`);
+    if (folder.lock.holder === process.pid) folder.lock.release();
+    throw new InputError(`--out: cannot write to ${dir} (${messageOf(error)}); name a folder that can be written to`);
   }
   return folder;
 }

@@ -1,10 +1,11 @@
-import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError, messageOf } from '../errors.js';
 import { type Result, RESULT_VERSION } from '../protocol/result.js';
 import { csvText } from '../scenario/csv.js';
 import { writeAtomically } from './atomic.js';
-import { fileNameOf } from './records.js';
+import { Lock } from './lock.js';
+import { agentFile, fileNameOf } from './records.js';
 
 const SWARM_VERSION = 1;
 
@@ -32,14 +33,19 @@ function allocationRows({ agents, periods }: Result): (string | number)[][] {
 export class RunFolder {
   readonly scenarioFile: string;
   readonly resultFile: string;
+  readonly allocationFile: string;
   readonly stateDir: string;
+  /** Held by the process that runs or simulates a swarm from here. */
+  readonly lock: Lock;
   private readonly swarmFile: string;
 
   constructor(readonly dir: string) {
     this.scenarioFile = join(dir, 'scenario.json');
     this.resultFile = join(dir, 'result.json');
     this.swarmFile = join(dir, 'swarm.json');
+    this.allocationFile = join(dir, 'allocation.csv');
     this.stateDir = join(dir, 'state');
+    this.lock = new Lock(join(this.stateDir, 'lock'));
   }
 
   logFile(agent?: string): string {
@@ -51,20 +57,40 @@ export class RunFolder {
     return join(this.stateDir, `slice-${fileNameOf(agent)}.json`);
   }
 
-  /** Removes what an earlier run left, and nothing else. */
-  clear(): void {
-    this.removeResult();
-    const state = existsSync(this.stateDir) ? readdirSync(this.stateDir) : [];
-    const ours = state.filter((name) => /^(coordinator|(agent|slice)-.*-[\da-f]{8})\.(json|log)(\.draft)?$/.test(name));
-    for (const path of [this.swarmFile, this.logFile(), ...ours.map((name) => join(this.stateDir, name))]) rmSync(path, { force: true });
+  /** Where `allot ctl join` leaves a slice for the launcher. */
+  applicationFile(agent: string): string {
+    return join(this.stateDir, `join-${fileNameOf(agent)}.json`);
+  }
+
+  /** Makes a waiting application the agent's slice, and forgets any earlier agent of that id. False if none is waiting. */
+  acceptApplication(agent: string): boolean {
+    if (!existsSync(this.applicationFile(agent))) return false;
+    rmSync(agentFile(this.stateDir, agent).path, { force: true });
+    renameSync(this.applicationFile(agent), this.sliceFile(agent));
+    return true;
+  }
+
+  /** Whether a run or a simulation wrote this folder's scenario, and not a person. */
+  get holdsRun(): boolean {
+    return existsSync(this.scenarioFile) && existsSync(this.stateDir);
+  }
+
+  /** Removes the checkpoints and logs that an earlier run left, and nothing else. */
+  removeState(): void {
+    const ours = readdirSync(this.stateDir).filter((name) => /^(coordinator|(agent|slice|join)-.*-[\da-f]{8})\.(json|log)(\.draft)?$/.test(name));
+    for (const path of [this.logFile(), ...ours.map((name) => join(this.stateDir, name))]) rmSync(path, { force: true });
+  }
+
+  removeSwarm(): void {
+    rmSync(this.swarmFile, { force: true });
   }
 
   removeResult(): void {
-    for (const path of [this.resultFile, join(this.dir, 'allocation.csv')]) rmSync(path, { force: true });
+    for (const path of [this.resultFile, this.allocationFile]) rmSync(path, { force: true });
   }
 
   writeResult(result: Result): void {
-    writeAtomically(join(this.dir, 'allocation.csv'), csvText(allocationRows(result)));
+    writeAtomically(this.allocationFile, csvText(allocationRows(result)));
     writeAtomically(this.resultFile, `${JSON.stringify(result)}\n`);
   }
 
@@ -78,18 +104,6 @@ export class RunFolder {
 
   readSwarm(): SwarmFile {
     return readVersioned(this.swarmFile, SWARM_VERSION, 'Name the --out folder of a running swarm with --dir.');
-  }
-
-  /** The process that is running a swarm from this folder, if there is one. */
-  get holder(): number | undefined {
-    try {
-      const { launcher, coordinator } = this.readSwarm();
-      // Both, since after a restart of the machine either number alone may be another program's.
-      for (const { pid } of [launcher ?? coordinator, coordinator]) process.kill(pid, 0);
-      return (launcher ?? coordinator).pid;
-    } catch {
-      return undefined;
-    }
   }
 }
 

@@ -56,22 +56,13 @@ function pace(build: (args: string[]) => object): Action {
 }
 
 async function change(client: SwarmClient, id: string, changes: object): Promise<Answer> {
-  await client.change(id, changes);
+  await (await import('../membership.js')).changeProblem(client, id, changes);
   return [{ changed: id }, `changed ${id}`];
 }
 
 async function join(client: SwarmClient, [file]: string[]): Promise<Answer> {
-  const [{ loadSlice, sliceOf }, { loadCost }, { writeAtomically }] = await Promise.all([import('../../scenario/slice.js'), import('../../costs/load.js'), import('../../store/atomic.js')]);
-  if (!client.swarm.launcher) throw new InputError('`allot run` did not start this swarm. Use `allot ctl invite ID`, and start allot-agent with that key.');
-  const { dimension, members } = await client.status();
-  const spec = await loadSlice(file, dimension);
-  if (spec.demand.length !== dimension) throw new InputError(`${file}: its dimension is ${spec.demand.length} and the swarm's ${dimension}; make them equal`);
-  if (members.some(({ id, state }) => id === spec.id && state === 'online')) throw new InputError(`${file}: agent ${JSON.stringify(spec.id)} is already there; give another id`);
-  // A cost that fails to load must fail here, and not end the run that it joins.
-  await loadCost(spec);
-  writeAtomically(client.folder.sliceFile(spec.id), JSON.stringify(sliceOf(spec)), { secret: true });
-  await client.call('POST', '/api/invitations', { id: spec.id });
-  return [{ joining: spec.id }, `${spec.id} is joining`];
+  const id = await (await import('../membership.js')).joinAgent(client, file);
+  return [{ joining: id }, `${id} is joining`];
 }
 
 export function addCtlCommand(program: Command): void {
@@ -107,11 +98,16 @@ export function addCtlCommand(program: Command): void {
 
   announced('cut <a> <b>', 'take a link down', (link) => ({ type: 'link-down', link }));
   announced('loss <probability>', 'take links down at random', ([p]) => ({ type: 'link-loss', probability: parsed(p, numberFlag) }));
-  announced('bursts <probability>', 'take links down in bursts', ([p]) => ({ type: 'burst-loss', probability: parsed(p, numberFlag) })).option('--length <rounds>', 'of a burst', numberFlag);
+  announced('bursts <probability>', 'take links down in bursts', ([p]) => ({ type: 'burst-loss', probability: parsed(p, numberFlag) }))
+    .option('--length <rounds>', 'of a burst', numberFlag);
   announced('partition <agents...>', 'cut these agents off from the rest', (group) => ({ type: 'partition', groups: [group] }));
   announced('jam <agent>', "take all of an agent's links down", ([agent]) => ({ type: 'jam', agent }));
-  announced('dos', 'take all links down for a share of every period', () => ({ type: 'dos' })).option('--duty <share>', 'from 0 to 1', numberFlag).option('--period <rounds>', 'of the attack', numberFlag);
-  announced('cut-busiest', 'keep cutting the busiest links', () => ({ type: 'cut-busiest' })).option('--count <links>', 'how many', numberFlag).option('--period <rounds>', 'between aims', numberFlag);
+  announced('dos', 'take all links down for a share of every period', () => ({ type: 'dos' }))
+    .option('--duty <share>', 'from 0 to 1', numberFlag)
+    .option('--period <rounds>', 'of the attack', numberFlag);
+  announced('cut-busiest', 'keep cutting the busiest links', () => ({ type: 'cut-busiest' }))
+    .option('--count <links>', 'how many', numberFlag)
+    .option('--period <rounds>', 'between aims', numberFlag);
   add('reset <a> <b>', "break a link's socket, unannounced", fault((link) => ({ type: 'reset', link })));
   add('black-hole <from> <to>', 'let nothing through one way, unannounced', fault((link) => ({ type: 'black-hole', link }))).option(...forSeconds);
   add('delay <a> <b>', 'delay a link, unannounced', fault((link) => ({ type: 'delay', link })))
@@ -126,7 +122,9 @@ export function addCtlCommand(program: Command): void {
     return [{ healed }, healed.map((entry) => `healed ${describeFault(entry)}`).join('\n') || 'nothing to heal'];
   });
 
-  add('demand <agent> <values>', "change an agent's demand: one number, or several with commas", (client, [id, values]) => change(client, id, { demand: parsed(values, numbersFlag) }));
+  const demand: Action = (client, [id, values]) => change(client, id, { demand: parsed(values, numbersFlag) });
+  // A list that begins with a negative number looks like a flag.
+  add('demand <agent> <values>', "change an agent's demand: one number, or several with commas", demand).allowUnknownOption();
   add('set <agent>', "change an agent's demand, limits or cost", (client, [id], flags) => change(client, id, flags))
     .option('--demand <values>', 'one number, or several with commas', numbersFlag)
     .option('--min <values>', 'likewise, or -inf', numbersFlag)
@@ -137,7 +135,9 @@ export function addCtlCommand(program: Command): void {
     const invitation = await client.call<{ key: string }>('POST', '/api/invitations', { id });
     return [invitation, invitation.key];
   });
-  add('leave <agent>', 'send an agent away, with its demand', async (client, [id]) => [await client.call('DELETE', `/api/agents/${encodeURIComponent(id)}`), `${id} has left`]);
+  add('leave <agent>', 'send an agent away, with its demand', async (client, [id]) => {
+    return [await client.call('DELETE', `/api/agents/${encodeURIComponent(id)}`), `${id} has left`];
+  });
 
   add('pause', 'hold the rounds', pace(() => ({ paused: true })));
   add('resume', 'let them go on', pace(() => ({ paused: false })));

@@ -1,0 +1,55 @@
+/** `allot ctl join`, `demand` and `set`. A problem that the swarm cannot solve must be refused here, or it would end the run. */
+import { existsSync, readFileSync } from 'node:fs';
+import { loadCost } from '../costs/load.js';
+import { InputError } from '../errors.js';
+import { profileOf } from '../protocol/agent/gauges.js';
+import { problemOf } from '../protocol/agent/memory.js';
+import type { AgentSpec } from '../protocol/settings.js';
+import type { ScenarioInput } from '../scenario/input.js';
+import { writeAtomically } from '../store/atomic.js';
+import type { SwarmClient } from './swarm-client.js';
+
+/** Undefined where the coordinator was started by hand. */
+function scenarioOf({ folder }: SwarmClient): ScenarioInput | undefined {
+  return existsSync(folder.scenarioFile) ? JSON.parse(readFileSync(folder.scenarioFile, 'utf8')) : undefined;
+}
+
+const isCoupled = (scenario: ScenarioInput | undefined): boolean => scenario?.agents[0].cost.type === 'disagreement';
+
+async function checkMethodFits(spec: AgentSpec, scenario: ScenarioInput | undefined, source: string): Promise<void> {
+  const { shape } = profileOf(spec, problemOf({ spec, cost: await loadCost(spec) }));
+  if (shape === 'constrained' && scenario?.algorithm?.method === 'gradient') {
+    throw new InputError(`${source}: this swarm is held to the gradient method, which needs smooth costs and no limits; start it without a method`);
+  }
+}
+
+export async function joinAgent(client: SwarmClient, file: string): Promise<string> {
+  if (!client.swarm.launcher) throw new InputError('`allot run` did not start this swarm. Use `allot ctl invite ID`, and start allot-agent with that key.');
+  const { loadSlice, sliceOf } = await import('../scenario/slice.js');
+  const { dimension, members } = await client.status();
+  const spec = await loadSlice(file, dimension);
+  const scenario = scenarioOf(client);
+  if (spec.demand.length !== dimension) throw new InputError(`${file}: its dimension is ${spec.demand.length} and the swarm's ${dimension}; make them equal`);
+  if (members.some(({ id, state }) => id === spec.id && state !== 'left')) {
+    throw new InputError(`${file}: agent ${JSON.stringify(spec.id)} is already there; give another id, or let it leave first`);
+  }
+  if ((spec.cost.type === 'disagreement') !== isCoupled(scenario)) {
+    throw new InputError(`${file}: a disagreement cost is for every agent or none; give this agent the kind that the swarm has`);
+  }
+  await checkMethodFits(spec, scenario, file);
+  writeAtomically(client.folder.applicationFile(spec.id), JSON.stringify(sliceOf(spec)), { secret: true });
+  await client.call('POST', '/api/invitations', { id: spec.id });
+  return spec.id;
+}
+
+export async function changeProblem(client: SwarmClient, id: string, changes: { cost?: unknown }): Promise<void> {
+  const scenario = scenarioOf(client);
+  // The agent refuses a module cost itself, and it is not to be loaded here.
+  if (scenario?.algorithm?.method === 'gradient' && (changes.cost as AgentSpec['cost'] | undefined)?.type !== 'module') {
+    const { resolveAgent } = await import('../scenario/resolve-agent.js');
+    const source = `agent ${JSON.stringify(id)}`;
+    const standIn = { id, cost: { type: 'quadratic', a: 1 }, demand: 0, ...changes };
+    await checkMethodFits(resolveAgent(standIn, { dimension: scenario.dimension, source }), scenario, source);
+  }
+  await client.change(id, changes);
+}

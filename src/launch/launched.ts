@@ -1,0 +1,28 @@
+/** A child's side of the pipe to the launcher. */
+import { InputError, messageOf, RunError } from '../errors.js';
+import { EXIT } from '../exit.js';
+import type { ChildReport } from './briefs.js';
+
+export function tellLauncher(report: ChildReport): Promise<void> {
+  return new Promise((resolve) => process.send!(report, () => resolve()));
+}
+
+async function exitWith(error: unknown): Promise<never> {
+  const foreseen = error instanceof InputError || error instanceof RunError;
+  await tellLauncher({ kind: 'error', message: messageOf(error), cause: !foreseen ? 'unforeseen' : error instanceof InputError ? 'input' : 'run' });
+  process.exit(EXIT.failure);
+}
+
+/** Ties this process's life to the launcher's, plays the part in its brief, and exits. */
+export async function playPart<Brief>(play: (brief: Brief) => Promise<void>): Promise<never> {
+  // A terminal signals the whole process group, and the launcher ends the run in good order.
+  process.on('SIGINT', () => {}).on('SIGHUP', () => {});
+  // Only the launcher can tell whether this was meant for the group or for this process alone.
+  process.on('SIGTERM', () => void tellLauncher({ kind: 'terminate' }));
+  process.on('uncaughtException', (error) => void exitWith(error));
+  process.once('disconnect', () => process.exit(EXIT.failure));
+  if (!process.connected) process.exit(EXIT.failure);
+  await play(await new Promise((resolve) => process.once('message', (brief) => resolve(brief as Brief)))).catch(exitWith);
+  await tellLauncher({ kind: 'finished' });
+  process.exit();
+}
