@@ -1,7 +1,11 @@
 import { existsSync } from 'node:fs';
+import { constants } from 'node:os';
 import { parseArgs } from 'node:util';
+import { holdIfLooping, statusAfterRun, stopSignal } from '../src/deploy/restart-policy.js';
 import { InputError } from '../src/errors.js';
+import { EXIT, explain } from '../src/exit.js';
 import { createLog } from '../src/log.js';
+import type { Key } from '../src/net/keys.js';
 import { parseSocketUrl, readKeyFile, readTls } from '../src/net/settings.js';
 import { loadSlice } from '../src/scenario/slice.js';
 import { addressesOf } from './addresses.js';
@@ -17,18 +21,30 @@ Runs one agent. It waits for its coordinator, and reconnects whenever it must.
   --listen ADDRESS      PORT or HOST:PORT for neighbours (default: any free port)
   --advertise ADDRESS   HOST or HOST:PORT by which neighbours reach it (default: as the coordinator sees it)
   --state DIR           keeps a checkpoint here
-  --tls-cert FILE, --tls-key FILE   serve and dial neighbours over wss://
+  --tls-cert FILE       serve and dial neighbours over wss://, with this certificate
+  --tls-key FILE        the certificate's private key
   --tls-ca FILE         the authority to trust
+  --container           end so that a restart policy does not loop
 `;
 
 const text = { type: 'string' } as const;
+const OPTIONS = {
+  slice: text,
+  coordinator: text,
+  'key-file': text,
+  listen: text,
+  advertise: text,
+  state: text,
+  'tls-cert': text,
+  'tls-key': text,
+  'tls-ca': text,
+  container: { type: 'boolean' },
+  help: { type: 'boolean', short: 'h' },
+} as const;
 
-/** `allot-agent` as a person or a container starts it. */
-export async function runByHand(args: string[]): Promise<void> {
-  const { values: flags } = parseArgs({
-    args,
-    options: { slice: text, coordinator: text, 'key-file': text, listen: text, advertise: text, state: text, 'tls-cert': text, 'tls-key': text, 'tls-ca': text, help: { type: 'boolean', short: 'h' } },
-  });
+/** Undefined if only help was asked for. */
+async function start(args: string[]): Promise<AgentRuntime | undefined> {
+  const { values: flags } = parseArgs({ args, options: OPTIONS });
   if (flags.help) return void process.stdout.write(HELP);
   const { slice, 'key-file': keyFile } = flags;
   if (slice === undefined || flags.coordinator === undefined || keyFile === undefined) {
@@ -37,23 +53,38 @@ export async function runByHand(args: string[]): Promise<void> {
   const coordinator = parseSocketUrl(flags.coordinator, '--coordinator');
   const spec = await loadSlice(slice);
   const log = createLog(spec.id);
-  if (existsSync(keyFile)) readKeyFile(keyFile, '--key-file');
-  else log('info', 'waiting for the key file', { file: keyFile });
+  const key = (): Key | undefined => (existsSync(keyFile) ? readKeyFile(keyFile, '--key-file') : undefined);
+  if (!key()) log('info', 'waiting for the key file', { file: keyFile });
 
-  const runtime = await AgentRuntime.start({
+  return AgentRuntime.start({
     spec,
     coordinator,
-    key: () => (existsSync(keyFile) ? readKeyFile(keyFile, '--key-file') : undefined),
+    key,
     ...addressesOf(coordinator, flags.listen, flags.advertise),
     stateDir: flags.state,
     tls: readTls({ cert: flags['tls-cert'], key: flags['tls-key'], ca: flags['tls-ca'] }),
     log,
     onOptimum: (allocation) => log('info', 'at the optimum', allocation.length <= 4 ? { allocation } : {}),
   });
-  const stop = (): void => {
-    runtime.store(true);
-    runtime.stop();
-  };
-  process.once('SIGINT', stop).once('SIGTERM', stop);
-  await runtime.ended;
+}
+
+/** `allot-agent` as a person or a container starts it. */
+export async function runByHand(args: string[]): Promise<never> {
+  const stopped = stopSignal();
+  const inContainer = args.includes('--container');
+  let runtime: AgentRuntime | undefined;
+  try {
+    runtime = await start(args);
+    const signal = await Promise.race([runtime?.ended, stopped]);
+    if (!signal) return process.exit(0);
+    runtime?.store(true);
+    runtime?.stop();
+    // The swarm still needs this agent, so whatever watches over it must not take this for the end of its work.
+    return process.exit(128 + constants.signals[signal]);
+  } catch (error) {
+    const status = explain('allot-agent', error);
+    if (inContainer && status === EXIT.badInput) await holdIfLooping(stopped);
+    // A running agent that fails tells the coordinator, which ends the run.
+    return process.exit(inContainer && runtime && status === EXIT.failure ? await statusAfterRun(status, stopped) : status);
+  }
 }

@@ -1,21 +1,33 @@
-import { existsSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Command } from 'commander';
-import { addOverrideFlags, addTlsFlags, nonNegativeFlag, type OverrideFlags, overridesOf, positiveFlag, tlsFilesOf, type TlsFlags } from '../src/cli/flags.js';
+import {
+  addOverrideFlags,
+  addTlsFlags,
+  nonNegativeFlag,
+  type OverrideFlags,
+  overridesOf,
+  positiveFlag,
+  tlsFilesOf,
+  type TlsFlags,
+} from '../src/cli/flags.js';
 import { runProgram } from '../src/cli/program.js';
 import { formatSummary } from '../src/cli/summary.js';
+import { copyCommand, withHealthCheckNote, withSwitches } from '../src/deploy/container.js';
+import { COORDINATOR_PORT } from '../src/deploy/ports.js';
+import { holdIfLooping, statusAfterRun, stopSignal } from '../src/deploy/restart-policy.js';
 import { InputError } from '../src/errors.js';
-import { exitCodeOf } from '../src/exit.js';
-import { createLog } from '../src/log.js';
+import { EXIT, exitCodeOf } from '../src/exit.js';
+import { createLog, type Log } from '../src/log.js';
 import { agentKey, apiToken, dashboardLink, type Key, keyToText, newSecret } from '../src/net/keys.js';
 import { LOOPBACK, parseAddress, parseSocketUrl, reachableUrl, readKeyFile, readTls } from '../src/net/settings.js';
+import type { Result } from '../src/protocol/result.js';
 import { loadRoster } from '../src/scenario/slice.js';
 import { writeAtomically } from '../src/store/atomic.js';
-import { coordinatorFile } from '../src/store/records.js';
+import { coordinatorFile, type CoordinatorRecord } from '../src/store/records.js';
 import { RunFolder } from '../src/store/run-folder.js';
 import { CoordinatorRuntime } from './runtime.js';
-
-const DEFAULT_PORT = 7400;
 
 interface Flags extends OverrideFlags, TlsFlags {
   roster: string;
@@ -26,64 +38,97 @@ interface Flags extends OverrideFlags, TlsFlags {
   issueKeys?: string;
   serve?: boolean;
   resume?: boolean;
+  container?: boolean;
   roundMs?: number;
   heartbeatMs?: number;
 }
 
-/** A run keeps its secret across restarts, and each new run gets a new one. */
-function secretFor(flags: Flags, folder: RunFolder, resuming: boolean): Key {
-  if (flags.secretFile !== undefined) return readKeyFile(flags.secretFile, '--secret-file');
-  const path = join(folder.stateDir, 'secret');
-  if (!resuming || !existsSync(path)) writeAtomically(path, keyToText(newSecret()), { secret: true, durable: true });
-  return readKeyFile(path, '--out');
+interface Beginning {
+  /** The run to go on with, if it is not a new one. */
+  saved?: CoordinatorRecord;
+  secret: Key;
+  /** Marks the folder as this run's. Call it only once the run's own checkpoint is there. */
+  claim(): void;
 }
 
-function issueKeys(dir: string, ids: readonly string[], secret: Key): void {
+/**
+ * A run that did not end in good order was cut short by a crash, and goes on unasked, unless the roster or the
+ * secret has changed since. A run keeps its secret across restarts, and each new run gets a new one.
+ */
+function beginningOf(flags: Flags, roster: object, { stateDir }: RunFolder, log: Log): Beginning {
+  const given = flags.secretFile === undefined ? undefined : readKeyFile(flags.secretFile, '--secret-file');
+  const [secretFile, fingerprintFile] = [join(stateDir, 'secret'), join(stateDir, 'fingerprint')];
+  const fingerprint = createHash('sha256').update(JSON.stringify(roster)).update(given ?? '').digest('hex');
+  const unchanged = existsSync(fingerprintFile) && readFileSync(fingerprintFile, 'utf8') === fingerprint;
+  const file = coordinatorFile(stateDir);
+  const record = file.read();
+  if (record === undefined && flags.resume) throw new InputError(`--resume: ${flags.out} holds no run; name the run's folder, or leave the flag out`);
+  const goesOn = record !== undefined && (flags.resume || (unchanged && (record === 'torn' || !record.ended)));
+  if (goesOn && record === 'torn') log('warn', 'the checkpoint is torn; solving from the start', { file: file.path });
+  const secret = given ?? (goesOn && existsSync(secretFile) ? readKeyFile(secretFile, '--out') : newSecret());
+  return {
+    saved: goesOn && record !== 'torn' ? record : undefined,
+    secret,
+    claim() {
+      if (!given) writeAtomically(secretFile, keyToText(secret), { secret: true, durable: true });
+      writeAtomically(fingerprintFile, fingerprint, { secret: true, durable: true });
+    },
+  };
+}
+
+function checkFolderNames(ids: readonly string[]): void {
   const unfit = ids.find((id) => !/^\w[\w.-]*$/.test(id));
-  if (unfit !== undefined) throw new InputError(`--issue-keys: the id ${JSON.stringify(unfit)} cannot name a folder; use \`allot ctl invite\` for it`);
-  for (const id of ids) writeAtomically(join(dir, id, 'key'), keyToText(agentKey(secret, id)), { secret: true });
+  if (unfit === undefined) return;
+  throw new InputError(`--issue-keys: the id ${JSON.stringify(unfit)} cannot name a folder; leave the flag out, and use \`allot ctl invite ID\``);
 }
 
-async function coordinate(flags: Flags): Promise<void> {
+function publish(measured: Result, folder: RunFolder, { container }: Flags): void {
+  const result = container ? withHealthCheckNote(measured) : measured;
+  folder.writeResult(result);
+  const where = container ? `To get the result: ${copyCommand(folder.resultFile)}` : `The result is in ${folder.resultFile}`;
+  process.stdout.write(`${formatSummary(result)}\n${where}\n`);
+}
+
+async function start(flags: Flags): Promise<CoordinatorRuntime> {
   const launchedAt = Date.now();
-  const { settings, ids } = await loadRoster(flags.roster, overridesOf(flags));
-  const { host = LOOPBACK, port = DEFAULT_PORT } = flags.listen === undefined ? {} : parseAddress(flags.listen, '--listen');
+  const roster = await loadRoster(flags.roster, overridesOf(flags));
+  const { host = LOOPBACK, port = COORDINATOR_PORT } = flags.listen === undefined ? {} : parseAddress(flags.listen, '--listen');
   const publicUrl = flags.url && parseSocketUrl(flags.url, '--url').replace('ws', 'http');
   const tls = readTls(tlsFilesOf(flags));
+  if (flags.issueKeys !== undefined) checkFolderNames(roster.ids);
   const log = createLog('coordinator');
   const folder = new RunFolder(flags.out);
-  const file = coordinatorFile(folder.stateDir);
-  const record = file.read();
-  if (record === 'torn') log('warn', 'the checkpoint is torn; solving from the start', { file: file.path });
-  // A run that did not end in good order was cut short by a crash, and goes on unasked.
-  const saved = typeof record === 'object' && (!record.ended || flags.resume) ? record : undefined;
-  const secret = secretFor(flags, folder, saved !== undefined || record === 'torn');
+  const { saved, secret, claim } = beginningOf(flags, roster, folder, log);
 
   const runtime = await CoordinatorRuntime.start({
     ...flags,
-    settings,
-    ids,
+    ...roster,
     secret,
     listen: { host, port },
     publicUrl,
-    file,
+    file: coordinatorFile(folder.stateDir),
     saved,
     launchedAt,
     tls,
     log,
-    onResult(result) {
-      folder.writeResult(result);
-      process.stdout.write(`${formatSummary(result)}\nThe result is in ${folder.resultFile}\n`);
-    },
+    onResult: (result) => publish(result, folder, flags),
   });
   if (!saved) folder.removeResult();
   runtime.store(true);
-  if (flags.issueKeys !== undefined) issueKeys(flags.issueKeys, ids, secret);
-  const url = reachableUrl(host, runtime.listener.port, tls);
+  claim();
+  if (flags.issueKeys !== undefined) {
+    for (const id of roster.ids) writeAtomically(join(flags.issueKeys, id, 'key'), keyToText(agentKey(secret, id)), { secret: true });
+  }
+  const nearUrl = reachableUrl(host, runtime.listener.port, tls);
+  // A certificate is for the public name, so that is the one by which `allot ctl` must come.
+  const url = (tls?.cert && publicUrl) || nearUrl;
   folder.writeSwarm({ url, token: apiToken(secret), secret: keyToText(secret), ca: tls?.ca, coordinator: { pid: process.pid }, agents: [] });
   log('info', saved ? 'resuming the run' : 'listening', { url });
   if (flags.serve) process.stdout.write(`Dashboard: ${dashboardLink(publicUrl ?? url, secret)}\n`);
-  for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => runtime.machine.interrupt());
+  return runtime;
+}
+
+async function finish(runtime: CoordinatorRuntime): Promise<void> {
   try {
     process.exitCode = exitCodeOf((await runtime.ended).status);
   } catch (error) {
@@ -93,20 +138,39 @@ async function coordinate(flags: Flags): Promise<void> {
   }
 }
 
-/** `allot-coordinator` as a person or a container starts it. */
-export function runByHand(): Promise<void> {
+function commandLine(): Command {
   const program = new Command('allot-coordinator')
     .description('Runs the coordinator of a swarm whose agents are started separately, in any order.')
     .requiredOption('--roster <file>', 'a scenario with ids in place of agents')
     .requiredOption('--out <dir>', 'keeps the checkpoint, swarm.json and the result')
-    .option('--listen <address>', `PORT or HOST:PORT (default: ${LOOPBACK}:${DEFAULT_PORT})`)
+    .option('--listen <address>', `PORT or HOST:PORT (default: ${LOOPBACK}:${COORDINATOR_PORT})`)
     .option('--url <url>', 'the URL by which people reach it, if that differs')
     .option('--secret-file <file>', 'the secret from which all keys derive (default: a new one for each run)')
     .option('--issue-keys <dir>', "write each agent's key to DIR/ID/key")
     .option('--serve', 'stay up after converging, and wake when something changes')
     .option('--resume', 'go on with the run in --out even if it was ended in good order')
+    .option('--container', 'obey ALLOT_ONCE and ALLOT_DOS, and end so that a restart policy does not loop')
     .option('--round-ms <ms>', 'the least time that a round takes', nonNegativeFlag)
-    .option('--heartbeat-ms <ms>', 'the heartbeat interval for the whole swarm', positiveFlag)
-    .action(coordinate);
-  return runProgram(addTlsFlags(addOverrideFlags(program)));
+    .option('--heartbeat-ms <ms>', 'the heartbeat interval for the whole swarm', positiveFlag);
+  return addTlsFlags(addOverrideFlags(program));
+}
+
+/** `allot-coordinator` as a person or a container starts it. */
+export async function runByHand(): Promise<never> {
+  const stopped = stopSignal();
+  // Not from the parsed flags, since a mistake among them must not loop either.
+  const inContainer = process.argv.includes('--container');
+  let began = false;
+  await runProgram(
+    commandLine().action(async (flags: Flags) => {
+      const runtime = await start(inContainer ? withSwitches(flags, process.env) : flags);
+      began = true;
+      void stopped.then(() => runtime.machine.interrupt());
+      await finish(runtime);
+    }),
+  );
+  const status = Number(process.exitCode ?? 0);
+  if (inContainer && !began && status === EXIT.badInput) await holdIfLooping(stopped);
+  // Node drops its signal handlers as it winds down by itself, and a stop that came just then would change the status.
+  return process.exit(inContainer && began ? await statusAfterRun(status, stopped) : status);
 }

@@ -5,10 +5,12 @@ import type { AgentSpec, RunSettings, Scenario } from '../protocol/settings.js';
 import type { AgentInput, ScenarioInput } from './input.js';
 import { LIMITS } from './limits.js';
 import type { Overrides } from './overrides.js';
+import { locating } from './place.js';
 import { readJson } from './readers/json.js';
 import { readText } from './readers/text.js';
 import { resolveAgent } from './resolve-agent.js';
 import { resolveScenario } from './resolve.js';
+import { parse, whole } from './shapes.js';
 import { toAgentInput, toInput } from './to-input.js';
 
 const FORMAT_VERSION = 1;
@@ -27,19 +29,26 @@ export function rosterOf(scenario: Scenario): RosterInput {
   return { ...toInput(scenario), agents: scenario.agents.map(({ id }) => id) };
 }
 
-async function readRecord(path: string): Promise<Record<string, unknown>> {
+/** The one object in a JSON or YAML file. */
+export async function readRecord(path: string): Promise<Record<string, unknown>> {
   const isYaml = /^\.ya?ml$/i.test(extname(path));
   const text = readText(path, {}, isYaml ? LIMITS.yamlBytes : LIMITS.fileBytes);
   const { data } = isYaml ? (await import('./readers/yaml.js')).readYaml(text, path) : readJson(text, path);
-  if (typeof data !== 'object' || data === null || Array.isArray(data)) throw new InputError(`${path}: it must hold one object of keys and values; see docs/deployment.md`);
+  if (typeof data !== 'object' || data === null || Array.isArray(data)) {
+    throw new InputError(`${path}: it must hold one object of keys and values; see docs/deployment.md`);
+  }
   return data as Record<string, unknown>;
 }
 
 export async function loadSlice(path: string, swarmDimension?: number): Promise<AgentSpec> {
   const { version = FORMAT_VERSION, dimension = swarmDimension, ...agent } = await readRecord(path);
-  if (version !== FORMAT_VERSION) throw new InputError(`${path}: version is ${JSON.stringify(version)}, and this allot reads version ${FORMAT_VERSION}; upgrade allot`);
+  if (version !== FORMAT_VERSION) {
+    throw new InputError(`${path}: version is ${JSON.stringify(version)}, and this allot reads version ${FORMAT_VERSION}; upgrade allot`);
+  }
+  if ('agents' in agent) throw new InputError(`${path}: this is a whole scenario, and a slice is one of its agents; \`allot deploy\` splits a scenario`);
   if (agent.id === undefined) throw new InputError(`${path}: id is missing; give the id for which this agent's key was issued`);
-  return resolveAgent(agent, { dimension: dimension as number | undefined, source: path, baseDir: dirname(path) });
+  const size = locating(agent, { source: path }, () => parse(whole(1, LIMITS.dimension).optional(), dimension, ['dimension']));
+  return resolveAgent(agent, { dimension: size, source: path, baseDir: dirname(path) });
 }
 
 export async function loadRoster(path: string, overrides?: Overrides): Promise<{ settings: RunSettings; ids: string[] }> {
