@@ -10,6 +10,7 @@ export interface Call {
   response: ServerResponse;
   /** The path's last part, decoded, for a route that ends in `/*`. */
   parameter: string;
+  query: URLSearchParams;
   /** The request's JSON object. */
   body(): Promise<Record<string, unknown>>;
 }
@@ -29,4 +30,8 @@ export class HttpError extends Error {
   ) {
     super(message);
   }
+}
+
+export function send(response: ServerResponse, status: number, type: string, content: string | Buffer): void {
+  response.writeHead(status, { 'Content-Type': type, 'Content-Length': Buffer.byteLength(content) }).end(content);
 }

@@ -3,9 +3,12 @@ import { InputError, messageOf } from '../../src/errors.js';
 import type { CoordinatorRuntime } from '../runtime.js';
 import { controlRoutes } from './control.js';
 import { checkProvenance, checkToken } from './guard.js';
-import { HttpError, type Route } from './route.js';
+import { HttpError, type Route, send } from './route.js';
+import { watchRoutes } from './watch.js';
 
 const MAX_BODY_BYTES = 1024 * 1024;
+/** A client that stops reading or writing for this long is dropped, and its answer with it. */
+const STALL_MS = 30_000;
 
 async function readBody(request: IncomingMessage): Promise<Record<string, unknown>> {
   const chunks: Buffer[] = [];
@@ -32,8 +35,7 @@ function decode(part: string): string {
 }
 
 function sendJson(response: ServerResponse, status: number, value: unknown): void {
-  const json = `${JSON.stringify(value)}\n`;
-  response.writeHead(status, { 'Content-Type': 'application/json', 'Content-Length': Buffer.byteLength(json) }).end(json);
+  send(response, status, 'application/json', `${JSON.stringify(value)}\n`);
 }
 
 /** The coordinator's HTTP side: finds the route, checks who asks, and turns errors into answers. */
@@ -41,31 +43,39 @@ export class HttpApi {
   private readonly routes: Route[];
 
   constructor(private readonly runtime: CoordinatorRuntime) {
-    this.routes = [...controlRoutes];
+    this.routes = [...controlRoutes, ...watchRoutes(runtime)];
   }
 
   async handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
     const { runtime } = this;
     response.setHeader('Cache-Control', 'no-store').setHeader('X-Content-Type-Options', 'nosniff');
+    response.setTimeout(STALL_MS, () => response.destroy());
     try {
-      const path = (request.url ?? '/').split('?')[0];
+      const [path, search] = (request.url ?? '/').split(/\?(.*)/s);
       const folder = path.slice(0, path.lastIndexOf('/') + 1);
       const routes = this.routes.filter((route) => route.path === path || route.path === `${folder}*`);
       const route = routes.find(({ method }) => method === request.method);
       // Health checks come under whatever name the container has, and learn nothing.
       if (path !== '/healthz' && path !== '/readyz') checkProvenance(request, runtime.options.publicUrl);
-      if (!route) throw routes.length > 0 ? new HttpError(405, `Use ${routes.map(({ method }) => method).join(' or ')}.`) : new HttpError(404, 'There is no such route.');
+      if (routes.length === 0) throw new HttpError(404, 'There is no such route.');
+      if (!route) {
+        const methods = routes.map(({ method }) => method);
+        response.setHeader('Allow', methods.join(', '));
+        throw new HttpError(405, `Use ${methods.join(' or ')}.`);
+      }
       if (route.access !== 'open') {
         checkToken(request, route.access, runtime.options.secret);
         runtime.listener.trust(request.socket);
       }
-      const answer = await route.handle({ runtime, request, response, parameter: decode(path.slice(folder.length)), body: () => readBody(request) });
+      const parameter = decode(path.slice(folder.length));
+      const answer = await route.handle({ runtime, request, response, parameter, query: new URLSearchParams(search), body: () => readBody(request) });
       if (answer !== undefined) sendJson(response, 200, answer);
     } catch (error) {
       const status = error instanceof HttpError ? error.status : error instanceof InputError ? 400 : 500;
       if (status === 500) runtime.log('warn', 'a request failed', { reason: messageOf(error) });
-      if (response.headersSent) response.destroy();
-      else sendJson(response.setHeader('Connection', 'close'), status, { error: messageOf(error) });
+      if (response.headersSent) return void response.destroy();
+      if (status === 401) response.setHeader('WWW-Authenticate', 'Bearer');
+      sendJson(response.setHeader('Connection', 'close'), status, { error: messageOf(error) });
     }
   }
 }

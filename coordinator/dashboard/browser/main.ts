@@ -1,0 +1,58 @@
+import { Actions } from './actions.js';
+import { token } from './api.js';
+import { BytesPanel } from './bytes.js';
+import { conditionOf, OUT_OF_TOUCH, showCondition } from './condition.js';
+import { Controls } from './controls.js';
+import { showFaults } from './faults.js';
+import { Feed } from './feed.js';
+import { showFigures } from './figures.js';
+import { NetworkView } from './network.js';
+import { Plots } from './plots.js';
+import type { Choice, Swarm } from './swarm.js';
+import { showAgents, showLinks } from './tables.js';
+import { setUpTheme } from './theme.js';
+
+let swarm: Swarm | undefined;
+const choice: Choice = { agent: undefined, coordinate: 0 };
+
+const feed = new Feed({
+  onUpdate(latest, hasNews) {
+    swarm = latest;
+    showCondition(conditionOf(swarm));
+    bytes.show(swarm);
+    if (hasNews) redraw();
+  },
+  onLost: (reason) => showCondition(OUT_OF_TOUCH[reason]),
+});
+const actions = new Actions(() => feed.hurry());
+const controls = new Controls(actions, pick);
+const network = new NetworkView(actions, toggleAgent);
+const plots = new Plots(choice, redraw);
+const bytes = new BytesPanel();
+
+function pick(agent: number | undefined): void {
+  choice.agent = agent;
+  redraw();
+}
+
+function toggleAgent(agent: number): void {
+  pick(agent === choice.agent ? undefined : agent);
+}
+
+function redraw(): void {
+  if (!swarm) return;
+  document.querySelector('main')!.hidden = false;
+  showFigures(swarm);
+  controls.show(swarm, choice);
+  network.show(swarm, choice);
+  showFaults(swarm, actions);
+  plots.show(swarm);
+  showAgents(swarm, choice, toggleAgent);
+  showLinks(swarm, actions);
+}
+
+setUpTheme(redraw);
+// Pasting the link of a new run on the same port changes only the fragment.
+addEventListener('hashchange', () => location.reload());
+if (token) void feed.follow();
+else showCondition(OUT_OF_TOUCH.tokenless);

@@ -1,0 +1,81 @@
+import type { Sample } from '../../telemetry/sample.js';
+import type { Range, Timeline } from './chart.js';
+import { offer } from './controls.js';
+import { byId } from './dom.js';
+import { type Line, LineChart } from './line-chart.js';
+import { Raster } from './raster.js';
+import type { Choice, Swarm } from './swarm.js';
+import { SwitchingChart } from './switching.js';
+import { agentColour, colour } from './theme.js';
+
+const MIN_ROUNDS_SHOWN = 20;
+const UNWATCHED = 'Sampled only while someone watches. Earlier rounds ran unobserved.';
+
+/** Every chart, over one range of rounds. */
+export class Plots implements Timeline {
+  range: Range = [0, MIN_ROUNDS_SHOWN];
+  private zoomed: Range | undefined;
+  private readonly span = byId<HTMLSelectElement>('span');
+  private readonly coordinate = byId<HTMLSelectElement>('coordinate');
+  private readonly residual = new LineChart('Residual', 'dots: audited bound · grey: estimate', 'log', this);
+  private readonly allocations = new LineChart('Allocations', 'X by agent', 'linear', this);
+  private readonly cost = new LineChart('Cost', 'sum over the agents', 'linear', this);
+  private readonly eta = new LineChart('η', "the trigger's state, by agent", 'log', this);
+  private readonly raster = new Raster(this);
+  private readonly switching = new SwitchingChart(this);
+
+  constructor(
+    private readonly choice: Choice,
+    private readonly redraw: () => void,
+  ) {
+    this.span.onchange = () => this.zoom(undefined);
+    this.coordinate.onchange = () => {
+      choice.coordinate = Number(this.coordinate.value);
+      redraw();
+    };
+  }
+
+  zoom(range: Range | undefined): void {
+    this.zoomed = range;
+    if (range) this.span.value = 'zoom';
+    else if (this.span.value === 'zoom') this.span.selectedIndex = 0;
+    this.redraw();
+  }
+
+  show(swarm: Swarm): void {
+    const { choice } = this;
+    const { status, audits, samples } = swarm;
+    const oldest = Math.min(status.round, ...[swarm.rounds, audits, samples].map(([record]) => record?.round ?? Infinity));
+    const first = Math.max(oldest, status.round - Number(this.span.value));
+    this.range = this.zoomed ?? [first, Math.max(status.round, first + MIN_ROUNDS_SHOWN)];
+
+    const coordinates = samples.at(-1)?.allocation.find((values) => values) ?? [];
+    this.coordinate.parentElement!.hidden = coordinates.length < 2;
+    offer(this.coordinate, coordinates.map((_, d) => [d, `${d + 1} of ${status.dimension}`]), choice.coordinate);
+
+    const rounds = samples.map(({ round }) => round);
+    const sampled = (label: string, colour: () => string, valueOf: (sample: Sample) => number | null | undefined): Line => ({
+      label,
+      colour,
+      rounds,
+      values: samples.map(valueOf),
+    });
+    const byAgent = (valueOf: (sample: Sample, agent: number) => number | null | undefined): Line[] =>
+      status.members.map(({ id }, agent) => ({
+        ...sampled(id, () => agentColour(agent), (sample) => valueOf(sample, agent)),
+        faint: (choice.agent ?? agent) !== agent,
+      }));
+    const audited = { rounds: audits.map(({ round }) => round), values: audits.map(({ residual }) => residual) };
+    const excuse = samples.length === 1 && rounds[0] > oldest + MIN_ROUNDS_SHOWN ? UNWATCHED : '';
+
+    this.residual.show([
+      sampled('estimate', () => colour('setup'), ({ residual }) => residual),
+      { label: 'audit', colour: () => colour('accent'), ...audited, dots: audits.length < 150 },
+    ]);
+    this.allocations.show(byAgent(({ allocation }, agent) => allocation[agent]?.[choice.coordinate]), excuse);
+    this.cost.show([sampled('cost', () => colour('accent'), ({ cost }) => cost)], excuse);
+    this.eta.show(byAgent(({ eta }, agent) => eta[agent]), status.algorithm?.trigger === 'periodic' ? 'The periodic trigger has no η.' : excuse);
+    this.raster.show(swarm, choice);
+    this.switching.show(swarm);
+  }
+}

@@ -1,0 +1,86 @@
+import type { Epoch } from '../../src/protocol/coordinator/epoch.js';
+import type { Residual } from '../../src/protocol/coordinator/residual.js';
+import type { RunState } from '../../src/protocol/coordinator/state.js';
+import { Firings, ROUNDS_KEPT } from './firings.js';
+import { type PeriodicBytes, PeriodicEstimate } from './periodic.js';
+
+export const AUDITS_KEPT = 2048;
+
+export interface RoundRecord {
+  round: number;
+  /** δ(k), from 1. */
+  graph: number;
+  /** Positions in the status's `members`. */
+  fired: number[];
+}
+
+export interface AuditRecord {
+  round: number;
+  residual: number;
+}
+
+/** What the coordinator learns anyway as it paces the rounds, kept in bounded memory. It sends nothing. */
+export class History {
+  private readonly firings = new Firings();
+  private readonly audits: AuditRecord[] = [];
+  private readonly periodic: PeriodicEstimate;
+  /** The epoch of the latest round, which outlives it here so that its last audit is not lost. */
+  private epoch: Epoch | undefined;
+  private residual: Residual | undefined;
+  private firstRound = Infinity;
+  private lastRound = -1;
+  private quietSinceMs = 0;
+
+  constructor(
+    private readonly state: RunState,
+    private readonly heartbeatMs: number,
+    private readonly nowMs: () => number = Date.now,
+  ) {
+    this.periodic = new PeriodicEstimate(state.settings.dimension);
+  }
+
+  onRound(round: number, fired: readonly number[]): void {
+    this.catchUp();
+    this.epoch = this.state.epoch!;
+    this.firstRound = Math.min(this.firstRound, round);
+    this.lastRound = round;
+    this.quietSinceMs = this.nowMs();
+    this.firings.record(round, fired, this.state.roster.members.length);
+    this.periodic.countThrough(this.epoch, round);
+  }
+
+  /** At most the last `limit` rounds that have begun, from `from` on. */
+  roundsFrom(from: number, limit: number): RoundRecord[] {
+    const end = Math.max(this.lastRound + 1, this.state.round);
+    const start = Math.max(from, this.firstRound, end - Math.min(limit, ROUNDS_KEPT));
+    const records: RoundRecord[] = [];
+    for (let round = start; round < end; round++) records.push({ round, graph: this.epoch!.network.graphAt(round) + 1, fired: this.firings.at(round) });
+    return records;
+  }
+
+  auditsFrom(from: number): AuditRecord[] {
+    this.catchUp();
+    return this.audits.filter(({ round }) => round >= from);
+  }
+
+  get periodicBytes(): PeriodicBytes {
+    this.catchUp();
+    return { data: this.periodic.data, control: this.periodic.control };
+  }
+
+  /** Notes what has happened since the latest round began: its audit, and heartbeats if it was long ago. */
+  private catchUp(): void {
+    const { epoch } = this;
+    if (!epoch) return;
+    const beats = Math.floor((this.nowMs() - this.quietSinceMs) / this.heartbeatMs);
+    if (beats > 0) {
+      this.quietSinceMs += beats * this.heartbeatMs;
+      this.periodic.countHeartbeats(epoch, beats);
+    }
+    const { residual } = epoch.judge;
+    if (!residual || residual === this.residual) return;
+    this.residual = residual;
+    this.periodic.countAudit(epoch);
+    if (this.audits.push({ round: this.lastRound, residual: residual.value }) > AUDITS_KEPT) this.audits.shift();
+  }
+}

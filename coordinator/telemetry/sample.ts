@@ -1,0 +1,51 @@
+import { sum } from '../../src/math/vector.js';
+import type { Network } from '../../src/protocol/coordinator/network.js';
+import { residualOf } from '../../src/protocol/coordinator/residual.js';
+import type { RunState } from '../../src/protocol/coordinator/state.js';
+import type { Message } from '../../src/protocol/messages.js';
+
+type Snapshot = Message<'snapshot'>;
+
+/** The agents' answers to one probe. Lists go by position in the status's `members`, with null for one that gave none. */
+export interface Sample {
+  round: number;
+  /** Null unless every present agent answered. */
+  cost: number | null;
+  /** The audit's formula on gauges that were not all read in the same round: an estimate, and no bound. */
+  residual: number | null;
+  eta: (number | null)[];
+  /** The first coordinates of each agent's allocation. */
+  allocation: (number[] | null)[];
+}
+
+/** A chart needs no more digits, and each costs a byte. */
+const shorten = (value: number, digits: number): number => Number(value.toPrecision(digits));
+
+/** The most hops from the first member over live links. Unlike `Network.reach`, it changes nothing. */
+function depthOf({ members, links, linksOf }: Network): number {
+  const depths = new Map([[members[0].index, 0]]);
+  let deepest = 0;
+  for (const [agent, depth] of depths) {
+    deepest = depth;
+    for (const { a, b, live } of linksOf[agent].map((link) => links[link])) if (live && !depths.has(a + b - agent)) depths.set(a + b - agent, depth + 1);
+  }
+  return deepest;
+}
+
+function estimateResidual({ epoch, settings, islands }: RunState, snapshots: Snapshot[]): number | null {
+  const gauges = snapshots.flatMap((snapshot) => snapshot.gauges ?? []);
+  if (!epoch || islands || gauges.length < snapshots.length) return null;
+  return shorten(residualOf(gauges, depthOf(epoch.network), epoch.plan.choice.priceScale, settings.stop.tolerance).value, 3);
+}
+
+export function sampleOf(state: RunState, round: number, answers: (Snapshot | undefined)[]): Sample {
+  const snapshots = answers.flatMap((answer) => answer ?? []);
+  const complete = snapshots.length > 0 && snapshots.length === state.roster.present.length;
+  return {
+    round,
+    cost: complete ? sum(snapshots.map(({ cost }) => cost)) : null,
+    residual: complete ? estimateResidual(state, snapshots) : null,
+    eta: answers.map((answer) => (answer ? shorten(answer.eta, 3) : null)),
+    allocation: answers.map((answer) => (answer ? Array.from(answer.allocation, (value) => shorten(value, 7)) : null)),
+  };
+}

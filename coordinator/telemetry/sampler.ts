@@ -1,0 +1,73 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { CoordinatorMachine } from '../../src/protocol/coordinator/machine.js';
+import { type Sample, sampleOf } from './sample.js';
+
+/** However many watch, probes are this far apart, and further in a large swarm. */
+const MIN_INTERVAL_MS = 100;
+const INTERVAL_MS_PER_AGENT = 5;
+const PATIENCE_MS = 1000;
+const CHECK_EVERY_MS = 4;
+const NUMBERS_KEPT = 50_000;
+
+const sizeOf = ({ allocation }: Sample): number => allocation.reduce((total, values) => total + 1 + (values?.length ?? 0), 3);
+
+/** Probes the agents on behalf of those who ask. It has no timer of its own, so without a request nothing flows. */
+export class Sampler {
+  readonly samples: Sample[] = [];
+  /** How many probes have been sent. */
+  probes = 0;
+  /** All who ask share one probe, so at most one is ever under way. */
+  private underWay: Promise<void> | undefined;
+  private sampledMoment: string | undefined;
+  private nextProbeAtMs = 0;
+
+  constructor(private readonly machine: CoordinatorMachine) {}
+
+  /** Takes a sample if the swarm has moved since the last, and that was long enough ago. */
+  async sampleIfDue(): Promise<void> {
+    await (performance.now() >= this.nextProbeAtMs ? this.sampleIfMoved() : this.underWay);
+  }
+
+  /** Takes a sample if the swarm has moved since the last, waiting for its turn. */
+  async sampleIfMoved(): Promise<void> {
+    await (this.moment === this.sampledMoment ? this.underWay : this.sample());
+  }
+
+  /** Takes a sample in any case, waiting for its turn. */
+  sample(): Promise<void> {
+    return (this.underWay ??= this.probe().finally(() => (this.underWay = undefined)));
+  }
+
+  /** Changes whenever an iterate may have. */
+  private get moment(): string {
+    const { phase, state } = this.machine;
+    return `${phase} ${state.epochNumber} ${state.round}`;
+  }
+
+  private async probe(): Promise<void> {
+    const { machine } = this;
+    if (performance.now() < this.nextProbeAtMs) await sleep(this.nextProbeAtMs - performance.now());
+    // Between epochs the agents have no iterate to show.
+    if (machine.phase !== 'running' && machine.phase !== 'resting') return;
+    const { state } = machine;
+    const { round, roster } = state;
+    const { moment } = this;
+    const earlier = new Map(roster.present.filter(({ online }) => online).map((member) => [member, member.snapshot]));
+    const allAnswered = (): boolean => [...earlier].every(([member, snapshot]) => member.snapshot !== snapshot || !member.online);
+
+    this.probes++;
+    machine.probe();
+    for (const giveUpAtMs = performance.now() + PATIENCE_MS; !allAnswered() && performance.now() < giveUpAtMs; ) await sleep(CHECK_EVERY_MS);
+    this.nextProbeAtMs = performance.now() + Math.max(MIN_INTERVAL_MS, INTERVAL_MS_PER_AGENT * earlier.size);
+    this.sampledMoment = allAnswered() ? moment : undefined;
+    const answers = roster.members.map((member) => (earlier.has(member) && member.snapshot !== earlier.get(member) ? member.snapshot : undefined));
+    this.keep(sampleOf(state, round, answers));
+  }
+
+  private keep(sample: Sample): void {
+    const { samples } = this;
+    if (samples.at(-1)?.round === sample.round) samples.pop();
+    samples.push(sample);
+    samples.splice(0, samples.length - Math.ceil(NUMBERS_KEPT / sizeOf(sample)));
+  }
+}

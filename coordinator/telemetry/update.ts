@@ -1,0 +1,54 @@
+import { createHash, randomUUID } from 'node:crypto';
+import { statusOf, type SwarmStatus } from '../../src/protocol/coordinator/view.js';
+import { linkResults, type Solution } from '../../src/protocol/result.js';
+import type { CoordinatorRuntime } from '../runtime.js';
+import type { AuditRecord, History, RoundRecord } from './history.js';
+import type { Sample } from './sample.js';
+import type { Sampler } from './sampler.js';
+import { type Totals, totalsOf } from './traffic.js';
+
+/** Bounds one answer, which is written while the rounds wait. */
+const MAX_AGENT_ROUNDS = 400_000;
+const LIFE = randomUUID().slice(0, 8);
+
+export interface News {
+  status: SwarmStatus;
+  tolerance: number;
+  /** Where the swarm is resting, if it is. */
+  solution: Solution | null;
+  /** For each of the status's links, the graphs that have it, from 1. */
+  graphsOfLinks: number[][];
+  links: { link: [string, string]; data: number; total: number }[];
+  rounds: RoundRecord[];
+  audits: AuditRecord[];
+  samples: Sample[];
+}
+
+export interface Update extends Totals {
+  run: number;
+  /** Changes when the coordinator restarts, and so has lost its history. */
+  life: string;
+  /** Stands for the news. Whoever sends it back gets no news until there is other news. */
+  version: string;
+  news?: News;
+}
+
+/** All that a watcher lacks, who has everything before round `from`. The coordinator keeps nothing per watcher. */
+export function updateOf(runtime: CoordinatorRuntime, history: History, { samples, probes }: Sampler, from: number, seen: string | null): Update {
+  const { run, roster, settings, solution = null } = runtime.machine.state;
+  const status = statusOf(runtime.machine);
+  const version = createHash('sha256').update(JSON.stringify([LIFE, probes, status])).digest('hex').slice(0, 12);
+  const update: Update = { run, life: LIFE, version, ...totalsOf(runtime, history) };
+  if (version === seen) return update;
+  const news: News = {
+    status,
+    tolerance: settings.stop.tolerance,
+    solution,
+    graphsOfLinks: roster.links.map(({ weights }) => weights.flatMap((weight, graph) => (weight > 0 ? [graph + 1] : []))),
+    links: linkResults(roster.members).map(({ link, bytes: { data, total } }) => ({ link, data, total })),
+    rounds: history.roundsFrom(from, Math.ceil(MAX_AGENT_ROUNDS / roster.members.length)),
+    audits: history.auditsFrom(from),
+    samples: samples.filter(({ round }) => round >= from),
+  };
+  return { ...update, news };
+}
