@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { addConvertCommand } from './commands/convert.js';
 import { addCtlCommand } from './commands/ctl.js';
+import { addDeployCommand } from './commands/deploy.js';
 import { addSolveCommands } from './commands/solve.js';
 import { runProgram } from './program.js';
 
@@ -13,4 +14,5 @@ const program = new Command('allot').description('Shares a resource among agents
 addSolveCommands(program);
 addConvertCommand(program);
 addCtlCommand(program);
+addDeployCommand(program);
 await runProgram(program);

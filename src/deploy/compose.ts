@@ -1,0 +1,18 @@
+import type { Deployment, Part, Plan } from './plan.js';
+import { containerFiles, IMAGE_FOLDER, PORT } from './services.js';
+
+/** A Compose project, for one machine. */
+export function composeProject(plan: Plan, { image }: { image?: string }): Deployment {
+  // The coordinator is then stopped first, while the agents can still give it their results.
+  const coordinatorKeys = { ports: [`127.0.0.1:${PORT}:${PORT}`], depends_on: plan.agents.map(({ name }) => name) };
+  const service = (part: Part): object => ({
+    ...(image === undefined ? { build: { context: `./${IMAGE_FOLDER}`, args: ['NODE_IMAGE'] } } : { image }),
+    restart: 'on-failure',
+    ...(part === plan.coordinator && coordinatorKeys),
+  });
+  const up = `docker compose up${image === undefined ? ' --build' : ''}`;
+  return {
+    files: containerFiles(plan, { file: 'docker-compose.yml', service, image }),
+    steps: ['# Solve, and stay up:', up, '# Or solve, and exit:', `ALLOT_ONCE=1 ${up} --exit-code-from coordinator`],
+  };
+}

@@ -1,0 +1,37 @@
+import { agentKey, type Key, keyToText, newSecret } from '../net/keys.js';
+import type { AgentSpec, Scenario } from '../protocol/settings.js';
+import { rosterOf, sliceOf } from '../scenario/slice.js';
+import { carryModule } from './carry-module.js';
+import { agentNames } from './names.js';
+import { FILE_NAMES, type Files, type Plan } from './plan.js';
+import type { Sites } from './sites.js';
+
+const keyFile = (key: Key): string => `${keyToText(key)}\n`;
+
+/** A line for each key: easy to edit, and hardly larger than it must be. */
+function jsonFile(value: object): string {
+  const lines = Object.entries(value).flatMap(([key, member]) => (member === undefined ? [] : `  "${key}": ${JSON.stringify(member)}`));
+  return `{\n${lines.join(',\n')}\n}\n`;
+}
+
+async function filesOf(agent: AgentSpec, secret: Key): Promise<Files> {
+  const { id, cost } = agent;
+  const carried = cost.type === 'module' ? { ...agent, cost: { ...cost, path: FILE_NAMES.module } } : agent;
+  return {
+    [FILE_NAMES.slice]: jsonFile(sliceOf(carried)),
+    [FILE_NAMES.key]: keyFile(agentKey(secret, id)),
+    ...(cost.type === 'module' && { [FILE_NAMES.module]: await carryModule(agent, cost) }),
+  };
+}
+
+/** Deals a scenario out among its processes, under a new secret. */
+export async function split(scenario: Scenario, sites?: Sites): Promise<Plan> {
+  const secret = newSecret();
+  const names = agentNames(scenario.agents.map(({ id }) => id));
+  const files = { [FILE_NAMES.roster]: jsonFile(rosterOf(scenario)), [FILE_NAMES.secret]: keyFile(secret) };
+  const plan: Plan = { scenario, coordinator: { name: 'coordinator', files, site: sites?.coordinator }, agents: [] };
+  for (const [position, agent] of scenario.agents.entries()) {
+    plan.agents.push({ name: names[position], id: agent.id, files: await filesOf(agent, secret), site: sites?.agents.get(agent.id) });
+  }
+  return plan;
+}
