@@ -5,6 +5,8 @@
  *     X = (∇g)⁻¹(s),   s⁺ = s − d (X − C + w + b r),   w⁺ = w + d b r,  w the outflow
  */
 import { relativeTrigger } from '../triggers/adaptive.js';
+import { distance } from '../vector.js';
+import { finiteGradient } from './finite-gradient.js';
 import type { Local, Method } from './method.js';
 
 /** A proximal term this weak vanishes in rounding, which leaves the inverse of the gradient. */
@@ -16,12 +18,15 @@ function respond({ cost, limits, demand, allocation, signal }: Local): void {
 
 export const passivity: Method = {
   signalVectors: 1,
-  scratchVectors: 0,
+  scratchVectors: 1,
   trigger: (state) => relativeTrigger(state, 0.2),
   flowGain: (step) => step * step,
 
   begin(local, warm) {
-    if (!warm) local.cost.gradient(local.allocation, local.signal);
+    if (!warm) {
+      finiteGradient(local, local.scratch);
+      local.signal.set(local.scratch);
+    }
     respond(local);
   },
 
@@ -34,4 +39,7 @@ export const passivity: Method = {
     }
     respond(local);
   },
+
+  // Where the cost is flat or nearly so, the weak term is what holds X, and agreeing prices would prove nothing without this.
+  slack: ({ allocation, demand }) => distance(allocation, demand) / UNBOUNDED_REACH,
 };

@@ -7,6 +7,7 @@
  */
 import { geometricTrigger } from '../triggers/static.js';
 import { clamp } from '../vector.js';
+import { finiteGradient } from './finite-gradient.js';
 import type { Method } from './method.js';
 
 /** The scratch holds ∇g(X), then ∇g(X⁻) − s⁻, then X⁻. */
@@ -16,15 +17,17 @@ export const primalDual: Method = {
   trigger: (state) => geometricTrigger(state, 1, 0.97),
   flowGain: (step) => step,
 
-  begin({ cost, allocation, signal, scratch }, warm) {
+  begin(local, warm) {
+    const { allocation, signal, scratch } = local;
     const m = allocation.length;
     if (!warm) signal.fill(0);
-    cost.gradient(allocation, scratch.subarray(0, m));
+    finiteGradient(local, scratch.subarray(0, m));
     for (let d = 0; d < m; d++) scratch[m + d] = scratch[d] - signal[d];
     scratch.set(allocation, 2 * m);
   },
 
-  advance({ cost, limits, demand, allocation, anchor, signal, outflow, pull, scratch, step }) {
+  advance(local) {
+    const { limits, demand, allocation, anchor, signal, outflow, pull, scratch, step } = local;
     const m = allocation.length;
     for (let d = 0; d < m; d++) {
       const force = scratch[d] - signal[d];
@@ -35,7 +38,7 @@ export const primalDual: Method = {
       scratch[m + d] = force;
       scratch[2 * m + d] = x;
     }
-    cost.gradient(allocation, scratch.subarray(0, m));
+    finiteGradient(local, scratch.subarray(0, m));
   },
 
   slack({ limits, allocation, signal, scratch }) {
