@@ -1,9 +1,11 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
+import { addCompareCommand } from './commands/compare.js';
 import { addConvertCommand } from './commands/convert.js';
 import { addCtlCommand } from './commands/ctl.js';
 import { addDeployCommand } from './commands/deploy.js';
+import { addReportCommand } from './commands/report.js';
 import { addSolveCommands } from './commands/solve.js';
 import { runProgram } from './program.js';
 
@@ -12,6 +14,8 @@ const { version } = createRequire(import.meta.url)('allot/package.json') as { ve
 // Each command imports what it needs only when it runs, to keep start-up short.
 const program = new Command('allot').description('Shares a resource among agents who keep their costs to themselves.').version(version);
 addSolveCommands(program);
+addCompareCommand(program);
+addReportCommand(program);
 addConvertCommand(program);
 addCtlCommand(program);
 addDeployCommand(program);

@@ -1,0 +1,45 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Command } from 'commander';
+import { InputError } from '../../errors.js';
+import { countFlag } from './compare.js';
+
+const MAX_ROUNDS = 1e9;
+
+interface ReportFlags {
+  out?: string;
+  maxRounds?: number;
+  compare: boolean;
+}
+
+const WARNINGS = {
+  cut: 'only the beginning of the run was replayed; --max-rounds replays more',
+  differs: 'the replay does not match result.json, so the curves show the scenario and not the run',
+};
+
+async function report(dir: string, { out = join(dir, 'report.html'), ...options }: ReportFlags): Promise<void> {
+  const [{ loadScenario }, { writeAtomically }, { readFinishedRun }, { runReport }] = await Promise.all([
+    import('../../scenario/load.js'),
+    import('../../store/atomic.js'),
+    import('../../study/finished-run.js'),
+    import('../../study/report/reports.js'),
+  ]);
+  if (!/\.html?$/i.test(out)) throw new InputError(`--out: ${out} is not the name of a page; give one that ends in .html`);
+  const { scenarioFile, result } = readFinishedRun(dir);
+  if (!existsSync(scenarioFile)) throw new InputError(`${scenarioFile}: there is no such file, and the curves are made from it. Give the whole --out folder of a run.`);
+  const { html, replay } = await runReport(await loadScenario(scenarioFile), result, options);
+  writeAtomically(out, html);
+  if (replay !== 'matched') process.stderr.write(`warning: ${WARNINGS[replay]}\n`);
+  process.stdout.write(`${out}\n`);
+}
+
+export function addReportCommand(program: Command): void {
+  program
+    .command('report')
+    .description('write one self-contained HTML page for a finished run')
+    .argument('<dir>', 'the --out folder of `allot run` or `allot simulate`')
+    .option('--out <file>', 'where to write it (default: report.html in the folder)')
+    .option('--max-rounds <k>', 'the most rounds to replay (default: by the size of the swarm)', countFlag(MAX_ROUNDS))
+    .option('--no-compare', 'leave out the other modes and methods, which take most of the time')
+    .action(report);
+}

@@ -1,0 +1,82 @@
+/** A comparison as cells and sentences, for the terminal, for CSV and for the report alike. */
+import { byteSize, grouped, plural, significant, table } from '../cli/format.js';
+import { TRAFFIC_CLASSES } from '../protocol/traffic.js';
+import { csvText } from '../scenario/csv.js';
+import type { Comparison, Row } from './compare.js';
+
+const CLASSES = TRAFFIC_CLASSES.filter((name) => name !== 'telemetry');
+
+export const targetText = (target: number): string => target.toExponential();
+
+export function comparisonHeading({ name, agents, method, target, accounting }: Comparison): string {
+  return `${name}: to a true error of ${targetText(target)} (${plural(agents, 'agent')}, ${method} method, bytes ${accounting})`;
+}
+
+/** The header, then a row for each mode. A mode that did not arrive has two cells: its name and the reason. */
+export function comparisonCells({ rows, seeds }: Comparison): string[][] {
+  const baseline = rows[0].median?.bytes.total;
+  const range = ({ trials }: Row): string => {
+    const totals = trials.map(({ measured }) => measured!.bytes.total);
+    return `${byteSize(Math.min(...totals))} – ${byteSize(Math.max(...totals))}`;
+  };
+  const cells = rows.map((row) => {
+    if (!row.median) return [row.label, row.reason!];
+    const { algorithm, rounds, broadcasts, frames, bytes, seconds } = row.median;
+    return [
+      row.label,
+      significant(algorithm.step, 3),
+      ...[rounds, broadcasts, frames.total].map(grouped),
+      ...[...CLASSES, 'total' as const].map((name) => byteSize(bytes[name])),
+      baseline === undefined ? '' : `${(baseline / bytes.total).toFixed(baseline < bytes.total ? 2 : 1)}×`,
+      seconds.solve.toFixed(2),
+      ...(seeds.length > 1 ? [range(row)] : []),
+    ];
+  });
+  return [['mode', 'step', 'rounds', 'broadcasts', 'frames', ...CLASSES, 'total', 'saving', 'seconds', ...(seeds.length > 1 ? ['total over seeds'] : [])], ...cells];
+}
+
+export function comparisonNotes({ errorDefinition, seeds, seedChanges, accounting, method, maxRounds, rows, notes }: Comparison): string[] {
+  const overSeeds = `Each figure is the median over seeds ${seeds[0]} to ${seeds.at(-1)}. A seed changes ${seedChanges.join(' and ')}.`;
+  return [
+    `The true error is ${errorDefinition}. Each run ends in the round from which it stays at or under the target.`,
+    seeds.length > 1 ? overSeeds : `One run to a row, with seed ${seeds[0]}.`,
+    "The saving is periodic's total over the row's. Rows use f64 and lock-step unless they add something with +.",
+    accounting === 'computed' ? "Bytes are computed by the simulator, and seconds are the simulator's." : 'Bytes are measured on sockets; seconds leave out start-up.',
+    ...(method === 'proximal' ? ['The proximal method tunes its step unless one is fixed; the table has the last.'] : []),
+    ...(rows.some((row) => row.reconstruction) ? ["Reconstructions are built from their papers' abstracts alone, and run at the best step of a sweep."] : []),
+    ...(rows.some(({ verdict }) => verdict === 'not-reached') ? [`Runs had ${plural(maxRounds, 'round')} to arrive; \`allot compare --max-rounds\` gives them more.`] : []),
+    ...notes,
+  ];
+}
+
+export function formatComparison(comparison: Comparison): string {
+  const cells = comparisonCells(comparison);
+  const isFailure = (row: string[]): boolean => row.length === 2;
+  const labelWidth = Math.max(...cells.map(([label]) => label.length));
+  const lines = table(cells.map((row) => (isFailure(row) ? [row[0]] : row)));
+  const body = cells.map((row, index) => (isFailure(row) ? `${row[0].padEnd(labelWidth)}  ${row[1]}` : lines[index]));
+  return [comparisonHeading(comparison), '', ...body.map((line) => `  ${line}`), '', ...comparisonNotes(comparison).map((line) => `  ${line}`), ''].join('\n');
+}
+
+/** A line for each mode and seed. */
+export function comparisonCsv({ rows, target, accounting }: Comparison): string {
+  const totals = [...CLASSES, 'total' as const];
+  const measures = [
+    ...['method', 'step', 'rounds', 'broadcasts', 'error'],
+    ...totals.map((name) => `bytes_${name}`),
+    ...totals.map((name) => `frames_${name}`),
+    ...['seconds_startup', 'seconds_solve'],
+  ];
+  const lines = rows.flatMap((row) =>
+    (row.trials.length > 0 ? row.trials : [{ ...row, seed: '', measured: undefined }]).map(({ seed, verdict, reason, measured: run }) => {
+      const values = run && [
+        ...[run.algorithm.method, run.algorithm.step, run.rounds, run.broadcasts, run.error],
+        ...totals.map((name) => run.bytes[name]),
+        ...totals.map((name) => run.frames[name]),
+        ...[run.seconds.startup, run.seconds.solve],
+      ];
+      return [row.id, String(row.reconstruction), seed, target, accounting, verdict, ...(values ?? measures.map(() => '')), reason ?? ''];
+    }),
+  );
+  return csvText([['mode', 'reconstruction', 'seed', 'target', 'accounting', 'verdict', ...measures, 'reason'], ...lines]);
+}

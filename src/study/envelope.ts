@@ -1,0 +1,41 @@
+export interface Point {
+  round: number;
+  value: number;
+}
+
+const MAX_BINS = 200;
+
+/**
+ * A curve in bounded memory. Rounds fall into bins that double in width as the run grows, and a bin keeps its
+ * lowest and its highest point. So every point kept is a real one, and no spike or oscillation is smoothed away.
+ */
+export class Envelope<P extends Point = Point> {
+  /** Rounds to a bin. Up to 2, nothing is lost. */
+  width = 1;
+  private bins: { low: P; high: P }[] = [];
+  private ends: P[] = [];
+
+  /** In order of rounds. A value that is not finite is left out. */
+  add(point: P): void {
+    if (!Number.isFinite(point.value)) return;
+    this.ends[0] ??= point;
+    this.ends[1] = point;
+    while (point.round >= MAX_BINS * this.width) {
+      const kept = this.points;
+      this.width *= 2;
+      this.bins = [];
+      for (const earlier of kept) if (earlier !== point) this.place(earlier);
+    }
+    this.place(point);
+  }
+
+  get points(): P[] {
+    return [...new Set([...this.ends, ...this.bins.flatMap(({ low, high }) => [low, high])])].sort((a, b) => a.round - b.round);
+  }
+
+  private place(point: P): void {
+    const bin = (this.bins[Math.floor(point.round / this.width)] ??= { low: point, high: point });
+    if (point.value < bin.low.value) bin.low = point;
+    if (point.value >= bin.high.value) bin.high = point;
+  }
+}

@@ -1,0 +1,36 @@
+import { z } from 'zod';
+import { InputError } from '../errors.js';
+import type { Result } from '../protocol/result.js';
+import { RunFolder } from '../store/run-folder.js';
+
+/** JSON writes an overflowed number as null, and a run that diverged may hold some. */
+const number = z.number().nullable().transform((value) => value ?? NaN);
+const vector = z.array(number);
+const byClass = z.object({ setup: number, data: number, control: number, telemetry: number, total: number });
+const status = z.enum(['converged', 'max-rounds', 'infeasible', 'partitioned', 'diverged', 'interrupted']);
+const solution = { status, rounds: z.int().nonnegative(), cost: number, price: vector, imbalance: number };
+
+/** The parts of a result that a report reads. */
+const shape = z.looseObject({
+  ...solution,
+  name: z.string(),
+  broadcasts: number,
+  shortfall: vector.optional(),
+  islands: z.array(z.array(z.string())).optional(),
+  algorithm: z.looseObject({ step: number }).nullable(),
+  agents: z.array(z.looseObject({ id: z.string(), allocation: vector, broadcasts: number, bytes: byClass })),
+  left: z.array(z.looseObject({ id: z.string(), round: number })),
+  periods: z.array(z.looseObject(solution)).optional(),
+  bytes: byClass,
+  frames: byClass,
+  accounting: z.enum(['measured', 'computed']),
+  seconds: z.looseObject({ solve: number }),
+  notes: z.array(z.string()),
+});
+
+export function readFinishedRun(dir: string): { scenarioFile: string; result: Result } {
+  const folder = new RunFolder(dir);
+  const { data, error } = shape.safeParse(folder.readResult());
+  if (error) throw new InputError(`${folder.resultFile}: ${error.issues[0].path.join('.')} is not as allot writes it. Run the scenario again with --out.`);
+  return { scenarioFile: folder.scenarioFile, result: data as unknown as Result };
+}

@@ -1,0 +1,99 @@
+/** What the figures need of a run's rounds, gathered in memory that does not grow with the run or the swarm. */
+import { norm } from '../math/vector.js';
+import type { Result } from '../protocol/result.js';
+import type { Scenario } from '../protocol/settings.js';
+import type { ErrorPoint } from './approach.js';
+import { Envelope, type Point } from './envelope.js';
+import { follow } from './follow.js';
+import type { Truth } from './truth.js';
+
+const MAX_SCALAR_AGENTS = 10;
+const MAX_VECTOR_AGENTS = 6;
+const MAX_COORDINATES = 3;
+const MAX_RASTER_AGENTS = 60;
+const MAX_RASTER_BINS = 240;
+/** Switching cannot be thinned and still be read, so only its beginning is kept. */
+const MAX_SWITCHING_ROUNDS = 120;
+
+export interface Raster {
+  ids: string[];
+  /** Rounds to a bin. */
+  width: number;
+  /** By agent and bin, the broadcasts. */
+  counts: number[][];
+}
+
+export interface History {
+  lastRound: number;
+  /** Of all agents, shown or not. */
+  broadcasts: number;
+  switching: Point[];
+  agents: { id: string; eta: Envelope; coordinates: Envelope[] }[];
+  raster: Raster;
+  /** These are empty without a truth. */
+  cost: Envelope;
+  optimalCost: Envelope;
+  imbalance: Envelope;
+  error: Envelope<ErrorPoint>;
+}
+
+/** At most `count` items, evenly spaced, with the first and the last among them. */
+export function evenly<T>(items: readonly T[], count: number): T[] {
+  return items.length <= count ? [...items] : Array.from({ length: count }, (_, pick) => items[Math.round((pick * (items.length - 1)) / (count - 1))]);
+}
+
+/** The positions of the agents whose curves are drawn: spread from the smallest final allocation to the largest. */
+export function agentsToShow({ agents, dimension }: Scenario, result: Result): number[] {
+  const sizes = new Map(result.agents.map(({ id, allocation }) => [id, norm(allocation)]));
+  const bySize = agents.map(({ id }, position) => ({ position, size: sizes.get(id) ?? 0 })).sort((a, b) => a.size - b.size);
+  // Idle agents are often the many, and all draw the same line.
+  const distinct = agents.length > MAX_SCALAR_AGENTS ? bySize.filter(({ size }, rank) => size > 0 || rank === 0) : bySize;
+  return evenly(distinct, dimension === 1 ? MAX_SCALAR_AGENTS : MAX_VECTOR_AGENTS).map(({ position }) => position).sort((a, b) => a - b);
+}
+
+export async function recordHistory(scenario: Scenario, lastRound: number, shown: readonly number[], truth?: Truth): Promise<History> {
+  const ids = scenario.agents.map(({ id }) => id);
+  const rasterIds = evenly(ids, MAX_RASTER_AGENTS);
+  const width = Math.ceil((lastRound + 1) / MAX_RASTER_BINS);
+  const counts = rasterIds.map(() => new Array<number>(Math.ceil((lastRound + 1) / width)).fill(0));
+  const countsById = new Map(rasterIds.map((id, row) => [id, counts[row]]));
+  const coordinates = (): Envelope[] => Array.from({ length: Math.min(scenario.dimension, MAX_COORDINATES) }, () => new Envelope());
+  const history: History = {
+    lastRound: 0,
+    broadcasts: 0,
+    switching: [],
+    agents: shown.map((position) => ({ id: ids[position], eta: new Envelope(), coordinates: coordinates() })),
+    raster: { ids: rasterIds, width, counts },
+    cost: new Envelope(),
+    optimalCost: new Envelope(),
+    imbalance: new Envelope(),
+    error: new Envelope(),
+  };
+
+  await follow(scenario, {
+    countBytes: truth !== undefined,
+    onRow({ k: round, graph, fired, eta, allocation }, bytes) {
+      if (round > lastRound) return false;
+      history.lastRound = round;
+      history.broadcasts += fired.length;
+      if (round <= MAX_SWITCHING_ROUNDS) history.switching.push({ round, value: graph });
+      for (const id of fired) {
+        const bins = countsById.get(id);
+        if (bins) bins[Math.floor(round / width)]++;
+      }
+      history.agents.forEach((agent, index) => {
+        agent.eta.add({ round, value: eta[shown[index]] ?? NaN });
+        agent.coordinates.forEach((curve, d) => curve.add({ round, value: allocation[shown[index]]?.[d] ?? NaN }));
+      });
+      const stage = truth?.(round);
+      if (stage) {
+        history.cost.add({ round, value: stage.cost(allocation, graph) });
+        history.optimalCost.add({ round, value: stage.optimum?.cost ?? NaN });
+        history.imbalance.add({ round, value: stage.imbalance(allocation) });
+        history.error.add({ round, value: stage.error(allocation), bytes });
+      }
+      return round < lastRound;
+    },
+  });
+  return history;
+}

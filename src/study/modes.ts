@@ -1,0 +1,69 @@
+/** The rows of a comparison. */
+import type { Numbers } from '../math/costs/cost.js';
+import type { Algorithm } from '../protocol/result.js';
+import type { AgentSpec, CodecName, MethodName, Scenario, SyncName, TriggerName } from '../protocol/settings.js';
+import { simulateScenario } from '../sim/simulate.js';
+
+export interface Mode {
+  id: string;
+  label: string;
+  trigger: TriggerName;
+  codec: CodecName;
+  sync: SyncName;
+  /** One of the paper's comparison methods, rebuilt from its abstract. It brings its own trigger, which replaces any but `periodic`. */
+  rival?: Extract<MethodName, 'primal-dual' | 'passivity'>;
+  /** Whether it runs at the best step of a sweep. */
+  swept?: boolean;
+}
+
+const PLAIN = { codec: 'f64', sync: 'lockstep' } as const;
+
+/** The first is the baseline. From `adaptive` to `lookahead`, each adds one thing to the last. */
+export const MODES: readonly Mode[] = [
+  { id: 'periodic', label: 'periodic', trigger: 'periodic', ...PLAIN },
+  { id: 'periodic-best', label: 'periodic, best step', trigger: 'periodic', ...PLAIN, swept: true },
+  { id: 'static', label: 'static', trigger: 'static', ...PLAIN },
+  { id: 'dynamic', label: 'dynamic', trigger: 'dynamic', ...PLAIN },
+  { id: 'adaptive', label: 'adaptive', trigger: 'adaptive', ...PLAIN },
+  { id: 'quantized', label: '+ quantized', trigger: 'adaptive', codec: 'quantized', sync: 'lockstep' },
+  { id: 'lookahead', label: '+ lookahead', trigger: 'adaptive', codec: 'quantized', sync: 'lookahead' },
+  { id: 'primal-dual', label: 'primal-dual (reconstruction)', trigger: 'adaptive', ...PLAIN, rival: 'primal-dual', swept: true },
+  { id: 'passivity', label: 'passivity (reconstruction)', trigger: 'adaptive', ...PLAIN, rival: 'passivity', swept: true },
+];
+
+export const isRival = (method: string): boolean => MODES.some(({ rival }) => rival === method);
+
+export function firstPeriodOf(scenario: Scenario): Scenario {
+  return { ...scenario, agents: scenario.agents.map(({ profile, ...agent }) => agent) };
+}
+
+/** The method and the first step that the swarm picks for a scenario. */
+export async function firstChoice(scenario: Scenario): Promise<Algorithm> {
+  const { algorithm } = await simulateScenario({ ...firstPeriodOf(scenario), faults: [], stop: { ...scenario.stop, maxRounds: 1 } });
+  return algorithm!;
+}
+
+/** `method` is named outright, or the automatic choice could differ from row to row. */
+export function inMode(scenario: Scenario, { trigger, codec, sync, rival }: Mode, method: MethodName): Scenario {
+  const algorithm = rival ? { method: rival, trigger, codec, sync } : { ...scenario.algorithm, method, trigger, codec, sync };
+  return { ...scenario, algorithm };
+}
+
+/** True only where it is certain; any other cost gets its chance. */
+function lacksStrongConvexity({ cost, min, max }: AgentSpec): boolean {
+  const at = (numbers: Numbers, d: number): number => (typeof numbers === 'number' ? numbers : numbers[d]);
+  return min.some((low, d) => {
+    if (low === max[d]) return false;
+    if (cost.type === 'quadratic') return !cost.Q && at(cost.a, d) === 0;
+    if (cost.type === 'polynomial') return cost.coefficients.slice(0, -2).every((coefficient) => coefficient === 0);
+    if (cost.type === 'huber' || cost.type === 'softplus') return max[d] - low === Infinity;
+    return cost.type === 'piecewise-linear';
+  });
+}
+
+/** Why a mode cannot be used on a scenario, if it cannot. */
+export function obstacleTo({ rival }: Mode, { agents }: Scenario): string | undefined {
+  if (rival && agents[0].cost.type === 'disagreement') return 'it needs separable costs';
+  const flat = rival === 'passivity' ? agents.find(lacksStrongConvexity) : undefined;
+  return flat && `it needs strongly convex costs, and that of ${JSON.stringify(flat.id)} is not`;
+}

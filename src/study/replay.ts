@@ -1,0 +1,60 @@
+/** A run keeps no history, since telemetry would add to its bytes. The simulator runs it again to get one. */
+import { isDeepStrictEqual } from 'node:util';
+import type { Result } from '../protocol/result.js';
+import type { Scenario, TriggerName } from '../protocol/settings.js';
+import { simulateScenario } from '../sim/simulate.js';
+import { roundsFor } from './follow.js';
+import { agentsToShow, type History, recordHistory } from './history.js';
+import { firstChoice, isRival } from './modes.js';
+import { type Truth, truthOf } from './truth.js';
+
+/** The most work that a replay does unless told otherwise. The two other triggers get a quarter each. */
+const MAX_WORK = 2e6;
+
+export interface Replay {
+  scenario: Scenario;
+  /** Untraced, as the run was. */
+  result: Result;
+  /** Whether it was ended before the run's own end, to save time. */
+  cut: boolean;
+  truth: Truth;
+  own: History;
+  /** The same scenario under the paper's two triggers, for no more rounds. One of them may be `own`. */
+  dynamic: History;
+  static: History;
+}
+
+/** `recorded` is the run's own result, if there was a run. */
+export async function replay(given: Scenario, recorded?: Result, maxRounds = roundsFor(MAX_WORK, given)): Promise<Replay> {
+  // No scenario says when its user pressed Ctrl-C. In a profile the round limit counts by period, and cannot stand in for that.
+  const interrupted = recorded?.status === 'interrupted';
+  const scenario = interrupted && !recorded.periods ? { ...given, stop: { ...given.stop, maxRounds: Math.max(1, recorded.rounds) } } : given;
+  const limit = interrupted ? Math.min(maxRounds, recorded.rounds) : maxRounds;
+  const controller = new AbortController();
+  const result = await simulateScenario(scenario, { signal: controller.signal, onRound: (round) => round > limit && controller.abort() });
+
+  const lastRound = Math.min(result.rounds, limit);
+  // A period that was cut short has no entry of its own.
+  const periods = result.periods && result.status === 'interrupted' ? [...result.periods, result] : result.periods;
+  const truth = await truthOf(scenario, { periods, left: result.left });
+  const shown = agentsToShow(scenario, result);
+  const own = await recordHistory(scenario, lastRound, shown, truth);
+
+  const { method, step, ...wire } = scenario.algorithm;
+  const under = async (trigger: TriggerName): Promise<History> => {
+    if (trigger === wire.trigger && !isRival(method)) return own;
+    const algorithm = isRival(method) ? { ...wire, method: 'auto' as const } : { ...scenario.algorithm, method: (await firstChoice(scenario)).method };
+    return recordHistory({ ...scenario, algorithm: { ...algorithm, trigger, codec: 'f64' } }, Math.min(lastRound, Math.ceil(maxRounds / 4)), shown);
+  };
+  const cut = result.status === 'interrupted' && maxRounds < (recorded?.rounds ?? Infinity);
+  return { scenario, result, cut, truth, own, dynamic: await under('dynamic'), static: await under('static') };
+}
+
+/** How a replay differs from the run, in words. Empty if the two agree to the last bit. */
+export function differences(recorded: Result, replayed: Result): string[] {
+  const keys = recorded.status === 'interrupted' ? (['rounds', 'broadcasts'] as const) : (['status', 'rounds', 'broadcasts'] as const);
+  const found = keys.filter((key) => recorded[key] !== replayed[key]).map((key) => `${key} ${recorded[key]} in the run and ${replayed[key]} in the replay`);
+  // Adding 0 turns −0 into 0, as JSON did to the record.
+  const allocations = ({ agents }: Result): unknown => agents.map(({ id, allocation }) => [id, allocation.map((x) => x + 0)]);
+  return isDeepStrictEqual(allocations(recorded), allocations(replayed)) ? found : [...found, 'the final allocations differ'];
+}

@@ -1,0 +1,46 @@
+/** A comparison on the page: its table, the counterpart of the paper's figure 8, and error against bytes. */
+import { byteSize } from '../../cli/format.js';
+import type { ErrorPoint } from '../approach.js';
+import type { Comparison } from '../compare.js';
+import { comparisonCells, comparisonNotes, targetText } from '../comparison-text.js';
+import { type Curve, curveFigure, levelCurve, ROUNDS } from './curve-figure.js';
+import { lineChart } from './line-chart.js';
+import { html, type Markup } from './markup.js';
+import { type Figure, figures, footnotes, tableBlock } from './page.js';
+import type { Axis } from './scale.js';
+
+/** Runs that never arrive are drawn this far past the slowest that did, and this far above the first error. */
+const ROOM_FOR_ROUNDS = 1.5;
+const ROOM_FOR_ERROR = 100;
+
+export type ErrorCurve = Curve & { points: readonly ErrorPoint[] };
+
+export function bytesFigure(caption: string, y: Axis, curves: readonly ErrorCurve[]): Figure {
+  const x: Axis = { label: 'bytes so far', log: true, format: (bytes) => byteSize(bytes).replace(/\.0+ /, ' ') };
+  return {
+    name: 'error-by-bytes',
+    title: '9. Error against bytes',
+    caption: `${caption} Bytes are computed. They start at the set-up's and leave out the final collection of results.`,
+    chart: lineChart(x, y, curves.map((curve) => ({ ...curve, points: curve.points.map(({ bytes, value }: ErrorPoint) => [bytes, value] as const) }))),
+    data: [['series', 'round', 'bytes', y.label], ...curves.flatMap(({ name, points }) => points.map(({ round, bytes, value }: ErrorPoint) => [name!, round, bytes, value]))],
+  };
+}
+
+export function comparisonFigures({ rows, target, seeds }: Comparison): Figure[] {
+  const curves = rows.flatMap(({ id, label, curve }, colour): ErrorCurve[] => (curve.length > 0 ? [{ label, name: id, colour, dash: colour, points: curve }] : []));
+  if (curves.length === 0) return [];
+  const lastRounds = (some: typeof rows): number => Math.max(1, ...some.map(({ curve }) => curve.at(-1)?.round ?? 0));
+  const arrived = rows.filter(({ trials }) => trials[0]?.verdict === 'reached');
+  const lastRound = Math.min(lastRounds(rows), arrived.length > 0 ? Math.ceil(ROOM_FOR_ROUNDS * lastRounds(arrived)) : Infinity);
+  const errors = curves.flatMap(({ points }) => points.map(({ value }) => value));
+  const y: Axis = { label: 'true error', log: true, min: target / 3, max: 2 * Math.max(target, Math.min(Math.max(...errors), ROOM_FOR_ERROR * Math.max(1, errors[0]))) };
+  const caption = `Seed ${seeds[0]}, each down to ${targetText(target)}.`;
+  const text = { name: 'error-by-method', title: '8. Error by method', caption: `${caption} Lookahead changes no iterate, so it lies on + quantized.` };
+  return [curveFigure(text, y, [...curves, levelCurve('target', target, lastRound)], { ...ROUNDS, max: lastRound }), bytesFigure(caption, y, curves)];
+}
+
+export function comparisonTable(comparison: Comparison): Markup {
+  return html`${tableBlock(comparisonCells(comparison))}${footnotes(comparisonNotes(comparison))}`;
+}
+
+export const comparisonBlocks = (comparison: Comparison): Markup => html`${comparisonTable(comparison)}${figures(comparisonFigures(comparison))}`;

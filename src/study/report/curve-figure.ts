@@ -1,0 +1,28 @@
+import type { Point } from '../envelope.js';
+import { type Line, lineChart } from './line-chart.js';
+import type { Figure } from './page.js';
+import type { Axis } from './scale.js';
+
+export const ROUNDS: Axis = { label: 'round k', whole: true, min: 0 };
+
+export interface Curve extends Omit<Line, 'points'> {
+  /** In the CSV, where it differs from the label. */
+  name?: string;
+  points: readonly Point[];
+}
+
+/** A figure of values by round. Its caption says so if rounds were left out. */
+export function curveFigure(text: Pick<Figure, 'name' | 'title' | 'caption'>, y: Axis, curves: readonly Curve[], x = ROUNDS): Figure {
+  const thinned = curves.some(({ points }) => points.length > 2 && points.length < 0.9 * (points.at(-1)!.round - points[0].round));
+  return {
+    ...text,
+    caption: text.caption + (thinned ? ' Thinned: each short stretch of rounds keeps its lowest and its highest point.' : ''),
+    chart: lineChart(x, y, curves.map((curve) => ({ ...curve, points: curve.points.map(({ round, value }) => [round, value] as const) }))),
+    data: [['series', 'round', y.label], ...curves.flatMap(({ name, label, points }) => points.map(({ round, value }) => [name ?? label ?? y.label, round, value]))],
+  };
+}
+
+/** A level to read the curves against. */
+export function levelCurve(label: string, value: number, lastRound: number): Curve {
+  return { label, colour: 'ink', dash: 2, points: [{ round: 0, value }, { round: lastRound, value }] };
+}

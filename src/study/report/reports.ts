@@ -1,0 +1,98 @@
+/** The pages of `allot report` and `allot compare --out`. */
+import { grouped, plural } from '../../cli/format.js';
+import type { Result } from '../../protocol/result.js';
+import type { Scenario } from '../../protocol/settings.js';
+import { compareModes, type Comparison, comparisonTruth } from '../compare.js';
+import { targetText } from '../comparison-text.js';
+import { roundsFor } from '../follow.js';
+import { MODES } from '../modes.js';
+import { differences, replay, type Replay } from '../replay.js';
+import { bytesFigure, comparisonBlocks } from './comparison-blocks.js';
+import { html, type Markup } from './markup.js';
+import { figures, notice, page, paragraph, section } from './page.js';
+import { runFigures } from './run-figures.js';
+import { runSummary } from './run-summary.js';
+
+/** The most work of one run in a report's comparison. A sweep is some twenty runs, so it is left to small problems. */
+const COMPARISON_WORK = 3e5;
+const SWEEP_WORK = 5e4;
+/** Rounding keeps some problems from any true error below this. */
+const SMALLEST_TARGET = 1e-10;
+
+export interface ReportOptions {
+  /** The most rounds to replay. */
+  maxRounds?: number;
+  /** Whether to run the other modes and methods too. Default: true. */
+  compare?: boolean;
+}
+
+export interface RunReport {
+  html: string;
+  /** Whether the replay ended as the run did, was cut short before that could be told, or did not. */
+  replay: 'matched' | 'cut' | 'differs';
+}
+
+const cutText = ({ own }: Replay): string => `Only the first ${plural(own.lastRound, 'round')} are drawn`;
+
+function replayCheck(recorded: Result, replayed: Replay): [RunReport['replay'], Markup] {
+  const computed = 'A run keeps no history, so the curves are computed, by running its scenario again in the simulator.';
+  if (replayed.cut && replayed.own.lastRound < recorded.rounds) {
+    const text = `${computed} ${cutText(replayed)}, of ${grouped(recorded.rounds)}; \`allot report --max-rounds ${recorded.rounds}\` replays and checks them all.`;
+    return ['cut', notice('warning', 'The replay was cut short, and is not checked against the run.', text)];
+  }
+  const found = differences(recorded, replayed.result);
+  if (found.length === 0) return ['matched', notice('good', 'The replay matches the run.', `${computed} Rounds, broadcasts and every allocation agree exactly.`)];
+  const why = 'Live faults and changes, restarts, faults that are timed in seconds and another version of allot all have this effect.';
+  return ['differs', notice('warning', 'The replay does not match the run.', `${computed} They show that scenario, not what happened: ${found.join('; ')}. ${why}`)];
+}
+
+/** As much of a comparison as is quick, on one seed. */
+async function comparisonSection({ scenario, result, own }: Replay, wanted: boolean): Promise<Markup> {
+  const heading = 'Beside other modes and methods';
+  const without = (why: string): Markup => {
+    const curve = { name: 'this run', colour: 0, points: own.error.points };
+    return section(heading, paragraph(why), curve.points.length > 0 && figures([bytesFigure('This run.', { label: 'true error', log: true }, [curve])]));
+  };
+  const rounds = result.periods?.[0]?.rounds ?? result.rounds;
+  if (!wanted) return without('The comparison was left out on request.');
+  if (!(await comparisonTruth(scenario))) return without('The problem has no optimum, so there is no true error at which to compare.');
+  if (result.status === 'partitioned') return without('No method reaches the optimum over a network that stays split, so none is compared.');
+  if (rounds > roundsFor(COMPARISON_WORK, scenario)) return without('This run is too large to repeat in every mode here. `allot compare FILE --out DIR` does that.');
+
+  const sweeps = rounds <= roundsFor(SWEEP_WORK, scenario);
+  const target = Math.max(scenario.stop.tolerance, SMALLEST_TARGET);
+  const modes = MODES.filter(({ swept }) => sweeps || !swept);
+  // The run's own round limit may be what ended it, and is no reason to give the others up.
+  const unlimited = { ...scenario, stop: { ...scenario.stop, maxRounds: Infinity } };
+  const comparison = await compareModes({ scenarios: [unlimited], changes: [] }, { target, modes, work: 2 * COMPARISON_WORK });
+  const omitted = sweeps ? '' : ' The rows that need a sweep of the step are left to `allot compare`, for their time.';
+  return section(heading, paragraph(`The same scenario, simulated to a true error of ${targetText(target)}.${omitted}`), comparisonBlocks(comparison));
+}
+
+export async function runReport(scenario: Scenario, recorded: Result, { maxRounds, compare = true }: ReportOptions = {}): Promise<RunReport> {
+  const replayed = await replay(scenario, recorded, maxRounds);
+  const [verdict, check] = replayCheck(recorded, replayed);
+  const where = recorded.accounting === 'measured' ? 'on real processes' : 'in the simulator';
+  const lead = `${plural(recorded.agents.length, 'agent')} ${where}: ${recorded.status} after ${plural(recorded.rounds, 'round')}.`;
+  const sections = [
+    section(`The run, as ${recorded.accounting}`, runSummary(recorded)),
+    section('Round by round', check, figures(runFigures(replayed))),
+    await comparisonSection(replayed, compare),
+  ];
+  return { html: page(recorded.name, lead, sections), replay: verdict };
+}
+
+/** The figures of a scenario that is simulated for the purpose. */
+export async function scenarioBlocks(scenario: Scenario, prefix = ''): Promise<Markup> {
+  const replayed = await replay(scenario);
+  const { trigger, codec, sync } = scenario.algorithm;
+  const text = `Computed in the simulator, with the scenario's own settings (${trigger}, ${codec}, ${sync}) and stopping rule.`;
+  const all = runFigures(replayed).map((figure) => ({ ...figure, name: prefix + figure.name }));
+  return html`${paragraph(replayed.cut ? `${text} ${cutText(replayed)}.` : text)}${figures(all)}`;
+}
+
+export async function comparisonReport(scenario: Scenario, comparison: Comparison): Promise<string> {
+  const { name, agents, method, target, accounting } = comparison;
+  const lead = `${plural(agents, 'agent')} and the ${method} method, to a true error of ${targetText(target)}. Bytes in the table are ${accounting}.`;
+  return page(name, lead, [section('Modes and methods', comparisonBlocks(comparison)), section('Round by round', await scenarioBlocks(scenario))]);
+}

@@ -1,0 +1,64 @@
+/** What result.json says, with nothing from the replay. */
+import { byteSize, grouped, plural, significant } from '../../cli/format.js';
+import type { Result, Status } from '../../protocol/result.js';
+import { TRAFFIC_CLASSES } from '../../protocol/traffic.js';
+import { isRival } from '../modes.js';
+import { html, type Markup } from './markup.js';
+import { footnotes, notice, tableBlock } from './page.js';
+
+const MAX_ROWS = 200;
+const MAX_LISTED = 6;
+
+const WARNINGS: Record<Exclude<Status, 'converged'>, [string, string]> = {
+  'max-rounds': ['Out of rounds.', 'The run met its round limit before its tolerance, so the allocation is not an optimum.'],
+  infeasible: ['Infeasible.', 'No allocation within the limits meets the demand.'],
+  partitioned: ['Partitioned.', 'The network stayed split, so the islands could not share with each other.'],
+  diverged: ['Diverged.', 'The iterates grew without bound, and the numbers below mean nothing. Try a smaller step, or none.'],
+  interrupted: ['Interrupted.', 'The run was stopped before it had converged.'],
+};
+
+const some = (items: readonly string[]): string => items.slice(0, MAX_LISTED).join(', ') + (items.length > MAX_LISTED ? `, … (${grouped(items.length)})` : '');
+const numbers = (values: readonly number[]): string => some(values.map((value) => significant(value, values.length > 1 ? 4 : 7))) || 'unknown';
+const terms = (pairs: [string, string | undefined][], wrap: (term: Markup) => Markup = (term) => term): Markup[] =>
+  pairs.flatMap(([name, value]) => (value ? [wrap(html`<dt>${name}</dt><dd>${value}</dd>`)] : []));
+
+function foldedTable(noun: string, header: string[], rows: string[][]): Markup {
+  const rest = rows.length > MAX_ROWS ? [['…', `${grouped(rows.length - MAX_ROWS)} more are in result.json`]] : [];
+  return html`<details><summary>${plural(rows.length, noun)}</summary>${tableBlock([header, ...rows.slice(0, MAX_ROWS), ...rest])}</details>`;
+}
+
+function details({ algorithm, price, imbalance, shortfall, islands, left, periods, regroupings }: Result): [string, string | undefined][] {
+  const method = algorithm && `${algorithm.method}${isRival(algorithm.method) ? ' (a reconstruction)' : ''}, step ${significant(algorithm.step, 4)}`;
+  return [
+    ['Method', algorithm ? `${method}; ${algorithm.trigger}, ${algorithm.codec}, ${algorithm.sync}` : undefined],
+    ['Periods', periods && `${periods.filter(({ status }) => status === 'converged').length} of ${periods.length} converged; cost, price and allocations are the last one's`],
+    ['Price', numbers(price)],
+    ['Imbalance', significant(imbalance, 2)],
+    ['Shortfall', shortfall && `${numbers(shortfall)} (demand above the upper limits; if negative, below the lower)`],
+    ['Islands', islands && some(islands.map((island) => `{${some(island)}}`))],
+    ['Left', some(left.map(({ id, round }) => `${id} in round ${grouped(round)}`))],
+    ['Regrouped', regroupings > 0 && !periods ? plural(regroupings, 'time') : undefined],
+  ];
+}
+
+export function runSummary(result: Result): Markup {
+  const { status, rounds, broadcasts, cost, bytes, frames, accounting, seconds, agents, periods, notes } = result;
+  const tiles: [string, string][] = [
+    ['Rounds', grouped(rounds)],
+    ['Broadcasts', grouped(broadcasts)],
+    [`Bytes, ${accounting}`, byteSize(bytes.total)],
+    ['Cost', significant(cost, 7)],
+    ['Time to solve', `${seconds.solve.toFixed(2)} s`],
+  ];
+  const classes = [...TRAFFIC_CLASSES, 'total' as const];
+  const agentRows = agents.map((agent) => [agent.id, numbers(agent.allocation), grouped(agent.broadcasts), grouped(agent.bytes.total)]);
+  const periodRows = periods?.map((period, index) => [String(index + 1), period.status, grouped(period.rounds), significant(period.cost, 7), numbers(period.price)]);
+  return html`${[
+    status !== 'converged' && notice('warning', ...WARNINGS[status]),
+    html`<dl class="tiles">${terms(tiles, (term) => html`<div>${term}</div>`)}</dl><dl class="facts">${terms(details(result))}</dl>`,
+    tableBlock([[accounting, ...classes], ['bytes', ...classes.map((name) => grouped(bytes[name]))], ['frames', ...classes.map((name) => grouped(frames[name]))]]),
+    foldedTable('agent', ['agent', 'allocation', 'broadcasts', 'bytes sent'], agentRows),
+    periodRows && foldedTable('period', ['period', 'status', 'last round', 'cost', 'price'], periodRows),
+    notes.length > 0 && footnotes(notes),
+  ]}`;
+}

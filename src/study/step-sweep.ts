@@ -1,0 +1,60 @@
+/** Finds the step at which a method reaches the target with the fewest bytes. */
+import type { Scenario } from '../protocol/settings.js';
+import { type Approach, approach, type Goal } from './approach.js';
+
+/** Steps are `first` × 2^exponent. Nearest first, since an early success cuts every later run short. */
+const LADDER = [0, 1, 2, -1, 3, -2, 4, -3, 5, -4, -5, -6];
+const STRIDES = [1, 1 / 2, 1 / 4, 1 / 8];
+const MAX_MOVES = 12;
+/** The ladder gets this share of the rounds; the rest are spent only on its most promising step and those beside it. */
+const SCREENING_SHARE = 1 / 5;
+
+export interface SweptStep {
+  /** Undefined for the step that the swarm takes when left to itself. */
+  step: number | undefined;
+  found: Approach;
+}
+
+export function withStep(scenario: Scenario, step: number | undefined): Scenario {
+  return step === undefined ? scenario : { ...scenario, algorithm: { ...scenario.algorithm, step } };
+}
+
+/** The worst error in the last quarter, since one point of an oscillation can flatter. */
+function lateError({ verdict, curve, end }: Approach): number {
+  const late = curve.filter(({ round }) => round >= 0.75 * end.round).map(({ value }) => value);
+  return verdict === 'not-reached' && late.length > 0 ? Math.max(...late) : Number.MAX_VALUE;
+}
+
+function byMerit({ found: a }: SweptStep, { found: b }: SweptStep): number {
+  const [aReached, bReached] = [a.verdict === 'reached', b.verdict === 'reached'];
+  if (aReached !== bReached) return aReached ? -1 : 1;
+  return aReached ? a.end.bytes - b.end.bytes : lateError(a) - lateError(b);
+}
+
+/** Every step tried, best first. `first` is the step with which the scenario starts by itself. */
+export async function sweepStep(scenario: Scenario, first: number, goal: Goal): Promise<SweptStep[]> {
+  const tried = new Map<number, SweptStep>();
+  const best = (): [number, SweptStep] => [...tried].sort(([, a], [, b]) => byMerit(a, b))[0];
+  const hasReached = (): boolean => tried.size > 0 && best()[1].found.verdict === 'reached';
+  const attempt = async (exponent: number, maxRounds = goal.maxRounds): Promise<void> => {
+    // Three digits, so that the step as printed repeats the run.
+    const step = exponent === 0 ? undefined : Number((first * 2 ** exponent).toPrecision(3));
+    const maxBytes = hasReached() ? best()[1].found.end.bytes : Infinity;
+    tried.set(exponent, { step, found: await approach(withStep(scenario, step), { ...goal, maxRounds, maxBytes }) });
+  };
+
+  for (const exponent of LADDER) await attempt(exponent, Math.ceil(SCREENING_SHARE * goal.maxRounds));
+  if (!hasReached()) {
+    const [promising] = best();
+    tried.clear();
+    for (const offset of [0, 1 / 2, -1]) await attempt(promising + offset);
+  }
+  for (const stride of hasReached() ? STRIDES : []) {
+    for (let moves = 0; moves < MAX_MOVES; moves++) {
+      const [centre] = best();
+      for (const exponent of [centre + stride, centre - stride]) if (!tried.has(exponent)) await attempt(exponent);
+      if (best()[0] === centre) break;
+    }
+  }
+  return [...tried.values()].sort(byMerit);
+}
