@@ -24,6 +24,8 @@ export class Child {
   listening = false;
   exited: Promise<void> = Promise.resolve();
   private process: ChildProcess | undefined;
+  /** What ended the present process, where its signal or exit code would not say. */
+  private cause: string | undefined;
   private deaths: number[] = [];
 
   constructor(
@@ -46,20 +48,20 @@ export class Child {
     // A user's cost may print, and the launcher's stdout is for the result alone.
     const child = (this.process = fork(entry, [LAUNCHED_FLAG], { execArgv, stdio: ['ignore', STDERR, STDERR, 'ipc'] }));
     let finished = false;
-    let failure: string | undefined;
+    this.cause = undefined;
     child.on('message', (report: ChildReport) => {
       if (report.kind === 'listening') this.listening = true;
       if (report.kind === 'finished') finished = true;
       else this.handler.onReport(report);
     });
-    child.on('error', (error) => (failure = error.message));
+    child.on('error', (error) => (this.cause = error.message));
     this.exited = new Promise((resolve) => {
       child.once('close', (code, signal) => {
         this.process = undefined;
         this.listening = false;
         this.deaths = [...this.deaths.filter((at) => at > Date.now() - 60_000), Date.now()];
         resolve();
-        this.handler.onExit(finished ? undefined : (signal ?? failure ?? `exit code ${code}`), signal !== null && !CRASH_SIGNALS.includes(signal));
+        this.handler.onExit(finished ? undefined : (this.cause ?? signal ?? `exit code ${code}`), signal !== null && !CRASH_SIGNALS.includes(signal));
       });
     });
   }
@@ -70,7 +72,8 @@ export class Child {
   }
 
   /** SIGKILL, since nothing is left to save and a frozen process heeds nothing else. */
-  kill(): Promise<void> {
+  kill(cause?: string): Promise<void> {
+    this.cause = cause;
     this.process?.kill('SIGKILL');
     return this.exited;
   }

@@ -72,7 +72,7 @@ export class Supervisor {
     const interrupt = (): void => this.interruptIfAsked();
     this.watchdog = new Watchdog(agents.length, this.crowding, {
       onSlowStart: (seconds) => this.onSlowStart(seconds),
-      onUnresponsive: () => void this.coordinator.kill(),
+      onUnresponsive: () => void this.coordinator.kill('it stopped answering'),
     });
     signal?.addEventListener('abort', interrupt);
     try {
@@ -212,7 +212,7 @@ export class Supervisor {
       case 'invited':
         return void this.startJoiner(report.id).catch(this.reject);
       case 'terminate':
-        return void setTimeout(() => this.over || options.signal?.aborted || child.kill(), GROUP_SIGNAL_MS);
+        return void setTimeout(() => this.over || options.signal?.aborted || child.kill('SIGTERM'), GROUP_SIGNAL_MS);
       case 'result':
         if (!report.last) return options.onRest?.(report.result);
         this.over = true;

@@ -1,3 +1,5 @@
+import { availableParallelism, loadavg } from 'node:os';
+
 const STARTUP_SECONDS = { base: 60, perAgent: 1 };
 /** The coordinator reports several times a second. */
 const SILENCE_SECONDS = 60;
@@ -42,7 +44,9 @@ export class Watchdog {
 
   private tick(): void {
     const limit = STARTUP_SECONDS.base + STARTUP_SECONDS.perAgent * this.agents;
-    this.assemblingSeconds = this.assembling ? this.assemblingSeconds + 1 : 0;
+    // On an overloaded machine a second holds less than a second's work.
+    const share = Math.min(1, availableParallelism() / loadavg()[0]);
+    this.assemblingSeconds = this.assembling ? this.assemblingSeconds + share : 0;
     if (this.assemblingSeconds > limit) return this.alarms.onSlowStart(limit);
     const silent = !this.assembling && ++this.silentSeconds > SILENCE_SECONDS * this.slack;
     if (!silent && (this.interruptedSeconds === undefined || ++this.interruptedSeconds <= INTERRUPT_SECONDS * this.slack)) return;

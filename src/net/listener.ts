@@ -137,12 +137,17 @@ export class Listener {
     const theirs = String(headers['sec-websocket-key']);
     const nonce = randomBytes(NONCE_BYTES);
     const allowance = socket.bytesRead + NET_LIMITS.unauthenticatedBytes;
-    const checkVolume = (): void => void (socket.bytesRead > allowance && channel.close('too many bytes came before the proof', true));
+    let proven = false;
+    const checkVolume = (): void => {
+      // This still runs for the chunk that brought the proof, and a member's first frames may share that chunk.
+      if (!proven && socket.bytesRead > allowance) channel.close('too many bytes came before the proof', true);
+    };
     let expected: Uint8Array | undefined = undefined;
     const channel: Channel = new Channel(webSocket, this.meterOf(socket), false, this.options.timing, {
       onMessage: (message) => {
         insist(message.kind === 'proof', 'no credential was shown');
         insist(expected !== undefined && sameSecret(message.proof, expected), 'the credential is wrong');
+        proven = true;
         socket.off('data', checkVolume);
         this.trust(socket);
         channel.startHeartbeat();
