@@ -92,7 +92,7 @@ export const MESSAGES = {
   check: message('control', { lookBack: count, ...tick }),
   audit: message('control', gauges),
   /** Ends a checked round. */
-  steer: message('control', { averaging: optional(oneOf(['renew', 'restart'])), step: optional(positive), cut: optional(list(count)) }),
+  steer: message('control', { averaging: optional(oneOf(['renew', 'restart'])), step: optional(positive), damping: optional(positive), cut: optional(list(count)) }),
 
   challenge: message('setup', { nonceAndProof: bytes }),
   proof: message('setup', { proof: bytes }),

@@ -55,7 +55,7 @@ export class Flows {
   }
 
   setGain(gain: number): void {
-    this.flushAll();
+    if (gain !== this.gain) this.flushAll();
     this.gain = gain;
   }
 

@@ -76,6 +76,7 @@ export class Iterate implements Local, Copies, Observation {
   private readonly owed: boolean[];
   private readonly warm: boolean;
   private gain: number;
+  private damping = 1;
   private graph = 0;
   private windowAge = 0;
   private pullIsCurrent = false;
@@ -210,7 +211,7 @@ export class Iterate implements Local, Copies, Observation {
   }
 
   /** Closes a checked round, then applies what the coordinator decided for the whole swarm. */
-  steer({ averaging, step, cut }: Message<'steer'>): void {
+  steer({ averaging, step = this.step, damping = this.damping, cut }: Message<'steer'>): void {
     this.close();
     if (averaging && this.priceSum.length > 0) {
       if (averaging === 'restart') this.restartAtMean();
@@ -219,10 +220,10 @@ export class Iterate implements Local, Copies, Observation {
       this.priceAtWindowStart.set(this.signal);
       this.windowAge = 0;
     }
-    if (step !== undefined) {
-      this.step = step;
-      this.flows.setGain((this.gain = this.method.flowGain(step)));
-    }
+    this.step = step;
+    this.damping = damping;
+    this.gain = damping * this.method.flowGain(step);
+    this.flows.setGain(this.gain);
     if (cut) this.schedule.setCut(cut);
   }
 

@@ -46,7 +46,8 @@ export class AgentMachine {
   private plan: Message<'start'> | undefined;
   private rounds: Rounds | undefined;
   private reportDue = false;
-  private finished = false;
+  /** From a halt until the connection or the run ends. At other times a status could be taken for a later epoch's. */
+  private reporting = false;
   private leaving = false;
 
   constructor(
@@ -68,6 +69,7 @@ export class AgentMachine {
   }
 
   onCoordinatorUp(contact: { pid: number; port: number; host?: string }): void {
+    this.reporting = false;
     this.host.send({ kind: 'hello', version: PROTOCOL_VERSION, dimension: this.problem.demand.length, ...contact });
     if (this.leaving) this.leave();
   }
@@ -162,7 +164,7 @@ export class AgentMachine {
 
   private report(): void {
     this.reportDue = false;
-    if (this.epoch === 0 || this.finished) return;
+    if (!this.reporting) return;
     const profile = profileOf(this.holding.spec, this.problem);
     this.host.send({ kind: 'status', epoch: this.epoch, stamp: this.memory.stamp, missing: this.missing(), profile });
   }
@@ -187,7 +189,7 @@ export class AgentMachine {
     this.memory = this.remember();
     this.rounds = this.plan = undefined;
     this.epoch = epoch;
-    this.finished = false;
+    this.reporting = true;
     if (period !== this.period) this.enterPeriod(period);
     if (peers) {
       this.neighbours = new Map(peers.map(({ index }) => [index, this.neighbours.get(index) ?? { connected: false, link: -1 }]));
@@ -233,7 +235,7 @@ export class AgentMachine {
   }
 
   private onCount({ last, optimal }: Message<'count'>): void {
-    this.finished = last;
+    if (last) this.reporting = false;
     this.host.store(true);
     this.host.send({ kind: 'tally', links: this.host.tallies() });
     // An optimum that was reached before the latest change is not the agent's.

@@ -87,8 +87,7 @@ export class Judge {
     const wasSplit = hops === Infinity || lookBack > round - (this.previous?.round ?? this.network.firstRound);
     this.previous = { round, value };
     this.due = round + Math.ceil(clamp(forecast, Math.max(MIN_AUDIT_GAP, longest / 16), longest));
-    // An island that cannot meet its demand would mislead the tuner.
-    return this.tuner && !wasSplit ? this.tuner.advise(age, gauges) : { kind: 'steer' };
+    return this.tuner?.advise(age, gauges, wasSplit) ?? { kind: 'steer' };
   }
 
   private measure(gauges: readonly Gauges[], hops: number): Residual {

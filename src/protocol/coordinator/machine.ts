@@ -94,6 +94,7 @@ export class CoordinatorMachine {
     this.host.setTimer(`gone ${member.index}`);
     const { heartbeatMs } = this.options.timing;
     this.host.send(member.index, { kind: 'welcome', run, index: member.index, heartbeatMs: heartbeatMs === DEFAULT_TIMING.heartbeatMs ? undefined : heartbeatMs });
+    this.saboteur.onConnected(id);
     // The count only spares a large swarm a scan per hello.
     if (this.phase !== 'assembling' || ++this.helloCount >= roster.members.length || this.state.epochNumber > 0) this.regroupIfAssembled();
   }

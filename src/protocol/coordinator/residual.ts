@@ -80,7 +80,8 @@ export function errorOfTotals(results: readonly Message<'result'>[], { spread, p
 export function shortfallOf(results: readonly Message<'result'>[], dimension: number): number[] | undefined {
   const above = sumVectors(results.map((result) => result.roomAbove!), dimension);
   const below = sumVectors(results.map((result) => result.roomBelow!), dimension);
-  const volume = sumVectors(results.map((result) => result.allocation.map(Math.abs)), dimension);
-  const shortfall = volume.map((size, d) => (above[d] < -1e-10 * size ? -above[d] : below[d] < -1e-10 * size ? below[d] : 0));
+  const doubts = results.map(({ allocation, excess }) => allocation.map((x, d) => 1e-10 * Math.abs(x) + 1e-6 * Math.abs(excess?.[d] ?? 0)));
+  // The rooms are differences of v, whose rounding grows with how far it is from X.
+  const shortfall = sumVectors(doubts, dimension).map((doubt, d) => (above[d] < -doubt ? -above[d] : below[d] < -doubt ? below[d] : 0));
   return shortfall.some((amount) => amount !== 0) ? shortfall : undefined;
 }

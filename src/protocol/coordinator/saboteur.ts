@@ -3,11 +3,16 @@ import type { SilentFault } from '../settings.js';
 import type { CoordinatorHost } from './host.js';
 import type { Roster } from './roster.js';
 
+const REPEATED_HEALS = 100;
+
 /**
  * Orders the hosts to carry out silent faults. Nothing else in the coordinator learns of them,
  * so the swarm has to find them out as it would real ones.
  */
 export class Saboteur {
+  /** An order to heal may be lost with a connection, so the latest are repeated on each new one. */
+  private healed: [id: number, fault: SilentFault][] = [];
+
   constructor(
     private readonly roster: Roster,
     private readonly host: CoordinatorHost,
@@ -20,7 +25,12 @@ export class Saboteur {
   }
 
   heal(id: number, fault: SilentFault): void {
+    this.healed = [...this.healed.slice(1 - REPEATED_HEALS), [id, fault]];
     this.order(fault, { type: 'heal', fault: id });
+  }
+
+  onConnected(agent: string): void {
+    for (const [id, fault] of this.healed) if ('link' in fault && fault.link.includes(agent)) this.tell(agent, { type: 'heal', fault: id });
   }
 
   private order(fault: SilentFault, order: Sabotage): void {

@@ -1,9 +1,12 @@
 /**
- * Restarts and step changes for the proximal method, in the spirit of first-order LP solvers (PDLP, arXiv:2106.04756).
+ * Restarts and step changes for the proximal method, in the spirit of first-order LP solvers.
  *
  * On linear costs the iterates either circle the optimum or creep along a straight line. How far they have
  * come over a window, beside how fast they move now, tells which. A circle's mean is near its centre, so restart
  * there. On a line either prices or flows are doing the travelling, and the step should favour whichever it is.
+ *
+ * On a fixed graph the speed never grows. Switching can pump it up, as one pumps a swing; flows that move
+ * more slowly see only the graphs' average, so they are damped until it stops.
  */
 import { REACH_FACTOR } from '../../math/methods/proximal.js';
 import { clamp } from '../../math/vector.js';
@@ -14,16 +17,30 @@ const env = (name: string, fallback: number): number => Number(process.env[name]
 /** Thresholds on (mean speed over the window) / (present speed). */
 const CIRCLING = env('CIRC', 0.4);
 const CREEPING = env('CREEP', 0.8);
+/** How far the travel of flows must outweigh that of prices, or the reverse, on a clean line and on a noisy one. */
+const LOPSIDED = { straight: 2, stalled: env('LOP', 8) };
 const MAX_STEP_FACTOR = env('MAXF', 10);
 const MAX_STEP_DRIFT = 1e12;
 /** A window older than this share of the epoch remembers too much of a path that has since bent. */
 const MAX_WINDOW_SHARE = 0.36;
+const PUMPED = env('PUMP', 30);
+const MIN_DAMPING = 2 ** -8;
+
+interface Motion {
+  speed: number;
+  straightness: number;
+  flowsOverPrices: number;
+}
 
 export class Tuner {
+  private damping = 1;
   private windowStart = 0;
-  /** Halved at each reversal, so that the step settles. */
+  /** The power to which the step follows the imbalance of travel. It shrinks at each reversal, so that the step settles. */
   private boldness = 0.5;
   private lastDirection = 0;
+  private lastSpeed = Infinity;
+  private lowestSpeed = Infinity;
+  private wasSplit = false;
 
   constructor(
     public step: number,
@@ -33,35 +50,46 @@ export class Tuner {
     private readonly degrees: readonly number[],
   ) {}
 
-  /** `age` counts the epoch's rounds. */
-  advise(age: number, gauges: readonly Gauges[]): Message<'steer'> {
-    const { step } = this;
-    // In the norm that the method contracts, a price counts √(b) and a flow 1/√h. All four are in price units, squared.
+  /** `age` counts the epoch's rounds. The price of an island that cannot meet its demand creeps whatever the step, so a split swarm keeps its own. */
+  advise(age: number, gauges: readonly Gauges[], split: boolean): Message<'steer'> {
+    const rounds = age - this.windowStart;
+    const { speed, straightness, flowsOverPrices } = this.motion(gauges, rounds);
+    if (split !== this.wasSplit) this.lowestSpeed = Infinity;
+    const pumped = speed > PUMPED * this.lowestSpeed && straightness < CIRCLING && this.damping > MIN_DAMPING;
+    const lopsided = straightness > CREEPING ? LOPSIDED.straight : speed > this.lastSpeed * env('STALL', 0.5) ? LOPSIDED.stalled : Infinity;
+    const creeping = !pumped && !split && this.homeStep !== undefined && Math.max(flowsOverPrices, 1 / flowsOverPrices) > lopsided;
+    const circling = !creeping && straightness < CIRCLING;
+    if (pumped) this.damping /= 2;
+    if (creeping) this.rebalance(flowsOverPrices, this.homeStep);
+    this.wasSplit = split;
+    this.lastSpeed = creeping ? Infinity : speed;
+    this.lowestSpeed = pumped ? speed : creeping ? Infinity : Math.min(this.lowestSpeed, speed);
+
+    if (!circling && !creeping && rounds <= MAX_WINDOW_SHARE * age) return { kind: 'steer' };
+    this.windowStart = age;
+    return { kind: 'steer', averaging: circling ? 'restart' : 'renew', step: creeping ? this.step : undefined, damping: pumped ? this.damping : undefined };
+  }
+
+  /** In the norm that the method contracts, where a price counts √b and a flow 1/√h, and in units of price. */
+  private motion(gauges: readonly Gauges[], rounds: number): Motion {
+    const { step, damping } = this;
     let priceTravel = 0;
     let flowTravel = 0;
     let speed = 0;
     gauges.forEach((agent, position) => {
       const weight = REACH_FACTOR * this.degrees[position];
       priceTravel += weight * fromLevel(agent.priceMove) ** 2;
-      flowTravel += (fromLevel(agent.flowMove) / step) ** 2 / 2;
-      speed += (fromLevel(agent.imbalance) / step) ** 2 / weight + fromLevel(agent.gap) ** 2 / 2;
+      flowTravel += (fromLevel(agent.flowMove) / step) ** 2 / (2 * damping);
+      speed += (fromLevel(agent.imbalance) / step) ** 2 / weight + (damping * fromLevel(agent.gap) ** 2) / 2;
     });
-    const rounds = age - this.windowStart;
-    const straightness = Math.sqrt((priceTravel + flowTravel) / speed) / rounds;
-    const circling = straightness < CIRCLING;
-    if (straightness > CREEPING) this.rebalance(Math.sqrt(flowTravel / priceTravel));
-    const changed = this.step !== step;
-    if (!circling && !changed && rounds <= MAX_WINDOW_SHARE * age) return { kind: 'steer' };
-    this.windowStart = age;
-    return { kind: 'steer', averaging: circling ? 'restart' : 'renew', step: changed ? this.step : undefined };
+    return { speed: Math.sqrt(speed), straightness: Math.sqrt((priceTravel + flowTravel) / speed) / rounds, flowsOverPrices: Math.sqrt(flowTravel / priceTravel) };
   }
 
-  private rebalance(flowsOverPrices: number): void {
-    if (this.homeStep === undefined || !(flowsOverPrices > 2 || flowsOverPrices < 1 / 2)) return;
+  private rebalance(flowsOverPrices: number, homeStep: number): void {
     const direction = Math.sign(flowsOverPrices - 1);
     if (direction === -this.lastDirection) this.boldness *= env('DAMP', 0.9);
     this.lastDirection = direction;
     const factor = clamp(flowsOverPrices, MAX_STEP_FACTOR ** -2, MAX_STEP_FACTOR ** 2) ** this.boldness;
-    this.step = clamp(this.step * factor, this.homeStep / MAX_STEP_DRIFT, this.homeStep * MAX_STEP_DRIFT);
+    this.step = clamp(this.step * factor, homeStep / MAX_STEP_DRIFT, homeStep * MAX_STEP_DRIFT);
   }
 }

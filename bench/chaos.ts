@@ -1,0 +1,20 @@
+/** Runs the fault simulation over many seeds, or replays one with the coordinator's log. */
+import { parseArgs } from 'node:util';
+import { chaosFailures, chaosRun } from '../test/support/chaos.js';
+
+const BATCH = 500;
+const { values } = parseArgs({ options: { seeds: { type: 'string', default: '10000' }, from: { type: 'string', default: '1' }, seed: { type: 'string' } } });
+
+if (values.seed !== undefined) {
+  const { status, rounds } = await chaosRun(Number(values.seed), (_: string, message: string, details = {}) => console.log(message, JSON.stringify(details)));
+  console.log(`seed ${values.seed}: ${status} after ${rounds} rounds`);
+} else {
+  const [from, seeds] = [Number(values.from), Number(values.seeds)];
+  let failed = 0;
+  for (let done = 0; done < seeds; done += BATCH) {
+    const failures = await chaosFailures(from + done, Math.min(BATCH, seeds - done));
+    failed += failures.length;
+    console.log([...failures, `${Math.min(done + BATCH, seeds)} of ${seeds} seeds run, ${failed} failed`].join('\n'));
+  }
+  process.exitCode = failed > 0 ? 1 : 0;
+}
