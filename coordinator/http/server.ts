@@ -1,4 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Socket } from 'node:net';
 import { InputError, messageOf } from '../../src/errors.js';
 import type { CoordinatorRuntime } from '../runtime.js';
 import { controlRoutes } from './control.js';
@@ -9,6 +10,8 @@ import { watchRoutes } from './watch.js';
 const MAX_BODY_BYTES = 1024 * 1024;
 /** A client that stops reading or writing for this long is dropped, and its answer with it. */
 const STALL_MS = 30_000;
+/** Bounds the answers held for a client that keeps asking and never reads. */
+const MAX_PIPELINED = 8;
 
 async function readBody(request: IncomingMessage): Promise<Record<string, unknown>> {
   const chunks: Buffer[] = [];
@@ -41,6 +44,7 @@ function sendJson(response: ServerResponse, status: number, value: unknown): voi
 /** The coordinator's HTTP side: finds the route, checks who asks, and turns errors into answers. */
 export class HttpApi {
   private readonly routes: Route[];
+  private readonly unanswered = new WeakMap<Socket, { count: number }>();
 
   constructor(private readonly runtime: CoordinatorRuntime) {
     this.routes = [...controlRoutes, ...watchRoutes(runtime)];
@@ -48,8 +52,8 @@ export class HttpApi {
 
   async handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
     const { runtime } = this;
+    if (!this.admit(request.socket, response)) return;
     response.setHeader('Cache-Control', 'no-store').setHeader('X-Content-Type-Options', 'nosniff');
-    response.setTimeout(STALL_MS, () => response.destroy());
     try {
       const [path, search] = (request.url ?? '/').split(/\?(.*)/s);
       const folder = path.slice(0, path.lastIndexOf('/') + 1);
@@ -77,5 +81,15 @@ export class HttpApi {
       if (status === 401) response.setHeader('WWW-Authenticate', 'Bearer');
       sendJson(response.setHeader('Connection', 'close'), status, { error: messageOf(error) });
     }
+  }
+
+  /** False if the connection has been dropped instead. */
+  private admit(socket: Socket, response: ServerResponse): boolean {
+    const unanswered = this.unanswered.get(socket) ?? { count: 0 };
+    this.unanswered.set(socket, unanswered);
+    if (++unanswered.count > MAX_PIPELINED) socket.destroy();
+    response.once('finish', () => unanswered.count--);
+    response.setTimeout(STALL_MS, () => socket.destroy());
+    return !socket.destroyed;
   }
 }

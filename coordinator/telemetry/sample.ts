@@ -9,6 +9,8 @@ type Snapshot = Message<'snapshot'>;
 /** The agents' answers to one probe. Lists go by position in the status's `members`, with null for one that gave none. */
 export interface Sample {
   round: number;
+  /** Nobody watched for some time before it, so no line should lead here. */
+  afterGap: boolean;
   /** Null unless every present agent answered. */
   cost: number | null;
   /** The audit's formula on gauges that were not all read in the same round: an estimate, and no bound. */
@@ -38,7 +40,7 @@ function estimateResidual({ epoch, settings, islands }: RunState, snapshots: Sna
   return shorten(residualOf(gauges, depthOf(epoch.network), epoch.plan.choice.priceScale, settings.stop.tolerance).value, 3);
 }
 
-export function sampleOf(state: RunState, round: number, answers: (Snapshot | undefined)[]): Sample {
+export function sampleOf(state: RunState, round: number, answers: (Snapshot | undefined)[]): Omit<Sample, 'afterGap'> {
   const snapshots = answers.flatMap((answer) => answer ?? []);
   const complete = snapshots.length > 0 && snapshots.length === state.roster.present.length;
   return {

@@ -5,9 +5,11 @@ import { type Sample, sampleOf } from './sample.js';
 /** However many watch, probes are this far apart, and further in a large swarm. */
 const MIN_INTERVAL_MS = 100;
 const INTERVAL_MS_PER_AGENT = 5;
-const PATIENCE_MS = 1000;
+const PATIENCE_MS = 2500;
 const CHECK_EVERY_MS = 4;
 const NUMBERS_KEPT = 50_000;
+/** An open dashboard asks more often than this, even at rest. */
+const GAP_MS = 3000;
 
 const sizeOf = ({ allocation }: Sample): number => allocation.reduce((total, values) => total + 1 + (values?.length ?? 0), 3);
 
@@ -20,12 +22,16 @@ export class Sampler {
   private underWay: Promise<void> | undefined;
   private sampledMoment: string | undefined;
   private nextProbeAtMs = 0;
+  private watchedAtMs = 0;
+  private inGap = false;
 
   constructor(private readonly machine: CoordinatorMachine) {}
 
   /** Takes a sample if the swarm has moved since the last, and that was long enough ago. */
   async sampleIfDue(): Promise<void> {
+    this.noteRequest();
     await (performance.now() >= this.nextProbeAtMs ? this.sampleIfMoved() : this.underWay);
+    this.watchedAtMs = performance.now();
   }
 
   /** Takes a sample if the swarm has moved since the last, waiting for its turn. */
@@ -35,7 +41,12 @@ export class Sampler {
 
   /** Takes a sample in any case, waiting for its turn. */
   sample(): Promise<void> {
+    this.noteRequest();
     return (this.underWay ??= this.probe().finally(() => (this.underWay = undefined)));
+  }
+
+  private noteRequest(): void {
+    this.inGap ||= performance.now() - this.watchedAtMs > GAP_MS && this.moment !== this.sampledMoment;
   }
 
   /** Changes whenever an iterate may have. */
@@ -64,9 +75,11 @@ export class Sampler {
     this.keep(sampleOf(state, round, answers));
   }
 
-  private keep(sample: Sample): void {
+  private keep(taken: Omit<Sample, 'afterGap'>): void {
     const { samples } = this;
-    if (samples.at(-1)?.round === sample.round) samples.pop();
+    const replaced = samples.at(-1)?.round === taken.round ? samples.pop() : undefined;
+    const sample = { ...taken, afterGap: replaced?.afterGap ?? this.inGap };
+    this.inGap = false;
     samples.push(sample);
     samples.splice(0, samples.length - Math.ceil(NUMBERS_KEPT / sizeOf(sample)));
   }

@@ -3,6 +3,8 @@ import { call, Refusal } from './api.js';
 import { Swarm } from './swarm.js';
 
 const BUSY_MS = 100;
+/** A large swarm's news takes longer to write and to draw. */
+const BUSY_MS_PER_AGENT = 5;
 const QUIET_MS = 1000;
 /** A change often comes in several steps, so the feed stays quick for this many empty answers. */
 const EAGER_POLLS = 5;
@@ -32,9 +34,10 @@ export class Feed {
   async follow(): Promise<never> {
     for (;;) {
       if (!document.hidden) await this.poll();
+      const busyMs = Math.max(BUSY_MS, BUSY_MS_PER_AGENT * (this.last ? this.swarm.status.agents : 0));
       await new Promise<void>((resolve) => {
         this.wake = resolve;
-        setTimeout(resolve, this.emptyPolls++ < EAGER_POLLS ? BUSY_MS : QUIET_MS);
+        setTimeout(resolve, this.emptyPolls++ < EAGER_POLLS ? Math.min(busyMs, QUIET_MS) : QUIET_MS);
       });
     }
   }

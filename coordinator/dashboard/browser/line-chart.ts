@@ -3,8 +3,6 @@ import { grouped, significant } from './format.js';
 
 const HEIGHT = 172;
 const DECADE_STEPS = [1, 2, 3, 4, 5, 10, 20, 50, 100];
-/** A line through fewer samples than this shows them as dots too. */
-const FEW_POINTS = 8;
 
 export interface Line {
   label: string;
@@ -30,8 +28,16 @@ function padded(low: number | null, high: number | null): Range {
 }
 
 function tickLabels(ticks: number[]): string[] {
-  if (ticks.some((tick) => Math.abs(tick) >= 1e6)) return ticks.map((tick) => tick.toLocaleString('en-US', { notation: 'compact', maximumSignificantDigits: 5 }));
-  return ticks.map((tick) => significant(tick, 6));
+  const compact = ticks.some((tick) => Math.abs(tick) >= 1e6);
+  return ticks.map((tick) => (compact ? tick.toLocaleString('en-US', { notation: 'compact', maximumSignificantDigits: 6 }) : significant(tick, 6)));
+}
+
+/** A sample with a gap on both sides is on no line, and would not show without a dot. */
+function lonePoints({ data }: uPlot, series: number): number[] {
+  const values = data[series];
+  const own = [...values.keys()].filter((at) => values[at] !== undefined);
+  const isGap = (position: number): boolean => (values[own[position]] ?? null) === null;
+  return own.filter((_, position) => !isGap(position) && isGap(position - 1) && isGap(position + 1));
 }
 
 export class LineChart {
@@ -56,11 +62,14 @@ export class LineChart {
   }
 
   private drawing(): Drawing {
-    const crowded = this.lines.length > 12 && !this.lines.some(({ faint }) => faint);
-    const series = this.lines.map(({ colour, dots, faint }, position): uPlot.Series => {
-      const show = (): boolean => dots === true || this.visible(this.lines[position]).length < FEW_POINTS;
-      return { stroke: colour, width: crowded || faint ? 1 : 1.6, alpha: faint ? 0.2 : 1, points: { show, size: 5, fill: colour } };
-    });
+    const crowded = this.lines.length > 12;
+    const width = this.lines.some(({ faint }) => faint) ? 2.5 : crowded ? 1 : 1.6;
+    const series = this.lines.map(({ colour, dots = false, faint }): uPlot.Series => ({
+      stroke: colour,
+      width: faint ? 1 : width,
+      alpha: faint ? (crowded ? 0.12 : 0.3) : 1,
+      points: { show: dots, size: 6, fill: colour, filter: dots ? null : lonePoints },
+    }));
     const log = this.scale === 'log';
     return {
       height: HEIGHT,

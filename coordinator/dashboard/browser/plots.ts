@@ -53,12 +53,14 @@ export class Plots implements Timeline {
     this.coordinate.parentElement!.hidden = coordinates.length < 2;
     offer(this.coordinate, coordinates.map((_, d) => [d, `${d + 1} of ${status.dimension}`]), choice.coordinate);
 
-    const rounds = samples.map(({ round }) => round);
+    // An empty entry breaks the lines where nobody watched.
+    const entries = samples.flatMap((sample, at) => (sample.afterGap && at > 0 ? [{ round: sample.round - 0.5 }, sample] : [sample]));
+    const rounds = entries.map(({ round }) => round);
     const sampled = (label: string, colour: () => string, valueOf: (sample: Sample) => number | null | undefined): Line => ({
       label,
       colour,
       rounds,
-      values: samples.map(valueOf),
+      values: entries.map((entry) => ('cost' in entry ? valueOf(entry) : null)),
     });
     const byAgent = (valueOf: (sample: Sample, agent: number) => number | null | undefined): Line[] =>
       status.members.map(({ id }, agent) => ({

@@ -50,7 +50,7 @@ export class Swarm {
   }
 
   take(news: News): void {
-    const { round, faults, links } = news.status;
+    const { round, members, faults, links } = news.status;
     this.news = news;
     this.rounds = merged(this.rounds, news.rounds, KEPT.rounds);
     this.audits = merged(this.audits, news.audits, KEPT.audits);
@@ -66,6 +66,8 @@ export class Swarm {
       const working = news.graphsOfLinks[position].includes(this.graph) ? 'up' : 'idle';
       return { ends: link, state: own.length > 0 ? 'cut' : state === 'up' || state === 'idle' ? working : state, faults: own, data, total };
     });
+    const order = new Map(members.map(({ id }, position) => [id, position]));
+    this.links.sort(({ ends: x }, { ends: y }) => order.get(x[0])! - order.get(y[0])! || order.get(x[1])! - order.get(y[1])!);
   }
 }
 
