@@ -1,0 +1,139 @@
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { ENDLESS, HOSTILE, serve, triangle } from '../http/support.js';
+import { launchBrowser } from '../support/browser.js';
+import { until } from '../support/programs.js';
+
+let browser;
+beforeAll(async () => void (browser = await launchBrowser()));
+afterAll(() => browser?.close());
+
+async function open(link, options = {}) {
+  const page = await browser.newPage(options);
+  onTestFinished(() => page.close());
+  page.setDefaultTimeout(60_000);
+  const problems = [];
+  page.on('console', (message) => message.type() === 'error' && problems.push(message.text()));
+  page.on('pageerror', (error) => problems.push(`uncaught: ${error.stack}`));
+  page.on('dialog', (dialog) => (problems.push('a dialog opened'), dialog.dismiss()));
+  page.on('request', (request) => new URL(request.url()).origin !== new URL(link).origin && problems.push(request.url()));
+  await page.goto(link);
+  const number = async (locator) => Number((await locator.textContent()).replaceAll(',', ''));
+  return {
+    page,
+    problems,
+    button: (name) => page.getByRole('button', { name, exact: true }),
+    shows: (label) => page.locator('#state', { hasText: label }).waitFor(),
+    round: () => number(page.locator('#round')),
+    dataBytes: (name) => number(page.locator('#links tr', { hasText: name }).locator('td').nth(2)),
+  };
+}
+
+/** The middle of a link's line. Playwright takes a level line for invisible, since its box has no height. */
+async function clickLink(page, name) {
+  const link = page.locator(`#network [aria-label="${name}"]`);
+  const { x, y, width, height } = await link.evaluate((element) => element.getBoundingClientRect().toJSON());
+  await page.mouse.click(x + width / 2, y + height / 2);
+}
+
+test('a click cuts a link and stops its bytes; another heals it, and the swarm converges', async () => {
+  const slow = ['--trigger', 'periodic', '--step', '0.002', '--round-ms', 200];
+  const swarm = await serve(triangle(['a', 'b', HOSTILE], { name: HOSTILE }), ...slow);
+  const { page, problems, shows, dataBytes } = await open(swarm.link, { viewport: { width: 1400, height: 900 } });
+  const grows = async (name) => {
+    const before = await dataBytes(name);
+    await until(async () => (await dataBytes(name)) > before + 100, `bytes on ${name}`);
+  };
+  await shows('Running');
+  await grows('a – b');
+
+  await clickLink(page, 'Cut link a – b');
+  await page.locator('#faults li', { hasText: 'Cut a – b' }).waitFor();
+  await grows(`b – ${HOSTILE}`);
+  const stopped = await dataBytes('a – b');
+  await grows(`b – ${HOSTILE}`);
+  expect(await dataBytes('a – b')).toBe(stopped);
+
+  await clickLink(page, 'Heal link a – b');
+  await grows('a – b');
+  await page.getByLabel('Pace').selectOption({ label: 'full speed' });
+  await shows('Converged');
+  await until(async () => (await page.locator('#cost').textContent()).match(/^(66|65\.999)/), 'the optimal cost');
+
+  expect(await page.locator('h1').textContent()).toBe(HOSTILE);
+  expect(await page.locator('#agents tbody td:first-child').allTextContents()).toEqual(['a', 'b', HOSTILE]);
+  expect(await page.locator('img').count()).toBe(0);
+  expect(problems).toEqual([]);
+});
+
+test('the keyboard alone can pause, step, attack, partition, heal and crash', async () => {
+  const swarm = await serve(triangle(), ...ENDLESS, '--round-ms', 3_600_000);
+  const { page, problems, button, shows, round } = await open(swarm.link);
+  const { keyboard } = page;
+  const tabTo = (locator) =>
+    until(async () => {
+      await keyboard.press('Tab');
+      return locator.evaluate((element) => element === document.activeElement);
+    }, 'the focus');
+  await shows('Running');
+  await keyboard.press('p');
+  await shows('Paused');
+  await keyboard.press('s');
+  await until(async () => (await round()) === 2, 'one step');
+
+  await tabTo(button('Start DoS'));
+  await keyboard.press('Enter');
+  await button('Stop DoS').waitFor();
+  expect((await swarm.status()).faults).toMatchObject([{ fault: { type: 'dos', duty: 0.5, period: 20 } }]);
+
+  await tabTo(page.locator('#network .link').first());
+  for (const key of ['Enter', 'ArrowRight', 'Space']) await keyboard.press(key);
+  await shows('Partitioned');
+  expect(await page.locator('#explanation').textContent()).toContain('{a}, {b, c}');
+  await keyboard.press('h');
+  await shows('Paused');
+  expect((await swarm.status()).faults).toEqual([]);
+
+  const pidOf = async () => (await swarm.status()).members[1].pid;
+  const pid = await pidOf();
+  for (const key of ['Tab', 'ArrowRight', 'Enter']) await keyboard.press(key);
+  await tabTo(button('Crash'));
+  await keyboard.press('Enter');
+  await until(async () => (await pidOf()) !== pid, 'the agent to be restarted');
+  expect(problems).toEqual([]);
+});
+
+test('a late visitor sees the run, through a restart of the coordinator and to its end', async () => {
+  const swarm = await serve(triangle());
+  const { rounds } = await swarm.rest();
+  const { page, problems, button, shows, round } = await open(swarm.link, { viewport: { width: 360, height: 700 }, colorScheme: 'dark' });
+  await shows('Converged');
+  expect(await round()).toBe(rounds);
+  const allocations = await page.locator('#agents tbody td:nth-child(4)').allTextContents();
+  expect(allocations.map(Number)).toEqual([6, 3, 2].map((x) => expect.closeTo(x, 3)));
+  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
+  expect(await page.locator('html').getAttribute('data-theme')).toBe('dark');
+
+  process.kill(swarm.swarm().coordinator.pid, 'SIGKILL');
+  await until(async () => (await round()) > rounds, 'the swarm to go on');
+  await shows('Converged');
+  // The new coordinator knows nothing of round 0, but the page still does.
+  const raster = page.locator('figure', { hasText: 'Triggers' });
+  await raster.locator('.u-over').hover({ position: { x: 1, y: 5 } });
+  await raster.getByText('k = 0 · a fired').waitFor();
+
+  await swarm.api('POST', '/api/stop');
+  await shows('Coordinator gone');
+  expect(await button('Heal all').isDisabled()).toBe(true);
+  expect(problems.filter((problem) => !problem.startsWith('Failed to load resource: net::'))).toEqual([]);
+});
+
+test('a link without the right token says so, and shows nothing of the swarm', async () => {
+  const { url, link } = await serve(triangle());
+  const { page, shows } = await open(url);
+  await shows('No token');
+  await page.goto(`${url}/#wrong`);
+  await shows('Not authorised');
+  expect(await page.locator('main').isVisible()).toBe(false);
+  await page.goto(link);
+  await shows('Converged');
+});
