@@ -1,0 +1,73 @@
+import { spawn, spawnSync } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { expect } from 'vitest';
+import { start, until } from './programs.js';
+
+const works = (command, ...args) => spawnSync(command, args, { timeout: 60_000 }).status === 0;
+
+export const hasEngine = works('docker', 'info');
+const COMPOSE = hasEngine && [['docker', 'compose'], ['docker-compose']].find((command) => works(...command, 'version'));
+/** Tests that need Docker report a skip without it. */
+export const hasCompose = Boolean(COMPOSE);
+
+/** A first build installs and compiles everything, and may have to fetch the base image. */
+export const BUILD_MS = 600_000;
+
+/** An engine may be in use for other things, so all that a test makes there goes by a name of its own. */
+export const uniqueName = () => `allot-test-${randomBytes(4).toString('hex')}`;
+
+/** Runs a command to its end. Unlike `start`, it also works in the hooks of a whole file. */
+function finish(command, args, options) {
+  const child = spawn(command, args.map(String), { stdio: ['ignore', 'pipe', 'pipe'], timeout: BUILD_MS, ...options });
+  const [stdout, stderr] = [child.stdout, child.stderr].map(async (stream) => Buffer.concat(await stream.toArray()).toString());
+  return new Promise((resolve) => child.on('close', async (code) => resolve({ code, stdout: await stdout, stderr: await stderr })));
+}
+
+async function outputOf(finishing) {
+  const { code, stdout, stderr } = await finishing;
+  expect(code, stdout + stderr).toBe(0);
+  return stdout.trim();
+}
+
+export const tryDocker = (...args) => finish('docker', args);
+export const docker = (...args) => outputOf(tryDocker(...args));
+export const dockerWith = (env, ...args) => outputOf(finish('docker', args, { env: { ...process.env, ...env } }));
+export const inspect = async (container) => JSON.parse(await docker('inspect', container))[0];
+export const linesOf = (text) => text.split('\n').filter(Boolean);
+
+/** Like `until`, for probes that start processes and so must leave the machine some time. */
+export const eventually = (probe, what) => until(async () => (await probe()) || sleep(500, false), what, 150_000);
+
+/** The answer of `allot ctl` in the coordinator's container, or undefined while there is none. */
+export async function ctl(container, ...args) {
+  const { code, stdout } = await tryDocker('exec', container, 'allot', 'ctl', '--json', ...args);
+  return code === 0 ? JSON.parse(stdout) : undefined;
+}
+
+/** The swarm's status, once all agents are there and it is past this round. */
+export function runningPast(container, round) {
+  return eventually(async () => {
+    const status = await ctl(container, 'status');
+    return status?.round > round && status.members.every(({ state }) => state === 'online') && status;
+  }, `every agent, and a round past ${round}`);
+}
+
+/** The Compose project in a folder. `port` is where it publishes the coordinator. */
+export function composeProject(dir, port) {
+  const name = uniqueName();
+  const command = (args, variables = {}) => {
+    const env = { ...process.env, ALLOT_ONCE: '', ALLOT_DOS: '', ALLOT_ROUND_MS: '', ALLOT_PORT: String(port), ...variables };
+    return [COMPOSE[0], [...COMPOSE.slice(1), '--project-name', name, ...args], { cwd: dir, env }];
+  };
+  const containers = async (...labels) => {
+    const filters = [`project=${name}`, ...labels].flatMap((label) => ['--filter', `label=com.docker.compose.${label}`]);
+    return linesOf(await docker('ps', '--all', '--quiet', ...filters));
+  };
+  return {
+    run: (args, variables) => outputOf(finish(...command(args, variables))),
+    start: (args, variables) => start(...command(args, variables)),
+    container: async (service) => (await containers(`service=${service}`))[0],
+    inspectAll: async () => JSON.parse(await docker('inspect', ...(await containers()))),
+  };
+}
