@@ -1,14 +1,14 @@
 # The image of the coordinator and of every agent. Slices and keys are mounted when a container starts.
 ARG NODE_IMAGE=node:24-alpine
 
-# The context is a checkout, or the compiled package as `allot deploy` copies it, which has no lock file and no sources.
+# The context is a checkout, or the compiled package as `allot deploy` copies it, which has no sources.
 FROM ${NODE_IMAGE} AS build
 WORKDIR /app
-COPY package*.json ./
-RUN if [ -f package-lock.json ]; then npm ci --ignore-scripts; else npm install --ignore-scripts; fi
+COPY package.json package-lock.json ./
+RUN npm ci --ignore-scripts
 COPY . .
 RUN if [ -d src ]; then npm run build && npm prune --omit=dev --ignore-scripts; fi \
- && mkdir /package && mv package.json dist node_modules /package \
+ && mkdir /package && mv Dockerfile package.json package-lock.json dist node_modules /package \
  && chmod -R a+rX /package
 
 FROM ${NODE_IMAGE}

@@ -1,25 +1,39 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, relative, sep } from 'node:path';
+import { RunError } from '../errors.js';
 import type { Files } from './plan.js';
 
 const manifestPath = createRequire(import.meta.url).resolve('allot/package.json');
+const root = dirname(manifestPath);
 const { name, version, type, bin, exports, dependencies } = JSON.parse(readFileSync(manifestPath, 'utf8'));
 
 export const IMAGE_TAG = `${name}:${version}`;
 
+/** npm leaves a lock file out of a package, so the `prepare` script puts a copy in dist/. */
+const LOCK_FILES = ['package-lock.json', 'dist/lock.json'];
+
+/** The lock file without what only development needs. */
+function productionLock(): object {
+  const path = LOCK_FILES.map((file) => join(root, file)).find((file) => existsSync(file));
+  if (path === undefined) throw new RunError(`${root} holds no lock file to build an image from. Install allot again, or name an image with --image.`);
+  const lock = JSON.parse(readFileSync(path, 'utf8')) as { packages: Record<string, { dev?: boolean }> };
+  const needed = Object.entries(lock.packages).filter(([, { dev }]) => !dev);
+  return { ...lock, packages: { ...Object.fromEntries(needed), '': { name, version, dependencies } } };
+}
+
 /** This very allot as a Docker build context, so that the containers run the version that wrote their files. */
 export function imageContext(): Files {
-  const root = dirname(manifestPath);
   const files: Files = {
     Dockerfile: readFileSync(join(root, 'Dockerfile')),
     'package.json': `${JSON.stringify({ name, version, type, bin, exports, dependencies }, null, 2)}\n`,
+    'package-lock.json': `${JSON.stringify(productionLock(), null, 2)}\n`,
   };
   const copy = (folder: string): void => {
     for (const entry of readdirSync(folder, { withFileTypes: true })) {
       const path = join(folder, entry.name);
       if (entry.isDirectory()) copy(path);
-      else if (!/\.(d\.ts|tsbuildinfo)$/.test(entry.name)) files[relative(root, path).replaceAll(sep, '/')] = readFileSync(path);
+      else if (!/(\.d\.ts|\.tsbuildinfo|^lock\.json)$/.test(entry.name)) files[relative(root, path).replaceAll(sep, '/')] = readFileSync(path);
     }
   };
   copy(join(root, 'dist'));

@@ -24,9 +24,12 @@ function finish(command, args, options) {
   return new Promise((resolve) => child.on('close', async (code) => resolve({ code, stdout: await stdout, stderr: await stderr })));
 }
 
+/** Of a failed command's output, which for a build runs to thousands of lines. */
+const SHOWN_CHARACTERS = 4000;
+
 async function outputOf(finishing) {
   const { code, stdout, stderr } = await finishing;
-  expect(code, stdout + stderr).toBe(0);
+  expect(code, stdout.slice(-SHOWN_CHARACTERS) + stderr.slice(-SHOWN_CHARACTERS)).toBe(0);
   return stdout.trim();
 }
 

@@ -38,7 +38,7 @@ async function expectUsable(source) {
   for (const bin of ['allot-agent', 'allot-coordinator']) expect(await npx(bin, '--help')).toContain(`Usage: ${bin}`);
 
   await npx('allot', 'deploy', 'node_modules/allot/examples/bandwidth/scenario.yaml');
-  for (const path of ['image/Dockerfile', 'image/dist/agents/main.js', 'secrets/agent-cafe/cost.mjs']) {
+  for (const path of ['image/Dockerfile', 'image/package-lock.json', 'image/dist/agents/main.js', 'secrets/agent-cafe/cost.mjs']) {
     expect(existsSync(join(dir, 'deployment', path)), path).toBe(true);
   }
 
@@ -50,7 +50,7 @@ async function expectUsable(source) {
 describe('the package', { timeout: 600_000 }, () => {
   test('is small, holds what users need, and works from its tarball', async () => {
     const dir = scratch();
-    const listing = await run(ROOT, 'npm', 'pack', '--json', '--ignore-scripts', '--pack-destination', dir);
+    const listing = await run(ROOT, 'npm', 'pack', '--json', '--pack-destination', dir);
     const [{ filename, files }] = JSON.parse(listing.slice(listing.search(/^\[/m)));
     const paths = files.map(({ path }) => path);
     expect(paths).toEqual(expect.arrayContaining(['LICENSE', 'dist/src/index.d.ts', 'dist/agents/index.d.ts', 'examples/paper.json']));
