@@ -1,16 +1,18 @@
+import type { EigenvalueSolver } from '../../math/spectrum.js';
 import type { Gauges, Message, Stamp } from '../messages.js';
 import type { Status } from '../result.js';
 import type { RunSettings } from '../settings.js';
 import { insist } from '../violation.js';
 import { aim, nextAim } from './attack.js';
-import type { Choice } from './choice.js';
+import { type Choice, choose } from './choice.js';
 import type { Attacker } from './fault-book.js';
 import type { CoordinatorHost } from './host.js';
 import { Judge } from './judge.js';
-import type { Network, Reach } from './network.js';
+import { Network, type Reach } from './network.js';
 import { Pacer } from './pacer.js';
 import { shortfallOf } from './residual.js';
 import type { Member } from './roster.js';
+import type { RunState } from './state.js';
 import type { Throttle } from './throttle.js';
 
 /** Islands may not be able to meet their own demand, so they get this many rounds to come to rest. */
@@ -35,6 +37,22 @@ export interface EpochPlan {
   step: number;
   attackers: Attacker[];
   lastRound: number;
+}
+
+/** From the statuses of a muster. A serving swarm gets `maxRounds` anew for each change. */
+export function planEpoch({ roster, faults, settings, epoch: before, epochNumber, round: reached, firstRound }: RunState, serve: boolean, solver?: EigenvalueSolver): EpochPlan {
+  const statuses = roster.present.flatMap((member) => member.status ?? []);
+  const round = statuses.reduce((latest, { stamp }) => Math.max(latest, stamp.round), reached);
+  const choice = choose(statuses.map((status) => status.profile), settings.algorithm, roster.members.length, roster.presentGraphs, solver);
+  return {
+    number: epochNumber,
+    network: new Network(roster, faults.outages(round), settings, round),
+    choice,
+    // A step that was tuned for this problem is worth keeping.
+    step: before?.plan.choice.step === choice.step ? before.judge.step : choice.step,
+    attackers: faults.attackers(round),
+    lastRound: (serve ? round : firstRound) + settings.stop.maxRounds,
+  };
 }
 
 /** The rounds between one regrouping and the next. */

@@ -51,14 +51,12 @@ function outageOf(fault: AnnouncedFault, seed: number): LinkOutage | undefined {
 
 /** The faults that are scheduled or in force. Each stands alone, so they stack and heal in any order. */
 export class FaultBook {
-  private nextId: number;
-
   constructor(
     public entries: FaultEntry[],
+    /** An id is never used twice, so that an old order to heal ends no new fault. */
+    public nextId: number,
     private readonly seed: number,
-  ) {
-    this.nextId = entries.reduce((next, { id }) => Math.max(next, id + 1), 1);
-  }
+  ) {}
 
   add(fault: Fault): FaultEntry {
     const entry = { id: this.nextId++, fault };
@@ -66,11 +64,8 @@ export class FaultBook {
     return entry;
   }
 
-  /** Removes one fault, or without an id all that have begun, and returns them. */
-  heal(id: number | undefined, round: number): FaultEntry[] {
-    const healed = this.entries.filter((entry) => (id === undefined ? entry.fault.from <= round : entry.id === id));
-    this.entries = this.entries.filter((entry) => !healed.includes(entry));
-    return healed;
+  remove(id: number): void {
+    this.entries = this.entries.filter((entry) => entry.id !== id);
   }
 
   private announced(round: number): { id: number; fault: AnnouncedFault }[] {

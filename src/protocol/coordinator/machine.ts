@@ -1,29 +1,28 @@
 import { InputError, RunError } from '../../errors.js';
 import type { EigenvalueSolver } from '../../math/spectrum.js';
 import { type Message, PROTOCOL_VERSION, type Stamp } from '../messages.js';
-import type { Solution, Status } from '../result.js';
 import type { Fault, RunSettings } from '../settings.js';
 import { DEFAULT_TIMING, type Timing } from '../timing.js';
-import { insist, Violation } from '../violation.js';
-import { choose } from './choice.js';
-import { Epoch, type EpochOwner } from './epoch.js';
+import { Violation } from '../violation.js';
+import { Closer } from './closer.js';
+import { Epoch, type EpochOwner, type EpochPlan, planEpoch } from './epoch.js';
 import { type FaultEntry, isStrike, type Strike } from './fault-book.js';
 import type { CoordinatorHost, Timer } from './host.js';
 import { Muster } from './muster.js';
-import { Network } from './network.js';
 import { Poll } from './poll.js';
 import type { Leaving, Member } from './roster.js';
 import { Saboteur } from './saboteur.js';
-import { type CoordinatorCheckpoint, RunState } from './state.js';
+import { type CoordinatorCheckpoint, type Phase, RunState } from './state.js';
 import { Throttle } from './throttle.js';
 import { TraceAssembler } from './trace.js';
 
+export type { Phase };
+
 /** One failure is reported by several agents; this long lets them share one regrouping. */
 const REGROUP_DELAY_MS = 5;
-/** How long an interrupted run waits for each of its last steps. */
-const INTERRUPT_DEADLINE_MS = 1500;
 /** The first epoch waits longer for its links, since every process is still starting. */
 const FIRST_GRACE_FACTOR = 4;
+/** A link's key has twenty bits for each end. */
 const MAX_MEMBERS = 2 ** 20;
 
 export interface CoordinatorOptions {
@@ -34,8 +33,6 @@ export interface CoordinatorOptions {
   eigenvalues?: EigenvalueSolver;
 }
 
-export type Phase = 'assembling' | 'regrouping' | 'running' | 'resting' | 'ending' | 'ended';
-
 /**
  * The coordinator, without I/O or a clock. It has one answer to every surprise, be it a lost link, a restarted
  * agent, a newcomer or a change of demand: stop the epoch, muster the agents, and start another.
@@ -43,19 +40,24 @@ export type Phase = 'assembling' | 'regrouping' | 'running' | 'resting' | 'endin
 export class CoordinatorMachine {
   readonly state: RunState;
   readonly throttle: Throttle;
-  phase: Phase = 'assembling';
 
   private readonly muster: Muster;
+  private readonly poll: Poll;
+  private readonly closer: Closer;
   private readonly saboteur: Saboteur;
   private readonly trace: TraceAssembler | undefined;
   private readonly invited = new Set<string>();
-  private poll: Poll | undefined;
+  /** While assembling, those who have yet to say hello. */
+  private readonly expected: Set<Member>;
   private align: Stamp | undefined;
-  /** Set once the run must end, with this status, as soon as it can. */
-  private verdict: Status | undefined;
-  private periodRipe = true;
-  private periodCount = 0;
-  private helloCount = 0;
+
+  private readonly owner: EpochOwner = {
+    nextStrikeRound: () => this.state.faults.nextStrike()?.fault.from ?? Infinity,
+    strike: () => this.strike(this.state.faults.nextStrike()!),
+    collect: (withRoom, then) => this.poll.collect(withRoom, then),
+    onSplit: (islands) => this.closer.onSplit(islands),
+    onRest: (status, shortfall) => this.closer.onRest(status, shortfall),
+  };
 
   constructor(
     private readonly settings: RunSettings,
@@ -63,40 +65,47 @@ export class CoordinatorMachine {
     private readonly host: CoordinatorHost,
     private readonly options: CoordinatorOptions,
   ) {
-    this.state = new RunState(saved, settings);
+    const state = (this.state = new RunState(saved, settings));
     this.throttle = new Throttle(options.roundMs ?? 0, host);
-    this.muster = new Muster(this.state.roster, host);
-    this.saboteur = new Saboteur(this.state.roster, host);
-    this.trace = host.onTrace && new TraceAssembler(this.state.roster.members, (row) => host.onTrace!(row));
-    for (const member of this.state.roster.present) this.awaitReturn(member);
+    this.muster = new Muster(state.roster, host);
+    this.poll = new Poll(state, host);
+    this.closer = new Closer(state, this.poll, host, options.serve ?? false, () => this.regroup());
+    this.saboteur = new Saboteur(state, host);
+    this.trace = host.onTrace && new TraceAssembler(state.roster.members, (row) => host.onTrace!(row));
+    this.expected = new Set(state.roster.present);
+    for (const member of this.expected) this.awaitReturn(member);
     // A new run waits for everyone, however late. One that is resumed may have lost some for good.
     if (saved.epoch > 0) host.setTimer('regroup', FIRST_GRACE_FACTOR * options.timing.graceMs);
+  }
+
+  get phase(): Phase {
+    return this.state.phase;
   }
 
   /** The index that `admit` will give this agent, or the message with which to turn it away. */
   receive(id: string, { version, dimension }: Message<'hello'>): number | Message<'refuse' | 'bye'> {
     const { roster } = this.state;
     const member = roster.find(id);
-    if (version !== PROTOCOL_VERSION) return { kind: 'refuse', reason: `it speaks protocol ${version} and the coordinator ${PROTOCOL_VERSION}; install the same version of allot on both` };
-    if (dimension !== this.settings.dimension) return { kind: 'refuse', reason: `its demand has ${dimension} coordinates and the swarm's ${this.settings.dimension}; make them equal` };
-    if (!member && roster.members.length >= MAX_MEMBERS) return { kind: 'refuse', reason: 'the swarm is full' };
+    const refuse = (reason: string): Message<'refuse'> => ({ kind: 'refuse', reason });
+    if (version !== PROTOCOL_VERSION) return refuse(`it speaks protocol ${version} and the coordinator ${PROTOCOL_VERSION}; install the same allot on both`);
+    if (dimension !== this.settings.dimension) return refuse(`its demand has ${dimension} coordinates and the swarm's ${this.settings.dimension}; make them equal`);
+    if (!member && roster.members.length >= MAX_MEMBERS) return refuse('the swarm is full');
     if (member?.left?.reason === 'announced' && !this.invited.has(id)) return { kind: 'bye', reason: 'it has left this run; `allot ctl invite` lets it back in' };
-    if (this.phase === 'ended' || (this.phase === 'ending' && (!member || member.left))) return { kind: 'bye', reason: 'the run is over' };
+    if (this.state.isOver) return { kind: 'bye', reason: 'the run is over' };
     return member?.index ?? roster.members.length;
   }
 
   admit(id: string, { pid, host, port }: Message<'hello'>): void {
     const { roster, run } = this.state;
+    const { heartbeatMs } = this.options.timing;
     const known = roster.find(id);
-    const member = known && !known.left ? known : roster.join(id);
-    if (member !== known || this.invited.delete(id)) this.host.log('info', 'agent joined', { agent: id });
+    const member = known && !known.left ? known : this.join(id);
     Object.assign(member, { online: true, contact: { pid, host, port }, peersSent: undefined });
     this.host.setTimer(`gone ${member.index}`);
-    const { heartbeatMs } = this.options.timing;
     this.host.send(member.index, { kind: 'welcome', run, index: member.index, heartbeatMs: heartbeatMs === DEFAULT_TIMING.heartbeatMs ? undefined : heartbeatMs });
     this.saboteur.onConnected(id);
-    // The count only spares a large swarm a scan per hello.
-    if (this.phase !== 'assembling' || ++this.helloCount >= roster.members.length || this.state.epochNumber > 0) this.regroupIfAssembled();
+    this.expected.delete(member);
+    this.regroupIfAssembled();
   }
 
   onDown(agent: number): void {
@@ -105,8 +114,9 @@ export class CoordinatorMachine {
     if (member.left || this.phase === 'ended') return;
     this.host.log('warn', 'agent out of reach', { agent: member.id });
     this.awaitReturn(member);
-    if (this.phase === 'ending') this.poll?.excuse(member);
-    else if (this.phase !== 'assembling') this.regroup();
+    this.expected.add(member);
+    if (this.phase === 'ending') this.poll.excuse(member);
+    else this.regroupIfAssembled();
   }
 
   onMessage(agent: number, message: Message): void {
@@ -121,11 +131,10 @@ export class CoordinatorMachine {
       case 'status':
         return this.onStatus(member, message);
       case 'result':
-        return this.onResult(member, message);
+        return this.poll.onResult(member, message);
       case 'tally':
         member.tallies = message.links;
-        if (member.left) this.host.send(agent, { kind: 'bye' });
-        return this.poll?.answer === 'tally' ? this.poll.excuse(member) : undefined;
+        return member.left ? this.host.send(agent, { kind: 'bye' }) : this.poll.onTally(member);
       case 'samples':
         return this.trace?.add(agent, message.rows);
       case 'snapshot':
@@ -135,9 +144,9 @@ export class CoordinatorMachine {
       case 'leave':
         return this.dismiss(member, 'announced');
       case 'overflow':
-        return epoch ? this.endNow('diverged') : undefined;
+        return epoch && this.closer.endNow('diverged');
       case 'failure':
-        return this.fail(new RunError(message.reason));
+        return this.closer.fail(new RunError(message.reason));
       default:
         throw new Violation(`an agent may not send ${message.kind}`);
     }
@@ -146,44 +155,51 @@ export class CoordinatorMachine {
   onTimer(timer: Timer): void {
     const [name, number] = timer.split(' ');
     if (this.phase === 'ended') return;
-    if (name === 'pace') {
-      this.throttle.wake();
-      this.state.epoch?.proceed();
-    } else if (name === 'regroup') this.halt();
-    else if (name === 'grace') {
-      this.muster.endGrace();
-      this.startIfReady();
-    } else if (name === 'period') {
-      this.periodRipe = true;
-      this.enterNextPeriod();
-    } else if (name === 'partition') this.onPartitionLasting();
-    else if (name === 'deadline') this.onDeadline();
-    else if (name === 'gone') this.dismiss(this.state.roster.members[Number(number)], 'gone');
-    else this.state.faults.heal(Number(number), this.state.round);
+    switch (name) {
+      case 'pace':
+        this.throttle.wake();
+        return this.state.epoch?.proceed();
+      case 'regroup':
+        return this.phase === 'assembling' ? this.regroup() : this.halt();
+      case 'grace':
+        this.muster.endGrace();
+        return this.startIfReady();
+      case 'period':
+        return this.closer.onPeriodRipe();
+      case 'partition':
+        return this.closer.onPartitionLasting();
+      case 'deadline':
+        return this.closer.onDeadline();
+      case 'gone':
+        return this.dismiss(this.state.roster.members[Number(number)], 'gone');
+      case 'expire':
+        return this.state.faults.remove(Number(number));
+    }
   }
 
   /** Ends the run in good order, with what there is. */
   interrupt(): void {
-    if (this.phase === 'ended') return;
-    this.host.setTimer('deadline', INTERRUPT_DEADLINE_MS);
-    if (this.phase === 'resting' && this.options.serve && this.state.solution && !this.hasNextPeriod) this.finish(this.state.solution, true);
-    else this.end('interrupted');
+    this.closer.interrupt();
   }
 
   addFault(fault: Fault): FaultEntry {
     const entry = this.state.faults.add(fault);
-    if (!isStrike(entry)) this.regroupIfBegun();
-    else if (fault.from <= this.state.round) this.strike(entry);
     this.host.store(true);
+    if (!isStrike(entry)) this.regroupIfAssembled();
+    else if (fault.from <= this.state.round) this.strike(entry);
     return entry;
   }
 
   /** Ends one fault, or all that have begun. It waits for no one. */
   heal(id?: number): FaultEntry[] {
-    const healed = this.state.faults.heal(id, this.state.round);
-    for (const entry of healed) if (isStrike(entry) && entry.struck && entry.fault.type !== 'leave') this.saboteur.heal(entry.id, entry.fault);
-    if (!healed.every(isStrike)) this.regroupIfBegun();
+    const { faults, round } = this.state;
+    const healed = faults.entries.filter((entry) => (id === undefined ? entry.fault.from <= round : entry.id === id));
+    for (const entry of healed) {
+      faults.remove(entry.id);
+      this.saboteur.heal(entry);
+    }
     this.host.store(true);
+    if (!healed.every(isStrike)) this.regroupIfAssembled();
     return healed;
   }
 
@@ -193,14 +209,15 @@ export class CoordinatorMachine {
   }
 
   dismiss(member: Member, reason: Leaving['reason']): void {
-    if (member.left || this.phase === 'ending' || this.phase === 'ended') return;
+    if (member.left || this.state.isOver) return;
     this.host.log('warn', reason === 'gone' ? 'agent declared gone' : 'agent left', { agent: member.id });
     this.host.setTimer(`gone ${member.index}`);
     this.state.roster.leave(member, { round: this.state.round, reason });
-    this.helloCount++;
+    this.invited.delete(member.id);
+    this.expected.delete(member);
+    this.host.store(true);
     if (member.online) this.host.send(member.index, { kind: 'count', last: true });
     this.regroupIfAssembled();
-    this.host.store(true);
   }
 
   setPace({ paused = this.throttle.paused, steps = 0, roundMs = this.throttle.roundMs }: { paused?: boolean; steps?: number; roundMs?: number }): void {
@@ -216,16 +233,11 @@ export class CoordinatorMachine {
     }
   }
 
-  private readonly owner: EpochOwner = {
-    nextStrikeRound: () => this.state.faults.nextStrike()?.fault.from ?? Infinity,
-    strike: () => this.strike(this.state.faults.nextStrike()!),
-    collect: (withRoom, then) => this.collect(withRoom, then),
-    onSplit: (islands) => this.onSplit(islands),
-    onRest: (status, shortfall) => this.onRest(status, shortfall),
-  };
-
-  private get hasNextPeriod(): boolean {
-    return this.state.period + 1 < this.periodCount;
+  private join(id: string): Member {
+    this.host.log('info', 'agent joined', { agent: id });
+    const member = this.state.roster.join(id);
+    this.host.store(true);
+    return member;
   }
 
   private awaitReturn({ index }: Member): void {
@@ -233,28 +245,30 @@ export class CoordinatorMachine {
     if (goneSeconds !== undefined) this.host.setTimer(`gone ${index}`, 1000 * goneSeconds);
   }
 
-  private regroupIfAssembled(): void {
-    if (this.phase !== 'assembling' || this.state.roster.present.every((member) => member.online)) this.regroup();
+  private strike(entry: Strike): void {
+    if (entry.fault.type !== 'leave') return this.saboteur.strike(entry, entry.fault);
+    this.state.faults.remove(entry.id);
+    this.dismiss(this.state.roster.find(entry.fault.agent)!, 'announced');
   }
 
-  private regroupIfBegun(): void {
-    if (this.phase !== 'assembling') this.regroup();
+  private regroupIfAssembled(): void {
+    if (this.phase !== 'assembling' || this.expected.size === 0) this.regroup();
   }
 
   private regroup(): void {
-    if (this.phase === 'ending' || this.phase === 'ended') return;
-    if (this.verdict) return this.endNow(this.verdict);
-    const { state } = this;
-    if (this.phase === 'running' || this.phase === 'resting') this.align = state.epoch?.stop();
-    this.phase = 'regrouping';
-    this.poll = state.solution = undefined;
+    const { state, closer } = this;
+    if (state.isOver) return;
+    if (closer.verdict) return closer.endNow(closer.verdict);
+    if (state.phase === 'running' || state.phase === 'resting') this.align = state.epoch?.stop();
+    state.phase = 'regrouping';
+    state.solution = undefined;
     state.epochNumber++;
+    this.poll.cancel();
     this.muster.reset();
-    this.host.setTimer('regroup', REGROUP_DELAY_MS);
+    this.host.setTimer('regroup', state.epoch ? REGROUP_DELAY_MS : 0);
   }
 
   private halt(): void {
-    if (this.phase === 'assembling') return this.regroup();
     if (this.phase !== 'regrouping') return;
     const { epochNumber, period, epoch } = this.state;
     // Stamps rest on no epoch number being used twice, even by a coordinator that is restarted.
@@ -274,158 +288,31 @@ export class CoordinatorMachine {
 
   private startIfReady(): void {
     if (this.phase !== 'regrouping' || !this.muster.ready) return;
-    const { state, settings, host } = this;
-    const statuses = state.roster.present.flatMap((member) => member.status ?? []);
-    if (statuses.length === 0) {
-      if (state.roster.present.length > 0) this.onSplit([state.roster.present]);
-      else if (!this.options.serve) this.fail(new RunError('Every agent has left, so there is nothing to solve.'));
-      return;
-    }
-    const round = statuses.reduce((latest, { stamp }) => Math.max(latest, stamp.round), state.round);
-    let choice;
+    const { present } = this.state.roster;
+    const { serve = false, eigenvalues } = this.options;
     try {
-      choice = choose(statuses.map((status) => status.profile), settings.algorithm, state.roster.members.length, state.roster.presentGraphs, this.options.eigenvalues);
+      if (present.some((member) => member.status)) this.start(planEpoch(this.state, serve, eigenvalues));
+      else if (present.length > 0) this.closer.onSplit([present]);
+      else if (!serve) this.closer.fail(new RunError('Every agent has left, so there is nothing to solve.'));
     } catch (error) {
-      if (error instanceof InputError) return this.fail(error);
-      throw error;
+      if (!(error instanceof InputError)) throw error;
+      this.closer.fail(error);
     }
-    const before = state.epoch;
-    if (choice.warning && choice.warning !== before?.plan.choice.warning) host.log('warn', choice.warning);
-    if (this.options.serve) state.firstRound = round;
-    if (!before) this.beginPeriod();
-    this.periodCount = statuses.reduce((most, { profile }) => Math.max(most, profile.periods), 0);
+  }
 
-    const network = new Network(state.roster, state.faults.outages(round), settings, round);
-    const step = before && before.plan.choice.step === choice.step ? before.judge.step : choice.step;
-    const plan = { number: state.epochNumber, network, choice, step, attackers: state.faults.attackers(round), lastRound: state.firstRound + settings.stop.maxRounds };
+  private start(plan: EpochPlan): void {
+    const { state, host } = this;
+    const { network, choice, step } = plan;
+    if (choice.warning && choice.warning !== state.epoch?.plan.choice.warning) host.log('warn', choice.warning);
+    if (!state.epoch) this.closer.beginPeriod();
+    this.closer.periodCount = network.members.reduce((most, { status }) => Math.max(most, status!.profile.periods), 0);
     this.muster.excuse(network);
     this.trace?.begin(network);
-    this.phase = 'running';
+    state.phase = 'running';
     state.regroupings++;
-    state.epoch = new Epoch(plan, settings, this.throttle, this.owner, host);
-    host.log('info', 'rounds begin', { round, agents: network.members.length, deadLinks: network.links.filter((link) => !link.live).length, method: choice.method, step });
+    state.epoch = new Epoch(plan, this.settings, this.throttle, this.owner, host);
+    const deadLinks = network.links.filter((link) => !link.live).length;
+    host.log('info', 'rounds begin', { round: network.firstRound, agents: network.members.length, deadLinks, method: choice.method, step });
     state.epoch.start();
-  }
-
-  private strike(entry: Strike): void {
-    const { id, fault } = entry;
-    const lasts = fault.type === 'black-hole' || fault.type === 'delay';
-    entry.struck = true;
-    if (!lasts) this.state.faults.heal(id, this.state.round);
-    else if (fault.seconds !== undefined) this.host.setTimer(`expire ${id}`, 1000 * fault.seconds);
-    // Stored first, or a coordinator that kills itself would do so after every restart.
-    this.host.store(true);
-    this.host.log('info', 'fault strikes', { fault });
-    if (fault.type === 'leave') this.dismiss(this.state.roster.find(fault.agent)!, 'announced');
-    else this.saboteur.strike(id, fault);
-  }
-
-  private onSplit(islands: Member[][] | undefined): void {
-    const wasSplit = this.state.islands !== undefined;
-    this.state.islands = islands;
-    if (wasSplit === (islands !== undefined)) return;
-    this.host.log(islands ? 'warn' : 'info', islands ? 'swarm is split' : 'swarm is whole again', { islands: islands?.map((island) => island.map(({ id }) => id)) });
-    this.host.setTimer('partition', islands && !this.options.serve ? 1000 * this.settings.recovery.partitionSeconds : undefined);
-  }
-
-  private onPartitionLasting(): void {
-    const { goneSeconds, partitionSeconds } = this.settings.recovery;
-    const someMayGo = goneSeconds !== undefined && this.state.roster.present.some((member) => !member.online);
-    const mayBeHealing = this.phase === 'regrouping' && this.state.roster.present.some((member) => member.online);
-    if (someMayGo || mayBeHealing) this.host.setTimer('partition', Math.max(100, 100 * partitionSeconds));
-    else this.end('partitioned');
-  }
-
-  private ask(answer: Poll['answer'], question: (first: boolean) => Message, then: () => void): void {
-    const asked = this.state.roster.present.filter((member) => member.online);
-    this.poll = new Poll(answer, asked, () => {
-      this.poll = undefined;
-      then();
-    });
-    asked.forEach(({ index }, position) => this.host.send(index, question(position === 0)));
-    if (asked.length === 0) this.poll.close();
-  }
-
-  private collect(withRoom: boolean, then: (results: Message<'result'>[]) => void): void {
-    const { present } = this.state.roster;
-    for (const member of present) member.result = undefined;
-    this.wantsRoom = withRoom;
-    const question = (first: boolean): Message => ({ kind: 'collect', withPrice: first || undefined, withRoom: withRoom || undefined });
-    this.ask('result', question, () => then(present.flatMap((member) => member.result ?? [])));
-  }
-
-  private wantsRoom = false;
-
-  private onResult(member: Member, result: Message<'result'>): void {
-    if (this.poll?.answer !== 'result') return;
-    const { allocation, price, excess, roomAbove, roomBelow } = result;
-    insist([allocation, price, excess, roomAbove, roomBelow].every((vector) => !vector || vector.length === this.settings.dimension), 'a result has the wrong dimension');
-    insist(!this.wantsRoom || (!!roomAbove && !!roomBelow), 'a result lacks what was asked for');
-    member.result = result;
-    this.poll.excuse(member);
-  }
-
-  private onRest(status: Status, shortfall?: number[]): void {
-    const { state } = this;
-    const solution = state.solve(status, shortfall);
-    const mustEnd = this.verdict !== undefined || status === 'diverged';
-    this.phase = 'resting';
-    this.host.log('info', 'rounds rest', { status, round: state.round, broadcasts: state.broadcasts });
-    if (status === 'partitioned' && !mustEnd) return state.round >= state.epoch!.plan.lastRound && !this.options.serve ? this.finish(solution, true) : undefined;
-    state.solution = solution;
-    if (this.periodCount > 0 && status !== this.verdict) state.recordPeriod(solution);
-    if (this.hasNextPeriod && !mustEnd) this.enterNextPeriod();
-    else this.finish(solution, mustEnd || !this.options.serve);
-  }
-
-  private beginPeriod(): void {
-    this.periodRipe = this.settings.periodSeconds === 0;
-    if (!this.periodRipe) this.host.setTimer('period', 1000 * this.settings.periodSeconds);
-  }
-
-  private enterNextPeriod(): void {
-    const { state } = this;
-    if (this.phase !== 'resting' || !state.solution || !this.periodRipe || !this.hasNextPeriod) return;
-    state.period++;
-    state.firstRound = state.round;
-    this.beginPeriod();
-    this.regroup();
-  }
-
-  /** Ends at a checked round if rounds are running, so that the results belong together. */
-  private end(status: Status): void {
-    if (this.verdict || this.phase === 'ending') return;
-    this.verdict = status;
-    if (this.phase === 'running') this.state.epoch!.end(status);
-    else this.endNow(status);
-  }
-
-  private endNow(status: Status): void {
-    if (this.phase === 'ending' || this.phase === 'ended') return;
-    this.verdict = status;
-    this.phase = 'ending';
-    this.state.epoch?.stop();
-    this.collect(false, () => this.finish(this.state.solve(status), true));
-  }
-
-  private onDeadline(): void {
-    this.host.setTimer('deadline', INTERRUPT_DEADLINE_MS);
-    if (this.phase === 'ending') this.poll?.close();
-    else this.endNow(this.verdict ?? 'interrupted');
-  }
-
-  private finish(solution: Solution, last: boolean): void {
-    if (last) this.phase = 'ending';
-    this.ask('tally', () => ({ kind: 'count', last, optimal: solution.status === 'converged' || undefined }), () => {
-      if (last) this.phase = 'ended';
-      this.host.report(this.state.outcome(solution), last);
-    });
-  }
-
-  private fail(error: Error): void {
-    if (this.phase === 'ended') return;
-    this.phase = 'ended';
-    this.state.epoch?.stop();
-    this.host.fail(error);
   }
 }

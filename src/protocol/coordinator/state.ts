@@ -5,6 +5,8 @@ import { FaultBook, type FaultEntry } from './fault-book.js';
 import { totalsOf } from './residual.js';
 import { type Member, type MemberRecord, Roster } from './roster.js';
 
+export type Phase = 'assembling' | 'regrouping' | 'running' | 'resting' | 'ending' | 'ended';
+
 /** All that the coordinator must keep to go on after a restart. It holds nothing of the problem. */
 export interface CoordinatorCheckpoint {
   run: number;
@@ -17,21 +19,23 @@ export interface CoordinatorCheckpoint {
   members: MemberRecord[];
   graphs: Link[][];
   faults: FaultEntry[];
+  nextFaultId: number;
   periods: PeriodResult[];
 }
 
 export function firstCheckpoint(run: number, ids: readonly string[], { topology, faults }: RunSettings): CoordinatorCheckpoint {
   const members = ids.map((id) => ({ id, broadcasts: 0, tallies: [] }));
   const entries = faults.map((fault, position) => ({ id: position + 1, fault }));
-  return { run, epoch: 0, round: 0, period: 0, firstRound: 0, regroupings: -1, members, graphs: topology.graphs.map((graph) => [...graph]), faults: entries, periods: [] };
+  return { run, epoch: 0, round: 0, period: 0, firstRound: 0, regroupings: -1, members, graphs: topology.graphs.map((graph) => [...graph]), faults: entries, nextFaultId: entries.length + 1, periods: [] };
 }
 
-/** The run as it stands, apart from what the coordinator is waiting for. */
+/** The run as it stands, which the parts of the coordinator share. */
 export class RunState {
   readonly run: number;
   readonly roster: Roster;
   readonly faults: FaultBook;
   readonly periods: PeriodResult[];
+  phase: Phase = 'assembling';
   epochNumber: number;
   period: number;
   firstRound: number;
@@ -49,13 +53,17 @@ export class RunState {
   ) {
     this.run = saved.run;
     this.roster = new Roster(saved.members, saved.graphs);
-    this.faults = new FaultBook(saved.faults, settings.seed);
+    this.faults = new FaultBook(saved.faults, saved.nextFaultId, settings.seed);
     this.periods = saved.periods;
     this.epochNumber = saved.epoch;
     this.period = saved.period;
     this.firstRound = saved.firstRound;
     this.regroupings = saved.regroupings;
     this.restoredRound = saved.round;
+  }
+
+  get isOver(): boolean {
+    return this.phase === 'ending' || this.phase === 'ended';
   }
 
   get round(): number {
@@ -76,7 +84,7 @@ export class RunState {
   checkpoint(): CoordinatorCheckpoint {
     const { run, epochNumber, round, period, firstRound, regroupings, roster, faults, periods } = this;
     const members = roster.members.map(({ id, broadcasts, left, tallies }) => ({ id, broadcasts, left, tallies }));
-    return { run, epoch: epochNumber, round, period, firstRound, regroupings, members, graphs: roster.graphs, faults: faults.entries, periods };
+    return { run, epoch: epochNumber, round, period, firstRound, regroupings, members, graphs: roster.graphs, faults: faults.entries, nextFaultId: faults.nextId, periods };
   }
 
   /** From the results last collected. */
