@@ -17,7 +17,7 @@ export function comparisonCells({ rows, seeds }: Comparison): string[][] {
   const baseline = rows[0].median?.bytes.total;
   const range = ({ trials }: Row): string => {
     const totals = trials.map(({ measured }) => measured!.bytes.total);
-    return `${byteSize(Math.min(...totals))} – ${byteSize(Math.max(...totals))}`;
+    return totals.length > 1 ? `${byteSize(Math.min(...totals))} – ${byteSize(Math.max(...totals))}` : '';
   };
   const cells = rows.map((row) => {
     if (!row.median) return [row.label, row.reason!];
@@ -27,7 +27,7 @@ export function comparisonCells({ rows, seeds }: Comparison): string[][] {
       significant(algorithm.step, 3),
       ...[rounds, broadcasts, frames.total].map(grouped),
       ...[...CLASSES, 'total' as const].map((name) => byteSize(bytes[name])),
-      baseline === undefined ? '' : `${(baseline / bytes.total).toFixed(baseline < bytes.total ? 2 : 1)}×`,
+      baseline === undefined ? '' : `${(baseline / bytes.total).toFixed(baseline < 2 * bytes.total ? 2 : 1)}×`,
       seconds.solve.toFixed(2),
       ...(seeds.length > 1 ? [range(row)] : []),
     ];

@@ -5,11 +5,12 @@ import type { Scenario, TriggerName } from '../protocol/settings.js';
 import { simulateScenario } from '../sim/simulate.js';
 import { roundsFor } from './follow.js';
 import { agentsToShow, type History, recordHistory } from './history.js';
-import { firstChoice, isRival } from './modes.js';
+import { isRival } from './modes.js';
 import { type Truth, truthOf } from './truth.js';
 
-/** The most work that a replay does unless told otherwise. The two other triggers get a quarter each. */
+/** The most work that a replay does unless told otherwise. Each of the paper's triggers gets a share of that on top. */
 const MAX_WORK = 2e6;
+const OTHER_TRIGGER_SHARE = 0.05;
 
 export interface Replay {
   scenario: Scenario;
@@ -43,8 +44,9 @@ export async function replay(given: Scenario, recorded?: Result, maxRounds = rou
   const { method, step, ...wire } = scenario.algorithm;
   const under = async (trigger: TriggerName): Promise<History> => {
     if (trigger === wire.trigger && !isRival(method)) return own;
-    const algorithm = isRival(method) ? { ...wire, method: 'auto' as const } : { ...scenario.algorithm, method: (await firstChoice(scenario)).method };
-    return recordHistory({ ...scenario, algorithm: { ...algorithm, trigger, codec: 'f64' } }, Math.min(lastRound, Math.ceil(maxRounds / 4)), shown);
+    const algorithm = isRival(method) ? { ...wire, method: 'auto' as const } : { ...scenario.algorithm, method: result.algorithm?.method ?? method };
+    const rounds = Math.min(lastRound, roundsFor(OTHER_TRIGGER_SHARE * MAX_WORK, scenario));
+    return recordHistory({ ...scenario, algorithm: { ...algorithm, trigger, codec: 'f64' } }, rounds, shown);
   };
   const cut = result.status === 'interrupted' && maxRounds < (recorded?.rounds ?? Infinity);
   return { scenario, result, cut, truth, own, dynamic: await under('dynamic'), static: await under('static') };

@@ -4,6 +4,7 @@ import { type Approach, approach, type Goal } from './approach.js';
 
 /** Steps are `first` × 2^exponent. Nearest first, since an early success cuts every later run short. */
 const LADDER = [0, 1, 2, -1, 3, -2, 4, -3, 5, -4, -5, -6];
+const MAX_EXPONENT = 24;
 const STRIDES = [1, 1 / 2, 1 / 4, 1 / 8];
 const MAX_MOVES = 12;
 /** The ladder gets this share of the rounds; the rest are spent only on its most promising step and those beside it. */
@@ -43,13 +44,24 @@ export async function sweepStep(scenario: Scenario, first: number, goal: Goal): 
     tried.set(exponent, { step, found: await approach(withStep(scenario, step), { ...goal, maxRounds, maxBytes }) });
   };
 
-  for (const exponent of LADDER) await attempt(exponent, Math.ceil(SCREENING_SHARE * goal.maxRounds));
+  const screeningRounds = Math.ceil(SCREENING_SHARE * goal.maxRounds);
+  for (const exponent of LADDER) await attempt(exponent, screeningRounds);
+  // A badly scaled problem can have its steps far off the ladder.
+  while (!hasReached()) {
+    const [exponent, { found }] = best();
+    const [lowest, highest] = [Math.min(...tried.keys()), Math.max(...tried.keys())];
+    const next = found.verdict !== 'not-reached' || exponent === lowest ? lowest - 2 : exponent === highest ? highest + 2 : Infinity;
+    if (Math.abs(next) > MAX_EXPONENT) break;
+    await attempt(next, screeningRounds);
+  }
   if (!hasReached()) {
     const [promising] = best();
-    tried.clear();
-    for (const offset of [0, 1 / 2, -1]) await attempt(promising + offset);
+    const finalists = [promising, promising + 1 / 2, promising - 1];
+    for (const exponent of finalists) await attempt(exponent);
+    // If all fail, the one to speak for them is one that had all its rounds.
+    if (!hasReached()) return [...new Set([...finalists.map((exponent) => tried.get(exponent)!).sort(byMerit), ...tried.values()])];
   }
-  for (const stride of hasReached() ? STRIDES : []) {
+  for (const stride of STRIDES) {
     for (let moves = 0; moves < MAX_MOVES; moves++) {
       const [centre] = best();
       for (const exponent of [centre + stride, centre - stride]) if (!tried.has(exponent)) await attempt(exponent);

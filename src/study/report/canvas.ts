@@ -8,7 +8,7 @@ import type { Scale } from './scale.js';
 export const WIDTH = 480;
 export const FONT_SIZE = 13;
 /** A generous mean, since the reader's font is unknown. */
-const CHARACTER_WIDTH = 7;
+const CHARACTER_WIDTH = 7.5;
 
 export const LIGHT = {
   ink: '#22272e',
@@ -37,7 +37,7 @@ export interface Box {
 }
 
 export const pixel = (value: number): number => Math.round(value * 10) / 10;
-export const textWidth = (text: string): number => [...text].length * CHARACTER_WIDTH;
+export const textWidth = (text: string): number => Math.ceil([...text].length * CHARACTER_WIDTH);
 
 export function shortened(text: string, most: number): string {
   const characters = [...text];
@@ -61,7 +61,7 @@ export function bottomAxis({ left, top, width, height }: Box, scale: Scale, titl
   const ticks = scale.ticks.map(({ value, text }) => ({ x: pixel(left + width * scale.share(value)), text }));
   const crowded = ticks.some(({ text }) => textWidth(text) + 8 > width / ticks.length);
   return html`<path ${stroke('faint')} d="M${left} ${bottom}h${width}${ticks.map(({ x }) => `M${x} ${bottom}v4`)}"/>${[
-    ticks.map(({ x, text }, index) => !(crowded && index % 2) && label(Math.min(x, WIDTH - textWidth(text) / 2), bottom + 14, text)),
+    ticks.map(({ x, text }, index) => !(crowded && index % 2) && label(Math.min(x, WIDTH - 3 - textWidth(text) / 2), bottom + 14, text)),
     label(left + width / 2, bottom + 33, title),
   ]}`;
 }

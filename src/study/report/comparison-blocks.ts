@@ -3,7 +3,7 @@ import { byteSize } from '../../cli/format.js';
 import type { ErrorPoint } from '../approach.js';
 import type { Comparison } from '../compare.js';
 import { comparisonCells, comparisonNotes, targetText } from '../comparison-text.js';
-import { type Curve, curveFigure, levelCurve, ROUNDS } from './curve-figure.js';
+import { type Curve, curveFigure, levelCurve, ROUNDS, thinningNote } from './curve-figure.js';
 import { lineChart } from './line-chart.js';
 import { html, type Markup } from './markup.js';
 import { type Figure, figures, footnotes, tableBlock } from './page.js';
@@ -20,13 +20,13 @@ export function bytesFigure(caption: string, y: Axis, curves: readonly ErrorCurv
   return {
     name: 'error-by-bytes',
     title: '9. Error against bytes',
-    caption: `${caption} Bytes are computed. They start at the set-up's and leave out the final collection of results.`,
+    caption: `${caption} Bytes are computed, with the set-up and without the final collection of results.${thinningNote(curves)}`,
     chart: lineChart(x, y, curves.map((curve) => ({ ...curve, points: curve.points.map(({ bytes, value }: ErrorPoint) => [bytes, value] as const) }))),
     data: [['series', 'round', 'bytes', y.label], ...curves.flatMap(({ name, points }) => points.map(({ round, bytes, value }: ErrorPoint) => [name!, round, bytes, value]))],
   };
 }
 
-export function comparisonFigures({ rows, target, seeds }: Comparison): Figure[] {
+function comparisonFigures({ rows, target, seeds }: Comparison): Figure[] {
   const curves = rows.flatMap(({ id, label, curve }, colour): ErrorCurve[] => (curve.length > 0 ? [{ label, name: id, colour, dash: colour, points: curve }] : []));
   if (curves.length === 0) return [];
   const lastRounds = (some: typeof rows): number => Math.max(1, ...some.map(({ curve }) => curve.at(-1)?.round ?? 0));
@@ -35,12 +35,11 @@ export function comparisonFigures({ rows, target, seeds }: Comparison): Figure[]
   const errors = curves.flatMap(({ points }) => points.map(({ value }) => value));
   const y: Axis = { label: 'true error', log: true, min: target / 3, max: 2 * Math.max(target, Math.min(Math.max(...errors), ROOM_FOR_ERROR * Math.max(1, errors[0]))) };
   const caption = `Seed ${seeds[0]}, each down to ${targetText(target)}.`;
-  const text = { name: 'error-by-method', title: '8. Error by method', caption: `${caption} Lookahead changes no iterate, so it lies on + quantized.` };
+  const overlap = ['quantized', 'lookahead'].every((id) => curves.some(({ name }) => name === id)) ? ' Lookahead changes no iterate, so it lies on + quantized.' : '';
+  const text = { name: 'error-by-method', title: '8. Error by method', caption: caption + overlap };
   return [curveFigure(text, y, [...curves, levelCurve('target', target, lastRound)], { ...ROUNDS, max: lastRound }), bytesFigure(caption, y, curves)];
 }
 
-export function comparisonTable(comparison: Comparison): Markup {
-  return html`${tableBlock(comparisonCells(comparison))}${footnotes(comparisonNotes(comparison))}`;
+export function comparisonBlocks(comparison: Comparison, prefix = ''): Markup {
+  return html`${tableBlock(comparisonCells(comparison))}${footnotes(comparisonNotes(comparison))}${figures(comparisonFigures(comparison), prefix)}`;
 }
-
-export const comparisonBlocks = (comparison: Comparison): Markup => html`${comparisonTable(comparison)}${figures(comparisonFigures(comparison))}`;

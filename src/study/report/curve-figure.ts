@@ -11,12 +11,17 @@ export interface Curve extends Omit<Line, 'points'> {
   points: readonly Point[];
 }
 
-/** A figure of values by round. Its caption says so if rounds were left out. */
+/** What to add to a caption if rounds were left out. */
+export function thinningNote(curves: readonly Curve[]): string {
+  const thinned = curves.some(({ points }) => points.length > 2 && points.length < points.at(-1)!.round - points[0].round);
+  return thinned ? ' Thinned: each short stretch of rounds keeps its lowest and its highest point.' : '';
+}
+
+/** A figure of values by round. */
 export function curveFigure(text: Pick<Figure, 'name' | 'title' | 'caption'>, y: Axis, curves: readonly Curve[], x = ROUNDS): Figure {
-  const thinned = curves.some(({ points }) => points.length > 2 && points.length < 0.9 * (points.at(-1)!.round - points[0].round));
   return {
     ...text,
-    caption: text.caption + (thinned ? ' Thinned: each short stretch of rounds keeps its lowest and its highest point.' : ''),
+    caption: text.caption + thinningNote(curves),
     chart: lineChart(x, y, curves.map((curve) => ({ ...curve, points: curve.points.map(({ round, value }) => [round, value] as const) }))),
     data: [['series', 'round', y.label], ...curves.flatMap(({ name, label, points }) => points.map(({ round, value }) => [name ?? label ?? y.label, round, value]))],
   };

@@ -1,10 +1,11 @@
 import type { Link } from '../../protocol/settings.js';
-import { type Chart, label, pixel, shortened, stroke, WIDTH } from './canvas.js';
+import { type Chart, label, pixel, shortened, stroke, textWidth, WIDTH } from './canvas.js';
 import { html } from './markup.js';
 
 const MAX_COLUMNS = 3;
-/** The least arc, in pixels, that a name needs. */
-const ARC_PER_NAME = 24;
+const MAX_NAME = 12;
+/** A name that would come nearer than this to another is left out. */
+const NAME_HEIGHT = 16;
 
 /** Each graph on a circle of its own, with the agents in the scenario's order, clockwise from the top. */
 export function graphChart(ids: readonly string[], graphs: readonly (readonly Link[])[]): Chart {
@@ -12,7 +13,7 @@ export function graphChart(ids: readonly string[], graphs: readonly (readonly Li
   const cell = WIDTH / columns;
   const side = Math.min(cell, 270);
   const radius = side / 2 - (columns === 1 ? 22 : 30);
-  const every = Math.ceil((ids.length * ARC_PER_NAME) / (2 * Math.PI * radius));
+  const nameWidth = ids.reduce((most, id) => Math.max(most, 1.3 * textWidth(shortened(id, MAX_NAME))), 0);
   const rowHeight = side + (graphs.length > 1 ? 24 : 4);
   const dot = pixel(Math.max(1, Math.min(9, (4 * radius) / ids.length)));
 
@@ -22,12 +23,14 @@ export function graphChart(ids: readonly string[], graphs: readonly (readonly Li
       const angle = (2 * Math.PI * agent) / ids.length;
       return [pixel(centreX + reach * Math.sin(angle)), pixel(centreY - reach * Math.cos(angle))];
     };
+    const taken: [x: number, y: number][] = [];
     const names = ids.map((id, agent) => {
-      if (agent % every !== 0 || agent + every > ids.length) return false;
-      const [x, y] = at(agent, radius + 11);
-      const anchor = Math.abs(x - centreX) < radius / 8 ? 'middle' : x > centreX ? 'start' : 'end';
-      const room = anchor === 'middle' ? 60 : cell / 2 - Math.abs(x - centreX);
-      return label(x, y, shortened(id, Math.max(3, Math.floor(room / 6))), anchor, 11);
+      const [x, y] = at(agent, radius + 12);
+      if (taken.some(([otherX, otherY]) => Math.abs(x - otherX) < nameWidth && Math.abs(y - otherY) < NAME_HEIGHT)) return false;
+      taken.push([x, y]);
+      const anchor = Math.abs(x - centreX) < nameWidth / 8 ? 'middle' : x > centreX ? 'start' : 'end';
+      const room = anchor === 'middle' ? nameWidth : cell / 2 - Math.abs(x - centreX);
+      return label(x, y, shortened(id, Math.max(3, Math.min(MAX_NAME, Math.floor(room / 6)))), anchor, 11);
     });
     const dots = new Set(ids.map((_, agent) => `M${at(agent).map(ids.length > 500 ? Math.round : Number).join(' ')}h0`));
     return [

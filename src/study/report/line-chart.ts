@@ -5,7 +5,7 @@ import { type Axis, scaleOf } from './scale.js';
 const PLOT_HEIGHT = 220;
 const LEGEND_LINE = 19;
 const KEY_WIDTH = 22;
-const MAX_LABEL = 30;
+const MAX_LABEL = 44;
 /** Besides colour, so that lines can be told apart in grey print and where they coincide. */
 const DASHES = ['none', '7 3', '2 2.5', '9 3 2 3'];
 
@@ -30,7 +30,7 @@ function legend(lines: readonly Line[], top: number): Chart {
     const width = KEY_WIDTH + 5 + textWidth(text);
     if (x + width > WIDTH) [x, y] = [8, y + LEGEND_LINE];
     const entry = html`<path ${pen(line)} d="M${x} ${y}h${KEY_WIDTH}"/>${label(x + KEY_WIDTH + 5, y, text, 'start')}`;
-    x += width + 12;
+    x += width + 14;
     return [entry];
   });
   return { height: entries.length > 0 ? y + LEGEND_LINE / 2 + 2 : top, body: html`${entries}` };

@@ -34,10 +34,16 @@ function figureBlock({ name, title, caption, chart, data }: Figure): Markup {
 <header><h3>${title}</h3>${button('SVG')}${button('CSV')}</header>${svgOf(chart, title)}<figcaption>${caption}</figcaption></figure>\n`;
 }
 
-export const figures = (all: readonly Figure[]): Markup => html`<div class="figures">${all.map(figureBlock)}</div>`;
-export const paragraph = (text: string): Markup => html`<p>${text}</p>`;
-export const notice = (tone: 'good' | 'warning', lead: string, text: string): Markup => html`<p class="notice ${tone}"><strong>${lead}</strong> ${text}</p>`;
-export const footnotes = (lines: readonly string[]): Markup => html`<ul class="notes">${lines.map((line) => html`<li>${line}</li>`)}</ul>`;
+/** As in a terminal's messages, backticks enclose a command. */
+const prose = (text: string): Markup => html`${text.split('`').map((part, index) => (index % 2 ? html`<code>${part}</code>` : part))}`;
+
+/** `prefix` keeps the names apart where a page has the same figures twice. */
+export const figures = (all: readonly Figure[], prefix = ''): Markup =>
+  html`<div class="figures">${all.map((figure) => figureBlock({ ...figure, name: prefix + figure.name }))}</div>`;
+export const paragraph = (text: string): Markup => html`<p>${prose(text)}</p>`;
+export const notice = (tone: 'good' | 'warning', lead: string, text: string): Markup =>
+  html`<p class="notice ${tone}"><strong>${lead}</strong> ${prose(text)}</p>`;
+export const footnotes = (lines: readonly string[]): Markup => html`<ul class="notes">${lines.map((line) => html`<li>${prose(line)}</li>`)}</ul>`;
 export const section = (heading: string, ...blocks: (Markup | false | undefined)[]): Markup => html`<section><h2>${heading}</h2>${blocks}</section>\n`;
 
 /** The first row is the header. The last cell of a short row is prose that spans the rest. */

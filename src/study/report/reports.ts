@@ -87,8 +87,7 @@ export async function scenarioBlocks(scenario: Scenario, prefix = ''): Promise<M
   const replayed = await replay(scenario);
   const { trigger, codec, sync } = scenario.algorithm;
   const text = `Computed in the simulator, with the scenario's own settings (${trigger}, ${codec}, ${sync}) and stopping rule.`;
-  const all = runFigures(replayed).map((figure) => ({ ...figure, name: prefix + figure.name }));
-  return html`${paragraph(replayed.cut ? `${text} ${cutText(replayed)}.` : text)}${figures(all)}`;
+  return html`${paragraph(replayed.cut ? `${text} ${cutText(replayed)}.` : text)}${figures(runFigures(replayed), prefix)}`;
 }
 
 export async function comparisonReport(scenario: Scenario, comparison: Comparison): Promise<string> {

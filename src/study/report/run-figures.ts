@@ -69,17 +69,18 @@ function costFigure({ scenario, own }: Replay): Figure {
   return curveFigure({ name: 'cost', title: '5. Cost', caption }, { label: 'cost' }, [{ label: 'swarm', colour: 0, points: own.cost.points }, ...reference]);
 }
 
-function rasterFigure(name: string, title: string, history: History, { scenario, own }: Replay): Figure {
+function rasterFigure(name: string, title: string, history: History, { scenario, own, result }: Replay): Figure {
   const { raster, lastRound, broadcasts } = history;
   const { ids, width, counts } = raster;
   const bins = Array.from({ length: Math.floor(lastRound / width) + 1 }, (_, bin) => bin);
   const caption = [
     `${history === own ? 'This run' : 'The same scenario under this trigger'}: ${plural(broadcasts, 'broadcast')} in rounds 0 to ${grouped(lastRound)}.`,
-    width > 1 ? `A cell is ${width} rounds, and is stronger the more of them had a broadcast.` : 'Each is a mark.',
+    result.regroupings > 0 ? 'Those of a round that is run again after a regrouping are not traced.' : '',
+    width > 1 ? `A cell is ${width} rounds, shaded by how many had a broadcast.` : '',
     ids.length < scenario.agents.length ? `Shown: ${someOf(ids.length, scenario.agents.length, 'agent')}, evenly spaced.` : '',
   ];
   const rows = bins.map((bin) => [bin * width, Math.min(lastRound, (bin + 1) * width - 1), ...counts.map((row) => row[bin])]);
-  return { name, title, caption: caption.join(' ').trim(), chart: rasterChart(raster, lastRound), data: [['first round', 'last round', ...ids], ...rows] };
+  return { name, title, caption: caption.filter(Boolean).join(' '), chart: rasterChart(raster, lastRound), data: [['first round', 'last round', ...ids], ...rows] };
 }
 
 function errorFigure({ own, truth }: Replay): Figure {

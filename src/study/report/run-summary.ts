@@ -47,7 +47,7 @@ export function runSummary(result: Result): Markup {
     ['Rounds', grouped(rounds)],
     ['Broadcasts', grouped(broadcasts)],
     [`Bytes, ${accounting}`, byteSize(bytes.total)],
-    ['Cost', significant(cost, 7)],
+    ['Cost', Math.abs(cost) >= 1e3 && Math.abs(cost) < 1e9 ? cost.toLocaleString('en-US', { maximumSignificantDigits: 7 }) : significant(cost, 6)],
     ['Time to solve', `${seconds.solve.toFixed(2)} s`],
   ];
   const classes = [...TRAFFIC_CLASSES, 'total' as const];

@@ -42,10 +42,9 @@ function plainNumber(value: number): string {
 
 function logTicks(low: number, high: number, format: Axis['format']): Scale['ticks'] {
   const powers = multiples(low, high, Math.max(1, Math.ceil((high - low) / (MAX_TICKS + 1))));
-  if (!format) return powers.map((power) => ({ value: 10 ** power, text: `10${superscript(power)}` }));
-  const between = multiples(Math.floor(low), high, 1).flatMap((power) => [1, 2, 5].map((digit) => digit * 10 ** power));
-  const values = high - low < 2 ? between.filter((value) => value >= 10 ** low && value <= 10 ** high) : powers.map((power) => 10 ** power);
-  return values.map((value) => ({ value, text: format(value) }));
+  if (high - low >= 2) return powers.map((power) => ({ value: 10 ** power, text: format?.(10 ** power) ?? `10${superscript(power)}` }));
+  const between = multiples(Math.floor(low), high, 1).flatMap((power) => [1, 2, 5].map((digit) => Number(`${digit}e${power}`)));
+  return between.filter((value) => value >= 10 ** low && value <= 10 ** high).map((value) => ({ value, text: (format ?? plainNumber)(value) }));
 }
 
 export function scaleOf({ log, whole, min, max, format }: Axis, values: readonly number[], margin = 0): Scale {

@@ -46,7 +46,7 @@ button:hover { border-color: var(--muted); color: var(--ink) }
   ${darkStrokes.join('\n  ')}
 }
 @media print {
-  body { font-size: 10pt }
+  html, body { font-size: 9.5pt }
   main { padding: 0 }
   button { display: none }
   .figures { grid-template-columns: 1fr 1fr; gap: 18px }

@@ -1,0 +1,90 @@
+import { grouped } from '../../src/cli/format.js';
+import { csvText } from '../../src/scenario/csv.js';
+import { median } from '../../src/study/median.js';
+import { lineChart } from '../../src/study/report/line-chart.js';
+import type { Figure } from '../../src/study/report/page.js';
+import { ACCURACIES, type Outcome, type Setting, VALUES } from './sweep.js';
+
+/** The broadcasts that section IV of arXiv:2606.03277 reports. */
+export const PUBLISHED = { static: 1168, dynamic: 658 };
+const PUBLISHED_RATIO = PUBLISHED.dynamic / PUBLISHED.static;
+
+const KEYS = Object.keys(VALUES) as (keyof Setting)[];
+const NAMES: Record<keyof Setting, string> = { step: 'h ×', rho: 'ρ =', start: 'X(0) =', beta: 'β =' };
+const FINEST = Math.min(...ACCURACIES);
+
+/** By form of the problem. */
+export type Sweeps = Record<string, Outcome[]>;
+
+const ratioOf = (outcome: Outcome): number => (outcome.static && outcome.dynamic ? outcome.dynamic.broadcasts / outcome.static.broadcasts : NaN);
+
+/** The example's own setting, but for what is given. */
+function find(outcomes: Outcome[], accuracy: number, changed: Partial<Setting> = {}): Outcome {
+  return outcomes.find((outcome) => outcome.accuracy === accuracy && KEYS.every((key) => outcome[key] === (changed[key] ?? VALUES[key][0])))!;
+}
+
+function countsTable(sweeps: Sweeps, corner: string, rows: [label: string, accuracy: number, changed?: Partial<Setting>][]): string[][] {
+  const cells = (outcome: Outcome): string[] => [
+    ...[outcome.static, outcome.dynamic].map((count) => (count ? grouped(count.broadcasts) : 'not reached')),
+    Number.isNaN(ratioOf(outcome)) ? '' : ratioOf(outcome).toFixed(2),
+  ];
+  return [
+    [corner, ...Object.keys(sweeps).flatMap((form) => [`${form}: static`, 'dynamic', 'ratio'])],
+    ...rows.map(([label, accuracy, changed]) => [label, ...Object.values(sweeps).flatMap((outcomes) => cells(find(outcomes, accuracy, changed)))]),
+  ];
+}
+
+export function byAccuracy(sweeps: Sweeps): string[][] {
+  const table = countsTable(sweeps, '‖X − X*‖', ACCURACIES.map((accuracy) => [accuracy.toExponential(), accuracy]));
+  const published = Object.keys(sweeps).flatMap((form) =>
+    form === 'coupled' ? [grouped(PUBLISHED.static), grouped(PUBLISHED.dynamic), PUBLISHED_RATIO.toFixed(2)] : ['', '', ''],
+  );
+  return [...table, ['the paper (not stated)', ...published]];
+}
+
+export function oneAtATime(sweeps: Sweeps): string[][] {
+  const changes = KEYS.flatMap((key) => VALUES[key].slice(1).map((value): [string, number, Partial<Setting>] => [`${NAMES[key]} ${value}`, FINEST, { [key]: value }]));
+  return countsTable(sweeps, `to ${FINEST.toExponential()}`, [['as in the example', FINEST], ...changes]);
+}
+
+export function overTheGrid(sweeps: Sweeps): string[][] {
+  const rows = Object.entries(sweeps).flatMap(([form, outcomes]) =>
+    VALUES.beta.map((beta) => {
+      const all = outcomes.filter((outcome) => outcome.beta === beta).map(ratioOf);
+      const ratios = all.filter(Number.isFinite);
+      const spread = [Math.min(...ratios), median(ratios), Math.max(...ratios)].map((ratio) => ratio.toFixed(2));
+      return [`${form}, β = ${beta}`, `${ratios.length} of ${all.length}`, ...spread, String(ratios.filter((ratio) => ratio <= PUBLISHED_RATIO).length)];
+    }),
+  );
+  return [['dynamic / static', 'reached', 'least', 'median', 'most', `at or under ${PUBLISHED_RATIO.toFixed(2)}`], ...rows];
+}
+
+export function ratioFigure(form: string, outcomes: Outcome[]): Figure {
+  const lines = VALUES.beta.map((beta, colour) => ({
+    label: `β = ${beta}`,
+    colour,
+    dash: colour,
+    points: ACCURACIES.map((accuracy) => [accuracy, ratioOf(find(outcomes, accuracy, { beta }))] as const),
+  }));
+  const published = { label: 'published', colour: 'ink', dash: 2, points: [ACCURACIES[0], FINEST].map((accuracy) => [accuracy, PUBLISHED_RATIO] as const) } as const;
+  return {
+    name: `ratio-${form}`,
+    title: `Dynamic over static, ${form} form`,
+    caption: "Broadcasts to each accuracy, with the example's h, ρ and X(0).",
+    chart: lineChart({ label: 'accuracy ‖X − X*‖', log: true }, { label: 'ratio of broadcasts', min: 0 }, [...lines, published]),
+    data: [['series', 'accuracy', 'ratio'], ...lines.flatMap(({ label, points }) => points.map((point) => [label, ...point]))],
+  };
+}
+
+export function sweepCsv(sweeps: Sweeps): string {
+  const rows = Object.entries(sweeps).flatMap(([form, outcomes]) =>
+    outcomes.map((outcome) => [
+      form,
+      ...KEYS.map((key) => outcome[key]),
+      outcome.accuracy,
+      ...[outcome.static, outcome.dynamic].flatMap((count) => [count?.rounds ?? '', count?.broadcasts ?? '']),
+    ]),
+  );
+  const header = KEYS.map((key) => (key === 'step' ? 'step_factor' : key));
+  return csvText([['form', ...header, 'accuracy', 'static_rounds', 'static_broadcasts', 'dynamic_rounds', 'dynamic_broadcasts'], ...rows]);
+}
