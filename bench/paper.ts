@@ -49,9 +49,9 @@ const [convex, linear] = [await withoutStrongConvexity([await example('flat'), f
 const sections = [
   section(
     'Static and dynamic broadcasts',
-    paragraph(`The paper counts ${PUBLISHED.static} and ${PUBLISHED.dynamic}, and does not state h, ρ, X(0) or the accuracy. The graphs and these four are ours.`),
+    paragraph(`The paper counts ${PUBLISHED.static} and ${PUBLISHED.dynamic}. Its h, ρ, X(0), accuracy and graphs are not in its text; these are ours.`),
     printed('Broadcasts, by accuracy', byAccuracy(sweeps)),
-    paragraph('One thing changed at a time. A random X(0) is uniform on [0, 10]. Twice the step, and each β that is a number, lie outside the proof.'),
+    paragraph('One thing changed at a time. A random X(0) is uniform on [0, 10]. Twice the step and these values of β lie outside the proof.'),
     printed('One change at a time', oneAtATime(sweeps)),
     paragraph('Every combination of h, ρ, X(0) and accuracy. sweep.csv lists them.'),
     printed('Over the whole grid', overTheGrid(sweeps)),

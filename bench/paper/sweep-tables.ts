@@ -23,7 +23,9 @@ function find(outcomes: Outcome[], accuracy: number, changed: Partial<Setting> =
   return outcomes.find((outcome) => outcome.accuracy === accuracy && KEYS.every((key) => outcome[key] === (changed[key] ?? VALUES[key][0])))!;
 }
 
-function countsTable(sweeps: Sweeps, corner: string, rows: [label: string, accuracy: number, changed?: Partial<Setting>][]): string[][] {
+type CountsRow = [label: string, accuracy: number, changed?: Partial<Setting>];
+
+function countsTable(sweeps: Sweeps, corner: string, rows: CountsRow[]): string[][] {
   const cells = (outcome: Outcome): string[] => [
     ...[outcome.static, outcome.dynamic].map((count) => (count ? grouped(count.broadcasts) : 'not reached')),
     Number.isNaN(ratioOf(outcome)) ? '' : ratioOf(outcome).toFixed(2),
@@ -43,7 +45,7 @@ export function byAccuracy(sweeps: Sweeps): string[][] {
 }
 
 export function oneAtATime(sweeps: Sweeps): string[][] {
-  const changes = KEYS.flatMap((key) => VALUES[key].slice(1).map((value): [string, number, Partial<Setting>] => [`${NAMES[key]} ${value}`, FINEST, { [key]: value }]));
+  const changes = KEYS.flatMap((key) => VALUES[key].slice(1).map((value): CountsRow => [`${NAMES[key]} ${value}`, FINEST, { [key]: value }]));
   return countsTable(sweeps, `to ${FINEST.toExponential()}`, [['as in the example', FINEST], ...changes]);
 }
 
@@ -66,7 +68,7 @@ export function ratioFigure(form: string, outcomes: Outcome[]): Figure {
     dash: colour,
     points: ACCURACIES.map((accuracy) => [accuracy, ratioOf(find(outcomes, accuracy, { beta }))] as const),
   }));
-  const published = { label: 'published', colour: 'ink', dash: 2, points: [ACCURACIES[0], FINEST].map((accuracy) => [accuracy, PUBLISHED_RATIO] as const) } as const;
+  const published = { label: 'published', colour: 'ink', dash: 2, points: [[ACCURACIES[0], PUBLISHED_RATIO], [FINEST, PUBLISHED_RATIO]] } as const;
   return {
     name: `ratio-${form}`,
     title: `Dynamic over static, ${form} form`,

@@ -5,7 +5,7 @@ import type { Scenario } from '../../src/protocol/settings.js';
 import { Envelope, type Point } from '../../src/study/envelope.js';
 import { follow } from '../../src/study/follow.js';
 import { firstChoice } from '../../src/study/modes.js';
-import { type Curve, curveFigure } from '../../src/study/report/curve-figure.js';
+import { type Curve, curveFigure, TRUE_ERROR } from '../../src/study/report/curve-figure.js';
 import type { Figure } from '../../src/study/report/page.js';
 import { truthOf } from '../../src/study/truth.js';
 
@@ -71,10 +71,11 @@ export async function linearRate(scenario: Scenario): Promise<Finding> {
     const ends = [fitted[0].round, fitted.at(-1)!.round];
     table.push([trigger, significant(step, 4), ends.join(' to '), rate.toFixed(4), determination.toFixed(5)]);
     curves.push({ label: trigger, colour: table.length - 2, dash: table.length - 2, points: thinned(errors) });
-    if (trigger === 'dynamic') curves.push({ label: 'fit to dynamic', colour: 'ink', dash: 2, points: ends.map((round) => ({ round, value: scale * rate ** round })) });
+    const line = ends.map((round) => ({ round, value: scale * rate ** round }));
+    if (trigger === 'dynamic') curves.push({ label: 'fit to dynamic', colour: 'ink', dash: 2, points: line });
   }
   const caption = 'The separable form, which is strongly convex, at a step under 1/(8 λ l). A straight line is a linear rate.';
-  return { table, figure: curveFigure({ name: 'theorem-2', title: 'Theorem 2: a linear rate', caption }, { label: 'true error', log: true }, curves) };
+  return { table, figure: curveFigure({ name: 'theorem-2', title: 'Theorem 2: a linear rate', caption }, TRUE_ERROR, curves) };
 }
 
 export async function withoutStrongConvexity(scenarios: Scenario[]): Promise<Finding> {
@@ -89,5 +90,5 @@ export async function withoutStrongConvexity(scenarios: Scenario[]): Promise<Fin
     curves.push({ label: scenario.name, colour: curves.length, dash: curves.length, points: thinned(errors) });
   }
   const caption = 'The dynamic trigger at a step under 1/(4 λ l). Where there are many optima, the error is that of cost and balance.';
-  return { table, figure: curveFigure({ name: 'theorem-1', title: 'Theorem 1: no strong convexity', caption }, { label: 'true error', log: true }, curves) };
+  return { table, figure: curveFigure({ name: 'theorem-1', title: 'Theorem 1: no strong convexity', caption }, TRUE_ERROR, curves) };
 }

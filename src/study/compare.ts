@@ -20,6 +20,8 @@ const LEAST_ROUNDS = 1000;
 /** A step at the edge of stability on one seed may be past it on another, and then the next best is taken. */
 const MAX_STEPS_ON_ALL_SEEDS = 3;
 
+type Solver = (scenario: Scenario, options: { signal?: AbortSignal }) => Promise<Result>;
+
 export interface CompareOptions {
   target: number;
   /** The baseline must come first. */
@@ -29,7 +31,7 @@ export interface CompareOptions {
   /** Bounds the work of one run where `maxRounds` is absent. */
   work?: number;
   /** Runs the second pass on real processes, in place of the simulator. */
-  solve?: (scenario: Scenario, options: { signal?: AbortSignal }) => Promise<Result>;
+  solve?: Solver;
   signal?: AbortSignal;
   onMode?: (mode: Mode) => void;
 }
@@ -91,7 +93,7 @@ function comparable(scenario: Scenario): Scenario {
 }
 
 /** The second pass: untraced, and ended in the round of arrival. Its own allocation must bear the first pass out. */
-async function measure(scenario: Scenario, found: Approach, { truth, target, signal }: Goal, solve: CompareOptions['solve'] = simulateScenario): Promise<Trial> {
+async function measure(scenario: Scenario, found: Approach, { truth, target, signal }: Goal, solve: Solver = simulateScenario): Promise<Trial> {
   const { seed, agents } = scenario;
   if (found.verdict !== 'reached') return { seed, verdict: found.verdict, reason: found.reason };
   const result = await solve(stoppingAt(scenario, target, Math.max(1, found.end.round)), { signal });
@@ -103,7 +105,7 @@ async function measure(scenario: Scenario, found: Approach, { truth, target, sig
   return { seed, verdict: 'not-reached', reason: `the measured run left the simulated path, and ended at an error of ${error.toExponential(1)}` };
 }
 
-async function onEverySeed(scenarios: Scenario[], first: Approach, goal: Goal, solve: CompareOptions['solve']): Promise<Trial[]> {
+async function onEverySeed(scenarios: Scenario[], first: Approach, goal: Goal, solve?: Solver): Promise<Trial[]> {
   const trials: Trial[] = [];
   for (const scenario of scenarios) {
     trials.push(await measure(scenario, trials.length === 0 ? first : await approach(scenario, goal), goal, solve));
@@ -134,7 +136,7 @@ function summarise(trials: Trial[]): Pick<Row, 'verdict' | 'reason' | 'median' |
   return { verdict, median: medianOf(trials.map(({ measured }) => measured!)), trials };
 }
 
-async function rowOf(mode: Mode, scenarios: Scenario[], goal: Goal, solve: CompareOptions['solve']): Promise<Row> {
+async function rowOf(mode: Mode, scenarios: Scenario[], goal: Goal, solve?: Solver): Promise<Row> {
   const head = { id: mode.id, label: mode.label, reconstruction: mode.rival !== undefined };
   const [first] = scenarios;
   const obstacle = obstacleTo(mode, first);
@@ -165,7 +167,7 @@ export async function compareModes({ scenarios: given, changes }: Seeded, option
   const scenarios = given.map(comparable);
   const [first] = scenarios;
   const truth = await comparisonTruth(first);
-  if (!truth) throw new InputError(`${first.name}: the problem has no optimum, so there is no true error to compare at. \`allot simulate --verify\` says why.`);
+  if (!truth) throw new InputError(`${first.name}: the problem has no optimum, and so no true error. \`allot simulate --verify\` says why.`);
   const { method } = await firstChoice(first);
 
   let maxRounds = options.maxRounds ?? Math.min(first.stop.maxRounds, roundsFor(work, first));

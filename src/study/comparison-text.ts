@@ -8,7 +8,7 @@ const CLASSES = TRAFFIC_CLASSES.filter((name) => name !== 'telemetry');
 
 export const targetText = (target: number): string => target.toExponential();
 
-export function comparisonHeading({ name, agents, method, target, accounting }: Comparison): string {
+function comparisonHeading({ name, agents, method, target, accounting }: Comparison): string {
   return `${name}: to a true error of ${targetText(target)} (${plural(agents, 'agent')}, ${method} method, bytes ${accounting})`;
 }
 
@@ -24,15 +24,17 @@ export function comparisonCells({ rows, seeds }: Comparison): string[][] {
     const { algorithm, rounds, broadcasts, frames, bytes, seconds } = row.median;
     return [
       row.label,
-      significant(algorithm.step, 3),
-      ...[rounds, broadcasts, frames.total].map(grouped),
-      ...[...CLASSES, 'total' as const].map((name) => byteSize(bytes[name])),
+      byteSize(bytes.total),
       baseline === undefined ? '' : `${(baseline / bytes.total).toFixed(baseline < 2 * bytes.total ? 2 : 1)}×`,
+      ...[rounds, broadcasts, frames.total].map(grouped),
+      ...CLASSES.map((name) => byteSize(bytes[name])),
+      significant(algorithm.step, 3),
       seconds.solve.toFixed(2),
       ...(seeds.length > 1 ? [range(row)] : []),
     ];
   });
-  return [['mode', 'step', 'rounds', 'broadcasts', 'frames', ...CLASSES, 'total', 'saving', 'seconds', ...(seeds.length > 1 ? ['total over seeds'] : [])], ...cells];
+  const header = ['mode', 'bytes', 'saving', 'rounds', 'broadcasts', 'frames', ...CLASSES, 'step', 'seconds'];
+  return [seeds.length > 1 ? [...header, 'bytes over seeds'] : header, ...cells];
 }
 
 export function comparisonNotes({ errorDefinition, seeds, seedChanges, accounting, method, maxRounds, rows, notes }: Comparison): string[] {
@@ -40,13 +42,13 @@ export function comparisonNotes({ errorDefinition, seeds, seedChanges, accountin
   return [
     `The true error is ${errorDefinition}. Each run ends in the round from which it stays at or under the target.`,
     seeds.length > 1 ? overSeeds : `One run to a row, with seed ${seeds[0]}.`,
-    "The saving is periodic's total over the row's. Rows use f64 and lock-step unless they add something with +.",
-    accounting === 'computed' ? "Bytes are computed by the simulator, and seconds are the simulator's." : 'Bytes are measured on sockets; seconds leave out start-up.',
-    ...(method === 'proximal' ? ['The proximal method tunes its step unless one is fixed; the table has the last.'] : []),
-    ...(rows.some((row) => row.reconstruction) ? ["Reconstructions are built from their papers' abstracts alone, and run at the best step of a sweep."] : []),
-    ...(rows.some(({ verdict }) => verdict === 'not-reached') ? [`Runs had ${plural(maxRounds, 'round')} to arrive; \`allot compare --max-rounds\` gives them more.`] : []),
+    "The saving is periodic's bytes over the row's. Rows use f64 and lock-step unless they add something with +.",
+    accounting === 'computed' ? "Bytes are computed, and seconds are the simulator's." : 'Bytes are measured on sockets; seconds leave out start-up.',
+    method === 'proximal' && 'The proximal method tunes its step unless one is fixed; the table has the last.',
+    rows.some((row) => row.reconstruction) && "Reconstructions are built from their papers' abstracts alone, and run at the best step of a sweep.",
+    rows.some(({ verdict }) => verdict === 'not-reached') && `Runs had ${plural(maxRounds, 'round')}; \`allot compare --max-rounds\` sets that.`,
     ...notes,
-  ];
+  ].filter((line) => line !== false);
 }
 
 export function formatComparison(comparison: Comparison): string {
@@ -55,7 +57,8 @@ export function formatComparison(comparison: Comparison): string {
   const labelWidth = Math.max(...cells.map(([label]) => label.length));
   const lines = table(cells.map((row) => (isFailure(row) ? [row[0]] : row)));
   const body = cells.map((row, index) => (isFailure(row) ? `${row[0].padEnd(labelWidth)}  ${row[1]}` : lines[index]));
-  return [comparisonHeading(comparison), '', ...body.map((line) => `  ${line}`), '', ...comparisonNotes(comparison).map((line) => `  ${line}`), ''].join('\n');
+  const blocks = [body, comparisonNotes(comparison)].map((block) => block.map((line) => `  ${line}\n`).join(''));
+  return [`${comparisonHeading(comparison)}\n`, ...blocks].join('\n');
 }
 
 /** A line for each mode and seed. */

@@ -55,7 +55,8 @@ export async function replay(given: Scenario, recorded?: Result, maxRounds = rou
 /** How a replay differs from the run, in words. Empty if the two agree to the last bit. */
 export function differences(recorded: Result, replayed: Result): string[] {
   const keys = recorded.status === 'interrupted' ? (['rounds', 'broadcasts'] as const) : (['status', 'rounds', 'broadcasts'] as const);
-  const found = keys.filter((key) => recorded[key] !== replayed[key]).map((key) => `${key} ${recorded[key]} in the run and ${replayed[key]} in the replay`);
+  const unequal = keys.filter((key) => recorded[key] !== replayed[key]);
+  const found = unequal.map((key) => `${key} ${recorded[key]} in the run and ${replayed[key]} in the replay`);
   // Adding 0 turns −0 into 0, as JSON did to the record.
   const allocations = ({ agents }: Result): unknown => agents.map(({ id, allocation }) => [id, allocation.map((x) => x + 0)]);
   return isDeepStrictEqual(allocations(recorded), allocations(replayed)) ? found : [...found, 'the final allocations differ'];

@@ -23,7 +23,7 @@ export async function seeded(first: Scenario, count: number, reseed = async (see
   const changes: string[] = [];
   if (further.some(({ topology }) => !isDeepStrictEqual(topology.graphs, first.topology.graphs))) changes.push('the random graph');
   if (withRandomSwitching(first) !== first) {
-    changes.push(first.topology.switching.type === 'random' ? 'the order of the graphs' : "the order of the graphs (the scenario's own first, then random)");
+    changes.push(`the order of the graphs${first.topology.switching.type === 'random' ? '' : " (the scenario's own first, then random)"}`);
   }
   if (first.faults.some((fault) => 'probability' in fault && fault.probability > 0 && fault.probability < 1)) changes.push('which links are lost when');
   return { scenarios: changes.length > 0 ? [first, ...further.map(withRandomSwitching)] : [first], changes };

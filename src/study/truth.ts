@@ -94,7 +94,9 @@ export async function truthOf(scenario: Scenario, { periods = [], left = [] }: C
   for (const start of starts) {
     const period = periodStarts.filter((round) => round <= start).length;
     const gone = new Set(left.filter(({ round }) => round <= start).map(({ id }) => id));
-    const members = scenario.agents.flatMap((spec, position) => (gone.has(spec.id) ? [] : [{ position, spec: atPeriod(spec, period), cost: costs[position] }]));
+    const members = scenario.agents
+      .map((spec, position) => ({ position, spec: atPeriod(spec, period), cost: costs[position] }))
+      .filter(({ spec }) => !gone.has(spec.id));
     const optimum = await optimumOf(members.map(({ spec }) => spec));
     stages.push(new Stage(scenario, members, optimum.status === 'optimal' ? optimum : undefined));
   }

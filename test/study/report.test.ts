@@ -31,7 +31,10 @@ test("the figures' data are the run's trace", async () => {
   const { rows, result } = await traced(scenario);
   const of = (name, series, column) => dataOf(html, name).filter((line) => line.series === series).map((line) => line[column]);
   expect(replay).toBe('matched');
-  expect(figureNames(html)).toEqual(['graphs', 'switching', 'eta', 'states', 'cost', 'error', 'raster-dynamic', 'raster-static', 'error-by-method', 'error-by-bytes']);
+  expect(figureNames(html)).toEqual([
+    ...['graphs', 'switching', 'eta', 'states', 'cost', 'error'],
+    ...['raster-dynamic', 'raster-static', 'error-by-method', 'error-by-bytes'],
+  ]);
   expect(of('states', 'b', 'allocation')).toEqual(rows.map(({ allocation }) => allocation[1][0]));
   expect(of('eta', 'c', 'η')).toEqual(rows.map(({ eta }) => eta[2]));
   expect(of('switching', 'graph', 'graph').slice(0, 4)).toEqual([1, 2, 1, 2]);
@@ -47,7 +50,8 @@ test('the coupled cost is H(X) on the graph of the round', async () => {
 });
 
 test("each period of a profile is held against that period's optimum", async () => {
-  const { html, result, replay } = await reportOn(small({ stop: { tolerance: 1e-4 } }, (i) => ({ profile: [1, 2, 0.5].map((scale) => scale * DEMANDS[i]) })));
+  const scenario = small({ stop: { tolerance: 1e-4 } }, (i) => ({ profile: [1, 2, 0.5].map((scale) => scale * DEMANDS[i]) }));
+  const { html, result, replay } = await reportOn(scenario);
   const errors = dataOf(html, 'error').map((line) => line['true error']);
   expect(replay).toBe('matched');
   expect(result.periods).toHaveLength(3);

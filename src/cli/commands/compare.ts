@@ -54,6 +54,10 @@ function makeFolder(dir: string): void {
   }
 }
 
+function showProgress(line: string): void {
+  if (process.stderr.isTTY) process.stderr.write(`\r\x1b[K${line}`);
+}
+
 async function compare(file: string, flags: CompareFlags): Promise<void> {
   const [{ loadScenario }, { compareModes }, { comparisonCsv, formatComparison }, { MODES }, { seeded }] = await Promise.all([
     import('../../scenario/load.js'),
@@ -72,7 +76,7 @@ async function compare(file: string, flags: CompareFlags): Promise<void> {
   if (out !== undefined) makeFolder(out);
 
   const solve = flags.real ? (await import('../../launch/run.js')).runScenario : undefined;
-  const onMode = (mode: Mode): void => void (process.stderr.isTTY && process.stderr.write(`\r\x1b[K${modes.indexOf(mode) + 1}/${modes.length} ${mode.label}`));
+  const onMode = (mode: Mode): void => showProgress(`${modes.indexOf(mode) + 1}/${modes.length} ${mode.label}`);
   const controller = new AbortController();
   const interrupt = (): void => controller.abort();
   process.on('SIGINT', interrupt).on('SIGTERM', interrupt);
@@ -81,7 +85,7 @@ async function compare(file: string, flags: CompareFlags): Promise<void> {
     comparison = await compareModes(seeds, { target, modes, maxRounds, solve, onMode, signal: controller.signal });
   } finally {
     process.off('SIGINT', interrupt).off('SIGTERM', interrupt);
-    if (process.stderr.isTTY) process.stderr.write('\r\x1b[K');
+    showProgress('');
   }
 
   const texts = { json: `${JSON.stringify(comparison)}\n`, csv: comparisonCsv(comparison), txt: formatComparison(comparison) };

@@ -1,4 +1,3 @@
-import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import { InputError } from '../../errors.js';
@@ -26,7 +25,6 @@ async function report(dir: string, { out = join(dir, 'report.html'), ...options 
   ]);
   if (!/\.html?$/i.test(out)) throw new InputError(`--out: ${out} is not the name of a page; give one that ends in .html`);
   const { scenarioFile, result } = readFinishedRun(dir);
-  if (!existsSync(scenarioFile)) throw new InputError(`${scenarioFile}: there is no such file, and the curves are made from it. Give the whole --out folder of a run.`);
   const { html, replay } = await runReport(await loadScenario(scenarioFile), result, options);
   writeAtomically(out, html);
   if (replay !== 'matched') process.stderr.write(`warning: ${WARNINGS[replay]}\n`);

@@ -3,7 +3,7 @@ import { byteSize } from '../../cli/format.js';
 import type { ErrorPoint } from '../approach.js';
 import type { Comparison } from '../compare.js';
 import { comparisonCells, comparisonNotes, targetText } from '../comparison-text.js';
-import { type Curve, curveFigure, levelCurve, ROUNDS, thinningNote } from './curve-figure.js';
+import { type Curve, curveFigure, levelCurve, ROUNDS, thinningNote, TRUE_ERROR } from './curve-figure.js';
 import { lineChart } from './line-chart.js';
 import { html, type Markup } from './markup.js';
 import { type Figure, figures, footnotes, tableBlock } from './page.js';
@@ -13,29 +13,37 @@ import type { Axis } from './scale.js';
 const ROOM_FOR_ROUNDS = 1.5;
 const ROOM_FOR_ERROR = 100;
 
-export type ErrorCurve = Curve & { points: readonly ErrorPoint[] };
+interface ErrorCurve extends Curve {
+  name: string;
+  points: readonly ErrorPoint[];
+}
 
 export function bytesFigure(caption: string, y: Axis, curves: readonly ErrorCurve[]): Figure {
   const x: Axis = { label: 'bytes so far', log: true, format: (bytes) => byteSize(bytes).replace(/\.0+ /, ' ') };
+  const rows = curves.flatMap(({ name, points }) => points.map(({ round, bytes, value }) => [name, round, bytes, value]));
   return {
     name: 'error-by-bytes',
     title: '9. Error against bytes',
     caption: `${caption} Bytes are computed, with the set-up and without the final collection of results.${thinningNote(curves)}`,
-    chart: lineChart(x, y, curves.map((curve) => ({ ...curve, points: curve.points.map(({ bytes, value }: ErrorPoint) => [bytes, value] as const) }))),
-    data: [['series', 'round', 'bytes', y.label], ...curves.flatMap(({ name, points }) => points.map(({ round, bytes, value }: ErrorPoint) => [name!, round, bytes, value]))],
+    chart: lineChart(x, y, curves.map((curve) => ({ ...curve, points: curve.points.map(({ bytes, value }) => [bytes, value] as const) }))),
+    data: [['series', 'round', 'bytes', y.label], ...rows],
   };
 }
 
 function comparisonFigures({ rows, target, seeds }: Comparison): Figure[] {
-  const curves = rows.flatMap(({ id, label, curve }, colour): ErrorCurve[] => (curve.length > 0 ? [{ label, name: id, colour, dash: colour, points: curve }] : []));
+  const curves = rows
+    .map(({ id, label, curve }, colour): ErrorCurve => ({ label, name: id, colour, dash: colour, points: curve }))
+    .filter(({ points }) => points.length > 0);
   if (curves.length === 0) return [];
   const lastRounds = (some: typeof rows): number => Math.max(1, ...some.map(({ curve }) => curve.at(-1)?.round ?? 0));
   const arrived = rows.filter(({ trials }) => trials[0]?.verdict === 'reached');
   const lastRound = Math.min(lastRounds(rows), arrived.length > 0 ? Math.ceil(ROOM_FOR_ROUNDS * lastRounds(arrived)) : Infinity);
   const errors = curves.flatMap(({ points }) => points.map(({ value }) => value));
-  const y: Axis = { label: 'true error', log: true, min: target / 3, max: 2 * Math.max(target, Math.min(Math.max(...errors), ROOM_FOR_ERROR * Math.max(1, errors[0]))) };
+  const highest = Math.min(Math.max(target, ...errors), ROOM_FOR_ERROR * Math.max(1, errors[0]));
+  const y: Axis = { ...TRUE_ERROR, min: target / 3, max: 2 * highest };
   const caption = `Seed ${seeds[0]}, each down to ${targetText(target)}.`;
-  const overlap = ['quantized', 'lookahead'].every((id) => curves.some(({ name }) => name === id)) ? ' Lookahead changes no iterate, so it lies on + quantized.' : '';
+  const hasBoth = ['quantized', 'lookahead'].every((id) => curves.some(({ name }) => name === id));
+  const overlap = hasBoth ? ' Lookahead changes no iterate, so it lies on + quantized.' : '';
   const text = { name: 'error-by-method', title: '8. Error by method', caption: caption + overlap };
   return [curveFigure(text, y, [...curves, levelCurve('target', target, lastRound)], { ...ROUNDS, max: lastRound }), bytesFigure(caption, y, curves)];
 }

@@ -4,6 +4,7 @@ import type { Figure } from './page.js';
 import type { Axis } from './scale.js';
 
 export const ROUNDS: Axis = { label: 'round k', whole: true, min: 0 };
+export const TRUE_ERROR: Axis = { label: 'true error', log: true };
 
 export interface Curve extends Omit<Line, 'points'> {
   /** In the CSV, where it differs from the label. */
@@ -19,11 +20,12 @@ export function thinningNote(curves: readonly Curve[]): string {
 
 /** A figure of values by round. */
 export function curveFigure(text: Pick<Figure, 'name' | 'title' | 'caption'>, y: Axis, curves: readonly Curve[], x = ROUNDS): Figure {
+  const rows = curves.flatMap(({ name, label, points }) => points.map(({ round, value }) => [name ?? label ?? y.label, round, value]));
   return {
     ...text,
     caption: text.caption + thinningNote(curves),
     chart: lineChart(x, y, curves.map((curve) => ({ ...curve, points: curve.points.map(({ round, value }) => [round, value] as const) }))),
-    data: [['series', 'round', y.label], ...curves.flatMap(({ name, label, points }) => points.map(({ round, value }) => [name ?? label ?? y.label, round, value]))],
+    data: [['series', 'round', y.label], ...rows],
   };
 }
 

@@ -19,8 +19,10 @@ export interface Line {
   stepped?: boolean;
 }
 
-const pen = ({ colour, dash = 0 }: Line): Markup =>
-  html`${stroke(colour)} stroke-width="${typeof colour === 'number' ? 1.6 : 1}" stroke-linejoin="round" stroke-dasharray="${DASHES[dash % DASHES.length]}"`;
+function pen({ colour, dash = 0 }: Line): Markup {
+  const width = typeof colour === 'number' ? 1.6 : 1;
+  return html`${stroke(colour)} stroke-width="${width}" stroke-linejoin="round" stroke-dasharray="${DASHES[dash % DASHES.length]}"`;
+}
 
 function legend(lines: readonly Line[], top: number): Chart {
   let [x, y] = [8, top + LEGEND_LINE / 2];

@@ -29,7 +29,8 @@ document.addEventListener('click', ({ target }) => {
 });`;
 
 function figureBlock({ name, title, caption, chart, data }: Figure): Markup {
-  const button = (format: string): Markup => html`<button data-format="${format.toLowerCase()}" aria-label="Save ${title} as ${format}">${format}</button>`;
+  const button = (format: string): Markup =>
+    html`<button data-format="${format.toLowerCase()}" aria-label="Save ${title} as ${format}">${format}</button>`;
   return html`<figure id="${name}" data-csv="${csvText(data)}">
 <header><h3>${title}</h3>${button('SVG')}${button('CSV')}</header>${svgOf(chart, title)}<figcaption>${caption}</figcaption></figure>\n`;
 }
@@ -50,7 +51,7 @@ export const section = (heading: string, ...blocks: (Markup | false | undefined)
 export function tableBlock([header, ...rows]: readonly (readonly string[])[]): Markup {
   const line = ([name, ...cells]: readonly string[]): Markup => {
     const span = header.length - cells.length;
-    const rest = cells.map((cell, column) => (span > 1 && column === cells.length - 1 ? html`<td colspan="${span}">${cell}</td>` : html`<td>${cell}</td>`));
+    const rest = cells.map((cell, column) => html`<td${span > 1 && column === cells.length - 1 && html` colspan="${span}"`}>${cell}</td>`);
     return html`<tr><th scope="row">${name}</th>${rest}</tr>`;
   };
   const head = html`<thead><tr>${header.map((name) => html`<th scope="col">${name}</th>`)}</tr></thead>`;

@@ -8,6 +8,7 @@ import { roundsFor } from '../follow.js';
 import { MODES } from '../modes.js';
 import { differences, replay, type Replay } from '../replay.js';
 import { bytesFigure, comparisonBlocks } from './comparison-blocks.js';
+import { TRUE_ERROR } from './curve-figure.js';
 import { html, type Markup } from './markup.js';
 import { figures, notice, page, paragraph, section } from './page.js';
 import { runFigures } from './run-figures.js';
@@ -37,13 +38,17 @@ const cutText = ({ own }: Replay): string => `Only the first ${plural(own.lastRo
 function replayCheck(recorded: Result, replayed: Replay): [RunReport['replay'], Markup] {
   const computed = 'A run keeps no history, so the curves are computed, by running its scenario again in the simulator.';
   if (replayed.cut && replayed.own.lastRound < recorded.rounds) {
-    const text = `${computed} ${cutText(replayed)}, of ${grouped(recorded.rounds)}; \`allot report --max-rounds ${recorded.rounds}\` replays and checks them all.`;
+    const cure = `\`allot report --max-rounds ${recorded.rounds}\` replays and checks them all.`;
+    const text = `${computed} ${cutText(replayed)}, of ${grouped(recorded.rounds)}; ${cure}`;
     return ['cut', notice('warning', 'The replay was cut short, and is not checked against the run.', text)];
   }
   const found = differences(recorded, replayed.result);
-  if (found.length === 0) return ['matched', notice('good', 'The replay matches the run.', `${computed} Rounds, broadcasts and every allocation agree exactly.`)];
-  const why = 'Live faults and changes, restarts, faults that are timed in seconds and another version of allot all have this effect.';
-  return ['differs', notice('warning', 'The replay does not match the run.', `${computed} They show that scenario, not what happened: ${found.join('; ')}. ${why}`)];
+  if (found.length === 0) {
+    return ['matched', notice('good', 'The replay matches the run.', `${computed} Rounds, broadcasts and every allocation agree exactly.`)];
+  }
+  const why = 'Live faults and changes, restarts, timed faults, an interrupted profile or another version of allot can each cause this.';
+  const text = `${computed} They show that scenario, not what happened: ${found.join('; ')}. ${why}`;
+  return ['differs', notice('warning', 'The replay does not match the run.', text)];
 }
 
 /** As much of a comparison as is quick, on one seed. */
@@ -51,13 +56,13 @@ async function comparisonSection({ scenario, result, own }: Replay, wanted: bool
   const heading = 'Beside other modes and methods';
   const without = (why: string): Markup => {
     const curve = { name: 'this run', colour: 0, points: own.error.points };
-    return section(heading, paragraph(why), curve.points.length > 0 && figures([bytesFigure('This run.', { label: 'true error', log: true }, [curve])]));
+    return section(heading, paragraph(why), curve.points.length > 0 && figures([bytesFigure('This run.', TRUE_ERROR, [curve])]));
   };
   const rounds = result.periods?.[0]?.rounds ?? result.rounds;
   if (!wanted) return without('The comparison was left out on request.');
   if (!(await comparisonTruth(scenario))) return without('The problem has no optimum, so there is no true error at which to compare.');
   if (result.status === 'partitioned') return without('No method reaches the optimum over a network that stays split, so none is compared.');
-  if (rounds > roundsFor(COMPARISON_WORK, scenario)) return without('This run is too large to repeat in every mode here. `allot compare FILE --out DIR` does that.');
+  if (rounds > roundsFor(COMPARISON_WORK, scenario)) return without('This run is too large to repeat in every mode here; `allot compare` does.');
 
   const sweeps = rounds <= roundsFor(SWEEP_WORK, scenario);
   const target = Math.max(scenario.stop.tolerance, SMALLEST_TARGET);

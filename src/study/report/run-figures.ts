@@ -5,7 +5,7 @@ import { evenly, type History } from '../history.js';
 import { isRival } from '../modes.js';
 import type { Replay } from '../replay.js';
 import { errorDefinition } from '../truth.js';
-import { type Curve, curveFigure, ROUNDS } from './curve-figure.js';
+import { type Curve, curveFigure, ROUNDS, TRUE_ERROR } from './curve-figure.js';
 import { graphChart } from './graph-chart.js';
 import type { Figure } from './page.js';
 import { rasterChart } from './raster-chart.js';
@@ -21,11 +21,11 @@ function graphsFigure({ agents, topology, faults }: Scenario): Figure {
   const ids = agents.map(({ id }) => id);
   const whole = topology.graphs.slice(0, MAX_GRAPHS);
   const graphs = whole.map((links) => evenly(links, Math.floor(MAX_LINKS / whole.length)));
-  const links = someOf(graphs.flat().length, whole.flat().length, 'link');
+  const links = someOf(graphs.flat().length, whole.flat().length, 'link') + (faults.length > 0 ? ', before faults' : '');
   return {
     name: 'graphs',
     title: '1. Communication graphs',
-    caption: `${someOf(graphs.length, topology.graphs.length, 'graph')} on ${plural(ids.length, 'agent')}, with ${links}${faults.length > 0 ? ', before faults' : ''}.`,
+    caption: `${someOf(graphs.length, topology.graphs.length, 'graph')} on ${plural(ids.length, 'agent')}, with ${links}.`,
     chart: graphChart(ids, graphs),
     data: [['graph', 'from', 'to', 'weight'], ...graphs.flatMap((shown, graph) => shown.map(([a, b, weight]) => [graph + 1, ids[a], ids[b], weight]))],
   };
@@ -36,7 +36,8 @@ function switchingFigure({ scenario, own }: Replay): Figure {
   const span = own.switching.length <= own.lastRound ? `, for the first ${own.switching.length} of ${grouped(own.lastRound + 1)} rounds` : '';
   const caption = count === 1 ? 'There is one graph, so nothing switches.' : `The graph in use${span}.`;
   const curves = [{ points: own.switching, colour: 0, stepped: true }];
-  return curveFigure({ name: 'switching', title: '2. Switching signal δ(k)', caption }, { label: 'graph', whole: true, min: 0.5, max: count + 0.5 }, curves);
+  const axis = { label: 'graph', whole: true, min: 0.5, max: count + 0.5 };
+  return curveFigure({ name: 'switching', title: '2. Switching signal δ(k)', caption }, axis, curves);
 }
 
 function etaFigure({ scenario, own, dynamic }: Replay): Figure {
@@ -50,8 +51,9 @@ function etaFigure({ scenario, own, dynamic }: Replay): Figure {
 }
 
 function statesFigure({ scenario: { agents, dimension }, own }: Replay): Figure {
+  const nameOf = (id: string, d: number): string => (dimension > 1 ? `${id} [${d + 1}]` : id);
   const curves = own.agents.flatMap(({ id, coordinates }, colour) =>
-    coordinates.map(({ points }, d): Curve => ({ label: d === 0 ? id : undefined, name: dimension > 1 ? `${id} [${d + 1}]` : id, colour, dash: d, points })),
+    coordinates.map(({ points }, d): Curve => ({ label: d === 0 ? id : undefined, name: nameOf(id, d), colour, dash: d, points })),
   );
   const shown = own.agents[0].coordinates.length;
   const spread = own.agents.length < agents.length ? ', spread from the smallest final allocation to the largest' : '';
@@ -66,7 +68,8 @@ function costFigure({ scenario, own }: Replay): Figure {
   const what = scenario.agents[0].cost.type === 'disagreement' ? "H(X), on each round's graph." : "The sum of the agents' costs.";
   const caption = what + (optimal.length === 0 ? ' The problem has no optimum.' : undercuts ? ' It can lie below the optimum while demand is unmet.' : '');
   const reference: Curve[] = optimal.length > 0 ? [{ label: 'central optimum', colour: 'ink', dash: 2, points: optimal }] : [];
-  return curveFigure({ name: 'cost', title: '5. Cost', caption }, { label: 'cost' }, [{ label: 'swarm', colour: 0, points: own.cost.points }, ...reference]);
+  const swarm = { label: 'swarm', colour: 0, points: own.cost.points };
+  return curveFigure({ name: 'cost', title: '5. Cost', caption }, { label: 'cost' }, [swarm, ...reference]);
 }
 
 function rasterFigure(name: string, title: string, history: History, { scenario, own, result }: Replay): Figure {
@@ -80,18 +83,20 @@ function rasterFigure(name: string, title: string, history: History, { scenario,
     ids.length < scenario.agents.length ? `Shown: ${someOf(ids.length, scenario.agents.length, 'agent')}, evenly spaced.` : '',
   ];
   const rows = bins.map((bin) => [bin * width, Math.min(lastRound, (bin + 1) * width - 1), ...counts.map((row) => row[bin])]);
-  return { name, title, caption: caption.filter(Boolean).join(' '), chart: rasterChart(raster, lastRound), data: [['first round', 'last round', ...ids], ...rows] };
+  const data = [['first round', 'last round', ...ids], ...rows];
+  return { name, title, caption: caption.filter(Boolean).join(' '), chart: rasterChart(raster, lastRound), data };
 }
 
 function errorFigure({ own, truth }: Replay): Figure {
   const { optimum } = truth(own.lastRound);
   const axis = { ...ROUNDS, max: Math.max(1, own.lastRound) };
+  const curves = [{ colour: 0, points: (optimum ? own.error : own.imbalance).points }];
   if (!optimum) {
     const caption = '‖Σ X − Σ C‖. With no optimum there is no true error to draw.';
-    return curveFigure({ name: 'imbalance', title: 'Imbalance of this run', caption }, { label: 'imbalance' }, [{ colour: 0, points: own.imbalance.points }], axis);
+    return curveFigure({ name: 'imbalance', title: 'Imbalance of this run', caption }, { label: 'imbalance' }, curves, axis);
   }
   const caption = `${errorDefinition(optimum).replace(/^t/, 'T')}, against the problem as it stands in each round.`;
-  return curveFigure({ name: 'error', title: 'True error of this run', caption }, { label: 'true error', log: true }, [{ colour: 0, points: own.error.points }], axis);
+  return curveFigure({ name: 'error', title: 'True error of this run', caption }, TRUE_ERROR, curves, axis);
 }
 
 export function runFigures(replay: Replay): Figure[] {

@@ -37,7 +37,8 @@ function roundStep(span: number): number {
 
 function plainNumber(value: number): string {
   const size = Math.abs(value);
-  return (size !== 0 && (size < 1e-4 || size >= 1e9) ? value.toExponential() : value.toLocaleString('en-US', { maximumSignificantDigits: 12 })).replace(/^-/, '−');
+  const extreme = size !== 0 && (size < 1e-4 || size >= 1e9);
+  return (extreme ? value.toExponential() : value.toLocaleString('en-US', { maximumSignificantDigits: 12 })).replace(/^-/, '−');
 }
 
 function logTicks(low: number, high: number, format: Axis['format']): Scale['ticks'] {

@@ -40,8 +40,13 @@ figcaption { margin-top: 4px; color: var(--muted); font-size: .87rem }
 .ground { fill: none }
 button { flex: none; padding: 4px 9px; border: 1px solid var(--rule); border-radius: 5px; background: none; color: var(--muted); cursor: pointer }
 button:hover { border-color: var(--muted); color: var(--ink) }
+@media screen and (max-width: 480px) {
+  table { font-size: .8rem }
+  th, td { padding: 5px 6px }
+}
 @media screen and (prefers-color-scheme: dark) {
-  :root { color-scheme: dark; --page: #14181d; --ink: ${DARK.ink}; --muted: #9ba5b1; --rule: #343c46; --panel: #1e242b; --good: #35c99a; --warning: #ff9347 }
+  :root { color-scheme: dark; --page: #14181d; --ink: ${DARK.ink}; --muted: #9ba5b1; --rule: #343c46; --panel: #1e242b;
+    --good: #35c99a; --warning: #ff9347 }
   .chart { fill: ${DARK.ink} }
   ${darkStrokes.join('\n  ')}
 }
