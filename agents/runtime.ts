@@ -7,7 +7,7 @@ import { type Key, ownerKey, toggleSeal } from '../src/net/keys.js';
 import { Ledger } from '../src/net/ledger.js';
 import { NET_LIMITS } from '../src/net/limits.js';
 import { type Address, Listener } from '../src/net/listener.js';
-import { OWNER_IDENTITY } from '../src/net/owner.js';
+import { OWNER_IDENTITY, OWNER_TIMING } from '../src/net/owner.js';
 import { harmSelf } from '../src/net/self-harm.js';
 import { startTimer } from '../src/net/timer.js';
 import type { Tls } from '../src/net/websocket.js';
@@ -223,6 +223,7 @@ export class AgentRuntime implements AgentHost {
 
   private serveOwner(channel: Channel): void {
     const apply = async (json: string): Promise<void> => this.change(JSON.parse(json), true);
+    channel.startHeartbeat(OWNER_TIMING);
     channel.handler = {
       onMessage(message) {
         insist(message.kind === 'change', 'an owner may send only changes');

@@ -10,6 +10,8 @@ import { RunFolder, type SwarmFile } from '../store/run-folder.js';
 
 const TIMEOUT_MS = 20_000;
 const RETRY_MS = 100;
+/** Long enough for an agent that is reconnecting, or being restarted. */
+const AGENT_PATIENCE_MS = 3000;
 
 /** A running swarm, reached through the swarm.json in its folder. */
 export class SwarmClient {
@@ -68,10 +70,16 @@ export class SwarmClient {
   /** Asks the coordinator only where the agent is. */
   async change(id: string, changes: object): Promise<void> {
     const { url, secret, ca } = this.swarm;
-    const member = (await this.status()).members.find((candidate) => candidate.id === id && candidate.state !== 'left');
-    if (!member) throw new InputError(`No agent ${JSON.stringify(id)} is present. \`allot ctl status\` lists them.`);
-    if (member.state !== 'online') throw new RunError(`Agent ${JSON.stringify(id)} is out of reach. Try again when it is back.`);
-    const agentUrl = `${url.startsWith('https') ? 'wss' : 'ws'}://${hostAndPort(member.host!, member.port!)}`;
+    const agentUrl = `${url.startsWith('https') ? 'wss' : 'ws'}://${await this.addressOf(id)}`;
     await changeAgent(agentUrl, ownerKey(agentKey(keyFromText(secret)!, id)), changes, { ca });
+  }
+
+  private async addressOf(id: string): Promise<string> {
+    for (const giveUpAt = Date.now() + AGENT_PATIENCE_MS; ; await sleep(RETRY_MS)) {
+      const member = (await this.status()).members.find((candidate) => candidate.id === id && candidate.state !== 'left');
+      if (!member) throw new InputError(`No agent ${JSON.stringify(id)} is present. \`allot ctl status\` lists them.`);
+      if (member.state === 'online') return hostAndPort(member.host!, member.port!);
+      if (Date.now() > giveUpAt) throw new RunError(`Agent ${JSON.stringify(id)} is out of reach. Try again when it is back.`);
+    }
   }
 }

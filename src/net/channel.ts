@@ -37,7 +37,7 @@ export class Channel {
     private readonly socket: WebSocket,
     readonly meter: Meter,
     private readonly dialled: boolean,
-    private readonly timing: Timing,
+    private timing: Timing,
     public handler: ChannelHandler,
   ) {
     socket.on('message', (data, isBinary) => this.receive(data as Buffer, isBinary));
@@ -48,7 +48,8 @@ export class Channel {
   }
 
   /** Also starts it anew, once the interval has changed. */
-  startHeartbeat(): void {
+  startHeartbeat(timing = this.timing): void {
+    this.timing = timing;
     clearTimeout(this.beatTimer);
     this.sentAtBeat = -1;
     this.scheduleBeat();

@@ -1,5 +1,5 @@
 import { InputError, RunError } from '../errors.js';
-import { DEFAULT_TIMING } from '../protocol/timing.js';
+import { timingFor } from '../protocol/timing.js';
 import { dial } from './dial.js';
 import type { Key } from './keys.js';
 import { Ledger } from './ledger.js';
@@ -7,6 +7,8 @@ import { NET_LIMITS } from './limits.js';
 import type { Tls } from './websocket.js';
 
 export const OWNER_IDENTITY = 'owner';
+/** An owner is not told the swarm's heartbeat, and waits while its agent loads what checks the change. */
+export const OWNER_TIMING = timingFor(5000);
 
 /** Changes an agent's problem by talking to that agent, so that the coordinator sees none of it. */
 export function changeAgent(url: string, key: Key, changes: object, tls?: Tls): Promise<void> {
@@ -15,7 +17,7 @@ export function changeAgent(url: string, key: Key, changes: object, tls?: Tls): 
     dial(
       { url, identity: OWNER_IDENTITY, key },
       {
-        timing: DEFAULT_TIMING,
+        timing: OWNER_TIMING,
         ledger: new Ledger(),
         maxFrameBytes: NET_LIMITS.peerFrameBytes,
         tls,

@@ -34,12 +34,16 @@ export class Lock {
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error;
       if (this.holder !== undefined) return false;
-      this.release();
+      rmSync(this.path, { force: true });
       return this.take();
     }
   }
 
   release(): void {
-    rmSync(this.path, { force: true });
+    try {
+      rmSync(this.path, { force: true });
+    } catch {
+      // It lapses anyway, and whatever is wrong with its folder has been reported with more to say.
+    }
   }
 }

@@ -1,0 +1,73 @@
+/**
+ * Time to solution over slow links, in lock-step and with lookahead. Every connection, those to the
+ * coordinator too, passes through a TCP relay on loopback that delays each direction.
+ * Usage, after a build: tsx bench/delay.ts [ONE_WAY_MS]
+ */
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { type AddressInfo, createServer } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { table } from '../src/cli/format.js';
+import type { Result } from '../src/protocol/result.js';
+import { SYNCS } from '../src/protocol/settings.js';
+import { RunFolder } from '../src/store/run-folder.js';
+import { splitForHand } from '../test/support/programs-by-hand.js';
+import { delayingRelay } from '../test/support/relay.js';
+import { example } from '../test/support/shared.js';
+
+const delayMs = Number(process.argv[2] ?? 20);
+const TIMEOUT_MS = 300_000;
+const MODES = [
+  ['dynamic', 'f64'],
+  ['adaptive', 'quantized'],
+];
+
+async function freePort(): Promise<number> {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address() as AddressInfo;
+  await once(server.close(), 'close');
+  return port;
+}
+
+async function play(role: string, args: (string | number)[], signal: AbortSignal): Promise<void> {
+  const entry = fileURLToPath(new URL(`../dist/${role}/main.js`, import.meta.url));
+  const child = spawn(process.execPath, [entry, ...args.map(String)], { signal, stdio: ['ignore', 'ignore', 'pipe'] });
+  const [stderr, [code]] = await Promise.all([child.stderr.toArray(), once(child, 'exit')]);
+  if (code !== 0) throw new Error(`${role} ended with ${code}: ${stderr.join('')}`);
+}
+
+async function solveDelayed(flags: string[]): Promise<Result> {
+  const dir = mkdtempSync(join(tmpdir(), 'allot-delay-'));
+  const { out, coordinator, agents } = await splitForHand(example('paper.json'), dir);
+  const ports: number[] = await Promise.all([coordinator, ...agents].map(freePort));
+  const relays = await Promise.all(ports.map((port) => delayingRelay(port, delayMs)));
+  const [url, ...advertised] = relays.map(({ port }) => `127.0.0.1:${port}`);
+  const controller = new AbortController();
+  const deadline = setTimeout(() => controller.abort(), TIMEOUT_MS);
+  const addresses = (i: number): (string | number)[] => ['--coordinator', `ws://${url}`, '--listen', ports[i + 1], '--advertise', advertised[i]];
+  try {
+    await Promise.all([
+      play('coordinator', [...coordinator, '--listen', ports[0], ...flags], controller.signal),
+      ...agents.map((agent: string[], i: number) => play('agents', [...agent, ...addresses(i)], controller.signal)),
+    ]);
+    return new RunFolder(out).readResult();
+  } finally {
+    clearTimeout(deadline);
+    controller.abort();
+    for (const relay of relays) relay.close();
+    rmSync(dir, { recursive: true, force: true, maxRetries: 5 });
+  }
+}
+
+const rows = [['trigger', 'codec', 'sync', 'rounds', 'seconds', 'ms a round']];
+for (const [trigger, codec] of MODES) {
+  for (const sync of SYNCS) {
+    const { rounds, seconds } = await solveDelayed(['--trigger', trigger, '--codec', codec, '--sync', sync]);
+    rows.push([trigger, codec, sync, String(rounds), seconds.solve.toFixed(1), ((1000 * seconds.solve) / rounds).toFixed(1)]);
+  }
+}
+console.log([`paper.json, with ${delayMs} ms each way on every connection`, ...table(rows, 3)].join('\n'));
