@@ -25,6 +25,7 @@ const QUARTERS = 4;
 const STRETCHES = 4 * QUARTERS * BROWSERS.length;
 /** A leak shows in every quarter. A heap that finds its size, or compiled code, shows in one. */
 const GROWTH_MIB_PER_QUARTER = 1;
+const WARM_UP_ROUNDS = 200_000;
 const CONNECTIONS_OF_A_BROWSER = 6;
 const POLL_MS = 100;
 /** With this step the paper's example is still far from its optimum after many million rounds. */
@@ -103,13 +104,15 @@ function report(names: string[], stretches: Stretch[]): boolean {
   const length = STRETCHES / QUARTERS;
   const quarters = Array.from({ length: QUARTERS }, (_, quarter) => stretches.slice(quarter * length, (quarter + 1) * length));
   const verdicts = names.map((name, position) => {
-    const medians = quarters.map((quarter) => median(quarter.map(({ rssMib }) => rssMib[position])));
-    return { name, medians, grows: medians.slice(1).every((value, before) => value - medians[before] > GROWTH_MIB_PER_QUARTER) };
+    // Garbage comes and goes, and only a leak raises the floor.
+    const floors = quarters.map((quarter) => Math.min(...quarter.map(({ rssMib }) => rssMib[position])));
+    return { name, floors, grows: floors.slice(1).every((value, before) => value - floors[before] > GROWTH_MIB_PER_QUARTER) };
   });
-  print(`Median by quarter; a process grows if it gains over ${GROWTH_MIB_PER_QUARTER} MiB in each`, [
+  print(`Lowest by quarter; a process grows if it gains over ${GROWTH_MIB_PER_QUARTER} MiB in each`, [
     ['process', 'first', 'second', 'third', 'fourth', 'verdict'],
-    ...verdicts.map(({ name, medians, grows }) => [name, ...medians.map(mib), grows ? 'GROWS' : 'steady']),
+    ...verdicts.map(({ name, floors, grows }) => [name, ...floors.map(mib), grows ? 'GROWS' : 'steady']),
   ]);
+  if (stretches.at(-1)!.round < WARM_UP_ROUNDS) console.log('In so short a run, heaps that are still finding their size can look like leaks.');
 
   const speeds = BROWSERS.map((kind) => stretches.filter(({ browser }) => browser === kind).map(({ roundsPerSecond }) => roundsPerSecond));
   const row = (title: string, pick: (values: number[]) => number): string[] => [title, ...speeds.map((values) => grouped(Math.round(pick(values))))];
