@@ -28,5 +28,5 @@ export function shortened(text: string, length: number): string {
 
 /** The first few, and how many more there are. */
 export function listed(items: readonly string[], shown = 5): string {
-  return items.slice(0, shown).join(', ') + (items.length > shown ? ` and ${items.length - shown} more` : '');
+  return items.length <= shown + 1 ? items.join(', ') : `${items.slice(0, shown).join(', ')} and ${items.length - shown} more`;
 }

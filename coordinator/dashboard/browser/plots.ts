@@ -9,7 +9,7 @@ import { SwitchingChart } from './switching.js';
 import { agentColour, colour } from './theme.js';
 
 const MIN_ROUNDS_SHOWN = 20;
-const UNWATCHED = 'Sampled only while someone watches. Earlier rounds ran unobserved.';
+const UNWATCHED = 'Nobody watched the earlier rounds, so only the latest is sampled.';
 
 /** Every chart, over one range of rounds. */
 export class Plots implements Timeline {

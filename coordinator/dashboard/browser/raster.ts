@@ -4,6 +4,7 @@ import type { Choice, Swarm } from './swarm.js';
 import { agentColour, colour } from './theme.js';
 
 const MAX_HEIGHT = 300;
+const MAX_ROW_PIXELS = 21;
 const LABEL_PIXELS = 15;
 const MAX_TICK_PIXELS = 3;
 
@@ -27,7 +28,7 @@ export class Raster {
 
   /** Agent i has its row at height −i, so the first is on top. */
   private drawing(ids: string[]): Drawing {
-    const rowPixels = Math.min(LABEL_PIXELS + 2, MAX_HEIGHT / ids.length);
+    const rowPixels = Math.min(MAX_ROW_PIXELS, MAX_HEIGHT / ids.length);
     const labelled = ids.map((_, agent) => agent).filter((agent) => agent % Math.ceil(LABEL_PIXELS / rowPixels) === 0);
     return {
       height: 30 + Math.round(rowPixels * ids.length),
