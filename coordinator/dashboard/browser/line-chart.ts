@@ -2,6 +2,8 @@ import { Chart, type Drawing, type Range, type Timeline } from './chart.js';
 import { grouped, significant } from './format.js';
 
 const HEIGHT = 172;
+/** uPlot's join mode in which a gap reaches to the line's own next values, past those of other lines. */
+const EXPAND_GAPS = 2;
 const DECADE_STEPS = [1, 2, 3, 4, 5, 10, 20, 50, 100];
 
 export interface Line {
@@ -57,7 +59,7 @@ export class LineChart {
     this.lines = lines;
     const tables = lines.map(({ rounds, values }): uPlot.AlignedData => [rounds, values.map(this.scale === 'log' ? logarithm : (value) => value ?? null)]);
     const aligned = lines.every(({ rounds }) => rounds === lines[0].rounds);
-    const data: uPlot.AlignedData = aligned ? [lines[0]?.rounds ?? [], ...tables.map(([, values]) => values)] : uPlot.join(tables);
+    const data: uPlot.AlignedData = aligned ? [lines[0]?.rounds ?? [], ...tables.map(([, values]) => values)] : uPlot.join(tables, tables.map(() => [0, EXPAND_GAPS]));
     this.chart.show(JSON.stringify(lines.map(({ label, dots, faint }) => [label, dots, faint])), () => this.drawing(), data, excuse);
   }
 

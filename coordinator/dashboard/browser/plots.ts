@@ -9,6 +9,8 @@ import { SwitchingChart } from './switching.js';
 import { agentColour, colour } from './theme.js';
 
 const MIN_ROUNDS_SHOWN = 20;
+/** A busy browser may miss a few rounds without having looked away. */
+const MAX_ROUNDS_BRIDGED = 30;
 const UNWATCHED = 'Nobody watched the earlier rounds, so only the latest is sampled.';
 
 /** Every chart, over one range of rounds. */
@@ -54,7 +56,8 @@ export class Plots implements Timeline {
     offer(this.coordinate, coordinates.map((_, d) => [d, `${d + 1} of ${status.dimension}`]), choice.coordinate);
 
     // An empty entry breaks the lines where nobody watched.
-    const entries = samples.flatMap((sample, at) => (sample.afterGap && at > 0 ? [{ round: sample.round - 0.5 }, sample] : [sample]));
+    const breaksAt = (at: number): boolean => at > 0 && samples[at].afterGap && samples[at].round - samples[at - 1].round > MAX_ROUNDS_BRIDGED;
+    const entries = samples.flatMap((sample, at) => (breaksAt(at) ? [{ round: sample.round - 0.5 }, sample] : [sample]));
     const rounds = entries.map(({ round }) => round);
     const sampled = (label: string, colour: () => string, valueOf: (sample: Sample) => number | null | undefined): Line => ({
       label,
