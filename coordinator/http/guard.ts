@@ -11,12 +11,15 @@ export function checkProvenance({ headers: { host, origin } }: IncomingMessage, 
   const name = host !== undefined && URL.canParse(`http://${host}`) ? new URL(`http://${host}`).hostname : '';
   const known = isIP(name.replace(/^\[|\]$/g, '')) !== 0 || name === 'localhost' || (publicUrl !== undefined && name === new URL(publicUrl).hostname);
   if (!known) throw new HttpError(403, 'This Host is not known here. Use an IP address, localhost, or the name in the --url of the coordinator.');
-  if (origin !== undefined && origin !== `http://${host}` && origin !== `https://${host}`) throw new HttpError(403, 'Requests from another Origin are refused.');
+  const ownOrigin = origin === undefined || origin === `http://${host}` || origin === `https://${host}`;
+  if (!ownOrigin) throw new HttpError(403, 'Requests from another Origin are refused.');
 }
 
 export function checkToken({ headers }: IncomingMessage, access: Exclude<Access, 'open'>, secret: Key): void {
   const shown = Buffer.from(/^Bearer (\S+)$/i.exec(headers.authorization ?? '')?.[1] ?? '');
   if (sameSecret(shown, Buffer.from(apiToken(secret)))) return;
-  if (!sameSecret(shown, Buffer.from(dashboardToken(secret)))) throw new HttpError(401, 'Send "Authorization: Bearer TOKEN", with the token in swarm.json.');
+  if (!sameSecret(shown, Buffer.from(dashboardToken(secret)))) {
+    throw new HttpError(401, 'Send "Authorization: Bearer TOKEN", with the token in swarm.json.');
+  }
   if (access === 'operator') throw new HttpError(403, "The dashboard's token cannot do this. Use the token in swarm.json.");
 }

@@ -2,7 +2,7 @@ import type { Epoch } from '../../src/protocol/coordinator/epoch.js';
 import type { Residual } from '../../src/protocol/coordinator/residual.js';
 import type { RunState } from '../../src/protocol/coordinator/state.js';
 import { Firings, ROUNDS_KEPT } from './firings.js';
-import { type PeriodicBytes, PeriodicEstimate } from './periodic.js';
+import { type PeriodicCost, PeriodicEstimate } from './periodic.js';
 
 export const AUDITS_KEPT = 2048;
 
@@ -23,7 +23,7 @@ export interface AuditRecord {
 export class History {
   private readonly firings = new Firings();
   private readonly audits: AuditRecord[] = [];
-  private readonly periodic: PeriodicEstimate;
+  private readonly periodic = new PeriodicEstimate();
   /** The epoch of the latest round, which outlives it here so that its last audit is not lost. */
   private epoch: Epoch | undefined;
   private residual: Residual | undefined;
@@ -32,12 +32,10 @@ export class History {
   private quietSinceMs = 0;
 
   constructor(
-    private readonly state: RunState,
+    readonly state: RunState,
     private readonly heartbeatMs: number,
     private readonly nowMs: () => number = Date.now,
-  ) {
-    this.periodic = new PeriodicEstimate(state.settings.dimension);
-  }
+  ) {}
 
   onRound(round: number, fired: readonly number[]): void {
     this.catchUp();
@@ -63,9 +61,9 @@ export class History {
     return this.audits.filter(({ round }) => round >= from);
   }
 
-  get periodicBytes(): PeriodicBytes {
+  get periodicCost(): Readonly<PeriodicCost> {
     this.catchUp();
-    return { data: this.periodic.data, control: this.periodic.control };
+    return this.periodic;
   }
 
   /** Notes what has happened since the latest round began: its audit, and heartbeats if it was long ago. */

@@ -1,4 +1,3 @@
-import { methods } from '../../src/math/methods/index.js';
 import type { Epoch } from '../../src/protocol/coordinator/epoch.js';
 import { toLevel } from '../../src/protocol/level.js';
 import type { Message } from '../../src/protocol/messages.js';
@@ -8,15 +7,16 @@ import { frameSize } from '../../src/protocol/wire/frame.js';
 /** A longer stretch, such as all that came before a restart, is judged by this many of its last rounds. */
 const MAX_ROUNDS_COUNTED = 10_000;
 
-export interface PeriodicBytes {
-  data: number;
-  control: number;
+export interface PeriodicCost {
+  /** How often a link carried a price each way. */
+  exchanges: number;
+  controlBytes: number;
 }
 
 /** The side that dialled masks its frames: an agent towards the coordinator, and one end of each link. */
 const fromCoordinator = (message: Message): number => wireSize(frameSize(message), false);
 const fromAgent = (message: Message): number => wireSize(frameSize(message), true);
-const bothWays = (message: Message): number => fromCoordinator(message) + fromAgent(message);
+export const bothWays = (message: Message): number => fromCoordinator(message) + fromAgent(message);
 
 /** What an audit adds to one agent's round. Its gauges vary in length by a few bytes; these are typical. */
 function auditBytes(): number {
@@ -28,60 +28,50 @@ function auditBytes(): number {
 }
 
 /** What the same rounds, on the same links, would have cost with the periodic trigger, the f64 codec and lock-step. */
-export class PeriodicEstimate implements PeriodicBytes {
-  data = 0;
-  control = 0;
+export class PeriodicEstimate implements PeriodicCost {
+  exchanges = 0;
+  controlBytes = 0;
   private countedTo = 0;
   private epoch: Epoch | undefined;
   /** The cost of a round by graph, valid while no fault takes a link down. */
-  private byGraph: PeriodicBytes[] = [];
-  private exchangeBytes = 0;
-
-  constructor(private readonly dimension: number) {}
+  private byGraph: PeriodicCost[] = [];
 
   /** Counts every round up to and including `round`, the silent ones too. */
   countThrough(epoch: Epoch, round: number): void {
-    if (epoch !== this.epoch) this.enter(epoch);
+    if (epoch !== this.epoch) this.byGraph = [];
+    this.epoch = epoch;
     const { network } = epoch;
     const length = round + 1 - this.countedTo;
     const counted = Math.min(length, MAX_ROUNDS_COUNTED);
     for (let k = round + 1 - counted; k <= round; k++) {
       const graph = network.graphAt(k);
-      const { data, control } = network.schedule.followsGraph ? (this.byGraph[graph] ??= this.costOf(epoch, k, graph)) : this.costOf(epoch, k, graph);
-      this.data += Math.round((data * length) / counted);
-      this.control += Math.round((control * length) / counted);
+      const cost = network.schedule.followsGraph ? (this.byGraph[graph] ??= this.costOf(epoch, k, graph)) : this.costOf(epoch, k, graph);
+      this.exchanges += Math.round((cost.exchanges * length) / counted);
+      this.controlBytes += Math.round((cost.controlBytes * length) / counted);
     }
     this.countedTo = Math.max(this.countedTo, round + 1);
   }
 
   countAudit({ network }: Epoch): void {
-    this.control += network.members.length * auditBytes();
+    this.controlBytes += network.members.length * auditBytes();
   }
 
   /** A periodic swarm at rest would keep its connections alive too. */
   countHeartbeats({ network }: Epoch, beats: number): void {
     const connections = network.members.length + network.links.filter((link) => link.live).length;
-    this.control += beats * connections * bothWays({ kind: 'heartbeat' });
+    this.controlBytes += beats * connections * bothWays({ kind: 'heartbeat' });
   }
 
-  private enter(epoch: Epoch): void {
-    const width = this.dimension * methods[epoch.plan.choice.method].signalVectors;
-    this.epoch = epoch;
-    this.byGraph = [];
-    // Whole numbers pack shorter than real prices do.
-    this.exchangeBytes = bothWays({ kind: 'price', values: new Float64Array(width).fill(Math.PI) });
-  }
-
-  private costOf({ network }: Epoch, round: number, graph: number): PeriodicBytes {
+  private costOf({ network }: Epoch, round: number, graph: number): PeriodicCost {
     const doneBytes = fromAgent({ kind: 'done', promise: 0 });
     let linkEnds = 0;
-    let control = 0;
+    let controlBytes = 0;
     for (const { index } of network.members) {
       let expected = 0;
       for (const link of network.linksOf[index]) if (network.schedule.weight(link, round, graph) > 0) expected++;
       linkEnds += expected;
-      control += fromCoordinator({ kind: 'tick', expected, skip: 0, graph }) + doneBytes;
+      controlBytes += fromCoordinator({ kind: 'tick', expected, skip: 0, graph }) + doneBytes;
     }
-    return { data: (linkEnds / 2) * this.exchangeBytes, control };
+    return { exchanges: linkEnds / 2, controlBytes };
   }
 }

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { ROUNDS_KEPT } from '../../coordinator/telemetry/firings.js';
 import { History } from '../../coordinator/telemetry/history.js';
+import { periodicBytesOf } from '../../coordinator/telemetry/traffic.js';
 import { loadScenario } from '../../src/scenario/load.js';
 import { createSimSwarm } from '../../src/sim/simulate.js';
 import { example } from '../support/shared.js';
@@ -37,7 +38,7 @@ test.each([
   const { history, result } = await record(file, same);
   const { result: periodic } = await record(file, { ...same, ...PERIODIC });
   expect([result.rounds, periodic.rounds]).toEqual([maxRounds, maxRounds]);
-  const { data, control } = history.periodicBytes;
+  const { data, control } = periodicBytesOf(history);
   // A one-dimensional price that happens to be whole packs shorter.
   if (file === 'small-grid.m') expect(Math.abs(data / periodic.bytes.data - 1)).toBeLessThan(0.02);
   else expect(data).toBe(periodic.bytes.data);
@@ -48,15 +49,15 @@ test.each([
 test('the estimate covers the rounds before a restart, and the history claims none of them', async () => {
   const whole = await record('paper.json', {});
   const { history, rows } = await record('paper.json', {}, 100);
-  expect(history.periodicBytes.data).toBe(whole.history.periodicBytes.data);
+  expect(periodicBytesOf(history).data).toBe(periodicBytesOf(whole.history).data);
   expect(history.roundsFrom(0, Infinity)).toEqual(rows.slice(100));
 });
 
 test('periodic is charged for heartbeats at rest: 12 bytes a beat on each of 12 links and 6 connections', async () => {
   const { history, clock } = await record('paper.json', {});
-  const before = history.periodicBytes;
+  const before = periodicBytesOf(history);
   clock.now += 4.5 * HEARTBEAT_MS;
-  expect(history.periodicBytes).toEqual({ data: before.data, control: before.control + 4 * 12 * 18 });
+  expect(periodicBytesOf(history)).toEqual({ data: before.data, control: before.control + 4 * 12 * 18 });
 });
 
 test('a long run keeps only its latest rounds, and a skipped round shows no older firing', async () => {

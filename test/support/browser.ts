@@ -4,7 +4,7 @@ import { type Browser, chromium } from 'playwright-core';
 
 const PROGRAM_NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'chrome.exe'];
 /** Left to itself, Chromium calls home as it starts. Tests use loopback alone. */
-const QUIET_FLAGS = ['--disable-gpu', '--disable-quic', '--no-first-run', '--disable-background-networking', '--disable-component-update', '--disable-sync'];
+const QUIET_FLAGS = ['--disable-quic', '--no-first-run', '--disable-background-networking', '--disable-component-update', '--disable-sync'];
 
 function findChromium(): string {
   if (process.env.CHROMIUM) return process.env.CHROMIUM;
@@ -16,5 +16,5 @@ function findChromium(): string {
 
 /** A headless Chromium with an empty profile. The caller closes it. */
 export async function launchBrowser(): Promise<Browser> {
-  return chromium.launch({ executablePath: findChromium(), args: QUIET_FLAGS });
+  return chromium.launch({ executablePath: findChromium(), args: ['--disable-gpu', ...QUIET_FLAGS] });
 }

@@ -67,7 +67,8 @@ export class Chart {
 
   private optionsFor({ height, series, yAxis, yRange, readOut, paint }: Drawing): uPlot.Options {
     const { timeline } = this;
-    const axis: uPlot.Axis = { font: FONT, stroke: () => colour('muted'), grid: { stroke: () => colour('grid'), width: 1 }, ticks: { show: false }, gap: 4 };
+    const grid = { stroke: () => colour('grid'), width: 1 };
+    const axis: uPlot.Axis = { font: FONT, stroke: () => colour('muted'), grid, ticks: { show: false }, gap: 4 };
     const onCursor = (plot: uPlot): void => {
       const { left = -1, top = -1 } = plot.cursor;
       const pointing = left >= 0 && plot.over.matches(':hover');

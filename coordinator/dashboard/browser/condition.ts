@@ -38,7 +38,7 @@ export function conditionOf({ status: { phase, status, paused, members, islands 
   }
   if (status === 'infeasible') {
     const amounts = listed((solution?.shortfall ?? []).filter((amount) => amount !== 0).map((amount) => significant(Math.abs(amount), 5)));
-    return say('failed', 'Infeasible, resting', `The demand lies outside the agents' limits by ${amounts}. Change a demand or a limit with “allot ctl”.`);
+    return say('failed', 'Infeasible, resting', `The demand lies outside the agents' limits by ${amounts}. Change either with “allot ctl”.`);
   }
   if (status === 'max-rounds') return say('failed', 'Out of rounds, resting', 'It reached the round limit before the tolerance. Any change wakes it.');
   if (status !== null) return say('failed', `Stopped: ${status}`, 'The rounds have stopped without an optimum.');

@@ -59,7 +59,9 @@ export class LineChart {
     this.lines = lines;
     const tables = lines.map(({ rounds, values }): uPlot.AlignedData => [rounds, values.map(this.scale === 'log' ? logarithm : (value) => value ?? null)]);
     const aligned = lines.every(({ rounds }) => rounds === lines[0].rounds);
-    const data: uPlot.AlignedData = aligned ? [lines[0]?.rounds ?? [], ...tables.map(([, values]) => values)] : uPlot.join(tables, tables.map(() => [0, EXPAND_GAPS]));
+    const data: uPlot.AlignedData = aligned
+      ? [lines[0]?.rounds ?? [], ...tables.map(([, values]) => values)]
+      : uPlot.join(tables, tables.map(() => [0, EXPAND_GAPS]));
     this.chart.show(JSON.stringify(lines.map(({ label, dots, faint }) => [label, dots, faint])), () => this.drawing(), data, excuse);
   }
 
@@ -76,7 +78,9 @@ export class LineChart {
     return {
       height: HEIGHT,
       series,
-      yAxis: log ? { incrs: DECADE_STEPS, space: 22, values: (_, powers) => powers.map((power) => `1e${power}`) } : { values: (_, ticks) => tickLabels(ticks) },
+      yAxis: log
+        ? { incrs: DECADE_STEPS, space: 22, values: (_, powers) => powers.map((power) => `1e${power}`) }
+        : { values: (_, ticks) => tickLabels(ticks) },
       yRange: (_, low, high) => (log ? decades : padded)(low, high),
       readOut: (round, y) => this.readOut(round, y),
     };

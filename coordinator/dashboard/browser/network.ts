@@ -55,7 +55,8 @@ export class NetworkView {
     const few = present.length <= 12;
     const radius = Math.max(3, Math.min(12, 46 / Math.sqrt(present.length)));
     const [height, sideMargin, endMargin] = few ? [320, 95, 36] : [WIDTH, 22, 22];
-    const points = layOut(present.length, pairs).map(([x, y]): Point => [sideMargin + x * (WIDTH - 2 * sideMargin), endMargin + y * (height - 2 * endMargin)]);
+    const place = ([x, y]: Point): Point => [sideMargin + x * (WIDTH - 2 * sideMargin), endMargin + y * (height - 2 * endMargin)];
+    const points = layOut(present.length, pairs).map(place);
 
     this.pointed = undefined;
     this.links = pairs.map(([a, b], position) => this.drawLink(position, points[a], points[b]));

@@ -39,7 +39,8 @@ export class Raster {
         const agent = Math.round(-y);
         const record = this.swarm.rounds.find(({ round }) => round === Math.round(x));
         if (!record || !(agent in ids)) return '';
-        return `k = ${grouped(record.round)} · ${ids[agent]} ${record.fired.includes(agent) ? 'fired' : 'was silent'} · ${record.fired.length} fired in all`;
+        const deed = record.fired.includes(agent) ? 'fired' : 'was silent';
+        return `k = ${grouped(record.round)} · ${ids[agent]} ${deed} · ${record.fired.length} fired in all`;
       },
       paint: (plot) => this.paint(plot, ids.length),
     };
