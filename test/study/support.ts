@@ -13,7 +13,7 @@ export const GRAPHS = [
 ];
 
 /** Four agents with costs a x² + b x, on two graphs in turn. `agent` adds to each by position. */
-export function smallInput(rest = {}, agent = (_position) => ({})) {
+export function smallInput(rest = {}, agent = () => ({})) {
   const agents = [...'abcd'].map((id, i) => ({ id, cost: { type: 'quadratic', a: CURVATURES[i], b: SLOPES[i] }, demand: DEMANDS[i], ...agent(i) }));
   return { name: 'small', agents, topology: { graphs: GRAPHS, switching: 'cyclic' }, ...rest };
 }
