@@ -1,13 +1,16 @@
-import { existsSync } from 'node:fs';
+import { existsSync, rmSync } from 'node:fs';
 import { constants } from 'node:os';
 import { parseArgs } from 'node:util';
+import { Fingerprint } from '../src/deploy/fingerprint.js';
 import { holdIfLooping, statusAfterRun, stopSignal } from '../src/deploy/restart-policy.js';
 import { InputError } from '../src/errors.js';
 import { EXIT, explain } from '../src/exit.js';
 import { createLog } from '../src/log.js';
 import type { Key } from '../src/net/keys.js';
 import { parseSocketUrl, readKeyFile, readTls } from '../src/net/settings.js';
+import type { AgentSpec } from '../src/protocol/settings.js';
 import { loadSlice } from '../src/scenario/slice.js';
+import { agentFile } from '../src/store/records.js';
 import { addressesOf } from './addresses.js';
 import { AgentRuntime } from './runtime.js';
 
@@ -42,6 +45,14 @@ const OPTIONS = {
   help: { type: 'boolean', short: 'h' },
 } as const;
 
+/** A checkpoint holds the slice as it stood, and would undo an edit. Losing one loses only progress. */
+function dropOutdatedCheckpoint(stateDir: string, spec: AgentSpec): void {
+  const { path } = agentFile(stateDir, spec.id);
+  const fingerprint = new Fingerprint(`${path}.fingerprint`, spec);
+  if (!fingerprint.unchanged) rmSync(path, { force: true });
+  fingerprint.keep();
+}
+
 /** Undefined if only help was asked for. */
 async function start(args: string[]): Promise<AgentRuntime | undefined> {
   const { values: flags } = parseArgs({ args, options: OPTIONS });
@@ -55,6 +66,7 @@ async function start(args: string[]): Promise<AgentRuntime | undefined> {
   const log = createLog(spec.id);
   const key = (): Key | undefined => (existsSync(keyFile) ? readKeyFile(keyFile, '--key-file') : undefined);
   if (!key()) log('info', 'waiting for the key file', { file: keyFile });
+  if (flags.state !== undefined) dropOutdatedCheckpoint(flags.state, spec);
 
   return AgentRuntime.start({
     spec,

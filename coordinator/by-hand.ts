@@ -1,5 +1,4 @@
-import { createHash } from 'node:crypto';
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { Command } from 'commander';
 import {
@@ -15,6 +14,7 @@ import {
 import { runProgram } from '../src/cli/program.js';
 import { formatSummary } from '../src/cli/summary.js';
 import { copyCommand, withHealthCheckNote, withSwitches } from '../src/deploy/container.js';
+import { Fingerprint } from '../src/deploy/fingerprint.js';
 import { COORDINATOR_PORT } from '../src/deploy/ports.js';
 import { holdIfLooping, statusAfterRun, stopSignal } from '../src/deploy/restart-policy.js';
 import { InputError } from '../src/errors.js';
@@ -57,13 +57,12 @@ interface Beginning {
  */
 function beginningOf(flags: Flags, roster: object, { stateDir }: RunFolder, log: Log): Beginning {
   const given = flags.secretFile === undefined ? undefined : readKeyFile(flags.secretFile, '--secret-file');
-  const [secretFile, fingerprintFile] = [join(stateDir, 'secret'), join(stateDir, 'fingerprint')];
-  const fingerprint = createHash('sha256').update(JSON.stringify(roster)).update(given ?? '').digest('hex');
-  const unchanged = existsSync(fingerprintFile) && readFileSync(fingerprintFile, 'utf8') === fingerprint;
+  const secretFile = join(stateDir, 'secret');
+  const fingerprint = new Fingerprint(join(stateDir, 'fingerprint'), { roster, given });
   const file = coordinatorFile(stateDir);
   const record = file.read();
   if (record === undefined && flags.resume) throw new InputError(`--resume: ${flags.out} holds no run; name the run's folder, or leave the flag out`);
-  const goesOn = record !== undefined && (flags.resume || (unchanged && (record === 'torn' || !record.ended)));
+  const goesOn = record !== undefined && (flags.resume || (fingerprint.unchanged && (record === 'torn' || !record.ended)));
   if (goesOn && record === 'torn') log('warn', 'the checkpoint is torn; solving from the start', { file: file.path });
   const secret = given ?? (goesOn && existsSync(secretFile) ? readKeyFile(secretFile, '--out') : newSecret());
   return {
@@ -71,7 +70,7 @@ function beginningOf(flags: Flags, roster: object, { stateDir }: RunFolder, log:
     secret,
     claim() {
       if (!given) writeAtomically(secretFile, keyToText(secret), { secret: true, durable: true });
-      writeAtomically(fingerprintFile, fingerprint, { secret: true, durable: true });
+      fingerprint.keep();
     },
   };
 }

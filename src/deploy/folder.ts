@@ -20,7 +20,9 @@ function removeEarlier(dir: string): void {
   const listed = existsSync(inventory) ? readFileSync(inventory, 'utf8').split('\n') : [];
   for (const path of listed.filter((line) => line !== '' && !isAbsolute(line) && !line.includes('..'))) {
     rmSync(join(dir, path), { force: true });
-    for (let folder = posix.dirname(path); folder !== '.' && isEmptyFolder(join(dir, folder)); folder = posix.dirname(folder)) rmdirSync(join(dir, folder));
+    for (let folder = posix.dirname(path); folder !== '.' && isEmptyFolder(join(dir, folder)); folder = posix.dirname(folder)) {
+      rmdirSync(join(dir, folder));
+    }
   }
 }
 
@@ -53,6 +55,7 @@ export function writeDeployment(dir: string, files: Files, { force, forContainer
     removeEarlier(dir);
     write(dir, files, forContainers);
   } catch (error) {
-    throw error instanceof InputError ? error : new InputError(`--out: cannot write to ${dir} (${messageOf(error)}); name a folder that can be written to`);
+    if (error instanceof InputError) throw error;
+    throw new InputError(`--out: cannot write to ${dir} (${messageOf(error)}); name a folder that can be written to`);
   }
 }

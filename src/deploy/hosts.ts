@@ -10,10 +10,10 @@ const SCRIPT = 'start.sh';
 const TLS_FLAGS = { 'tls-cert': 'tls-cert.pem', 'tls-key': 'tls-key.pem' };
 const AUTHORITY = 'tls-ca.pem';
 
-type Flags = Record<string, string | undefined>;
+type Flags = Record<string, string>;
 
 function script(about: string, program: string, flags: Flags, tls: boolean): string {
-  const lines = Object.entries({ ...flags, ...(tls && TLS_FLAGS) }).flatMap(([flag, value]) => (value === undefined ? [] : `--${flag} ${shellWord(value)}`));
+  const lines = Object.entries({ ...flags, ...(tls && TLS_FLAGS) }).map(([flag, value]) => `--${flag} ${shellWord(value)}`);
   return [
     '#!/bin/sh',
     `# Starts ${about}. Further arguments are passed on.`,

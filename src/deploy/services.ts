@@ -38,7 +38,8 @@ function commonKeys({ name, id }: Part): object {
       : // The one place where an id stands in the file. Compose would take a lone $ for a variable.
         { command: AGENT_COMMAND, labels: { 'allot.agent': id.split('$').join('$$') } };
   const test = ['CMD', 'wget', '-qO/dev/null', `http://127.0.0.1:${id === undefined ? PORT : AGENT_PORT}/healthz`];
-  return { ...own, init: true, cap_drop: ['ALL'], healthcheck: { test, interval: '10s', timeout: '5s', start_period: '30s' }, volumes: [`${name}:/data`] };
+  const healthcheck = { test, interval: '10s', timeout: '5s', start_period: '30s' };
+  return { ...own, init: true, cap_drop: ['ALL'], healthcheck, volumes: [`${name}:/data`] };
 }
 
 /** The engine's file, with each process's own files as secrets that only its service is given. */

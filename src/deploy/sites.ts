@@ -25,7 +25,9 @@ function siteOf(input: unknown, at: Path, source: string): Site {
   const { address, listen } = typeof given === 'string' ? { address: given, listen: undefined } : given;
   const place = `${source}: ${pathText(at)}`;
   const { host, port } = parseAddress(address, place);
-  if (host === undefined || host === '0.0.0.0' || host === '::' || port === 0) fail(at, `must be an address that others can reach; write ${ADDRESS_RULE}`);
+  if (host === undefined || host === '0.0.0.0' || host === '::' || port === 0) {
+    fail(at, `must be an address that others can reach; write ${ADDRESS_RULE}`);
+  }
   if (listen === undefined) return { host, port };
   parseAddress(String(listen), `${place}.listen`);
   return { host, port, listen: String(listen) };

@@ -48,10 +48,11 @@ export function swarmStack(plan: Plan, { image, publish }: { image?: string; pub
   const preamble = { version: '3.8', networks: { default: { driver: 'overlay', ...addresses } } };
   const labels = new Set(parts.flatMap(({ site }) => site?.host ?? []));
   const stack = slugOf(plan.scenario.name) || 'allot';
+  const building = ['# On every node (or push it to a registry, and name it with --image):', `docker build -t ${IMAGE_TAG} ${IMAGE_FOLDER}`];
   return {
     files: containerFiles(plan, { file: STACK_FILE, preamble, service, image }),
     steps: [
-      ...(image === undefined ? ['# On every node (or push it to a registry, and name it with --image):', `docker build -t ${IMAGE_TAG} ${IMAGE_FOLDER}`] : []),
+      ...(image === undefined ? building : []),
       '# On a manager:',
       ...[...labels].map((label) => `docker node update --label-add ${SITE_LABEL}=${label} NODE`),
       `docker stack deploy -c ${STACK_FILE} ${stack}`,

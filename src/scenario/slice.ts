@@ -45,7 +45,7 @@ export async function loadSlice(path: string, swarmDimension?: number): Promise<
   if (version !== FORMAT_VERSION) {
     throw new InputError(`${path}: version is ${JSON.stringify(version)}, and this allot reads version ${FORMAT_VERSION}; upgrade allot`);
   }
-  if ('agents' in agent) throw new InputError(`${path}: this is a whole scenario, and a slice is one of its agents; \`allot deploy\` splits a scenario`);
+  if ('agents' in agent) throw new InputError(`${path}: this is a whole scenario, and a slice is one agent; \`allot deploy\` splits a scenario`);
   if (agent.id === undefined) throw new InputError(`${path}: id is missing; give the id for which this agent's key was issued`);
   const size = locating(agent, { source: path }, () => parse(whole(1, LIMITS.dimension).optional(), dimension, ['dimension']));
   return resolveAgent(agent, { dimension: size, source: path, baseDir: dirname(path) });

@@ -1,13 +1,12 @@
-import { spawnSync } from 'node:child_process';
 import { chmodSync, copyFileSync, existsSync, readdirSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { shellWord } from '../../src/deploy/names.js';
+import { certificateFlags } from '../support/programs-certificate.js';
 import { allot, BIN, scratch, start, until } from '../support/programs.js';
 import { AWKWARD_IDS, canListen, expectProportional, freePort, proportional, proportionalWithModule, put, readJson } from './support.js';
 
 const hasIpv6 = await canListen('::1');
-const hasOpenssl = spawnSync('openssl', ['version']).status === 0;
 
 const startBin = (bin, args, env = {}) => start(process.execPath, [BIN[bin], ...args], { env: { ...process.env, ...env } });
 const said = (program, words) => until(() => (program.output.stdout + program.output.stderr).includes(words), JSON.stringify(words));
@@ -40,15 +39,14 @@ describe('a bundle for hosts', () => {
     for (const name of agents) expect(readdirSync(join(out, name)).filter((file) => /^[xyz]$/.test(file))).toEqual([]);
   });
 
-  test.skipIf(!hasIpv6 || !hasOpenssl)('converges over wss:// and IPv6, and obeys allot ctl', async () => {
+  test.skipIf(!hasIpv6)('converges over wss:// and IPv6, and obeys allot ctl', async () => {
     const dir = scratch();
     const ids = ['a', 'b', 'c'];
     const sites = { coordinator: `[::1]:${await freePort()}`, agents: { b: { address: '[::1]', listen: `[::1]:${await freePort()}` } } };
     const { out, agents, runDir, launch } = await bundle(put(dir, 'scenario.json', proportional(ids)), sites, '--tls');
-    const request = 'req -x509 -newkey rsa:2048 -nodes -days 1 -subj /CN=test -addext subjectAltName=IP:::1 -keyout key.pem -out cert.pem';
-    expect(spawnSync('openssl', request.split(' '), { cwd: dir }).status).toBe(0);
+    certificateFlags(dir, ['::1']);
     for (const name of ['coordinator', ...agents]) {
-      for (const [from, to] of [['key', 'key'], ['cert', 'cert'], ['cert', 'ca']]) copyFileSync(join(dir, `${from}.pem`), join(out, name, `tls-${to}.pem`));
+      for (const kind of ['cert', 'key', 'ca']) copyFileSync(join(dir, `${kind}.pem`), join(out, name, `tls-${kind}.pem`));
     }
     for (const name of agents) launch(name);
     const coordinator = launch('coordinator', '--serve');
@@ -99,6 +97,27 @@ describe('a roster written by hand', () => {
     coordinator.child.kill('SIGINT');
     for (const { ended } of [coordinator, ...agents]) expect((await ended).code).toBe(0);
     expectProportional(swarm.result(), ['north', 'south', 'west']);
+  });
+
+  test('a restarted site keeps what it was told, until it edits its slice', async () => {
+    const swarm = await handWritten(['north', 'south']);
+    await swarm.coordinator(['--serve', ...swarm.issuing]);
+    const site = (id, weight) => swarm.agent(id, weight, join(swarm.dir, 'keys', id, 'key'), '--state', join(swarm.dir, id));
+    const restsWith = ({ child }, allocation) =>
+      until(() => {
+        const south = swarm.result().agents?.[1];
+        return south?.pid === child.pid && Math.abs(south.allocation[0] - allocation) < 1e-2;
+      }, `an allocation of ${allocation}`);
+    site('north', 1);
+    let south = site('south', 1);
+    await restsWith(south, 10);
+    await allot('ctl', '--dir', swarm.out, 'demand', 'south', 30);
+    await restsWith(south, 20);
+    for (const [weight, allocation] of [[1, 20], [3, 15]]) {
+      south.child.kill('SIGKILL');
+      await south.ended;
+      await restsWith((south = site('south', weight)), allocation);
+    }
   });
 
   test("turns away a site that shows another's key", async () => {
