@@ -225,11 +225,15 @@ export class CoordinatorRuntime extends EventEmitter<Events> implements Coordina
 
   private logProgress(): void {
     const { phase, state } = this.machine;
-    if (phase === 'assembling') this.log('info', 'waiting for agents', { missing: state.roster.present.filter(({ online }) => !online).map(({ id }) => id).slice(0, 20) });
+    if (phase === 'assembling') {
+      const missing = state.roster.present.filter(({ online }) => !online).map(({ id }) => id);
+      this.log('info', 'waiting for agents', { missing: missing.slice(0, 20) });
+    }
     if (phase !== 'running' || this.machine.throttle.paused) return;
     const { sent, received } = this.measurements;
     const own = addCounts([sent], received.flatMap((counts) => (counts ? [counts] : [])));
     const residual = state.epoch?.judge.residual?.value;
-    this.log('debug', 'progress', { round: state.round, broadcasts: state.broadcasts, residual, coordinatorBytes: bytesOf(own), coordinatorFrames: framesOf(own) });
+    const { round, broadcasts } = state;
+    this.log('debug', 'progress', { round, broadcasts, residual, coordinatorBytes: bytesOf(own), coordinatorFrames: framesOf(own) });
   }
 }

@@ -1,4 +1,4 @@
-import type { Result, Status, Verification } from '../protocol/result.js';
+import type { Algorithm, Result, Status, Verification } from '../protocol/result.js';
 import { TRAFFIC_CLASSES } from '../protocol/traffic.js';
 import { byteSize, grouped, plural, significant, table } from './format.js';
 
@@ -40,14 +40,19 @@ function verificationText({ status, cost, costGap, balanceGap, allocationGap }: 
   return `central cost ${significant(cost!, 10)}; true gaps: cost ${significant(costGap!, 2)}, balance ${significant(balanceGap!, 2)}, ${allocation}`;
 }
 
+function algorithmText({ method, step, trigger, codec, sync }: Algorithm): string {
+  const reconstruction = method === 'primal-dual' || method === 'passivity' ? ' (a reconstruction)' : '';
+  return `${method}${reconstruction}, step ${significant(step, 4)}, ${trigger}, ${codec}, ${sync}`;
+}
+
 function facts(result: Result): [string, string | undefined][] {
   const { agents, rounds, broadcasts, bytes, algorithm, periods, left, seconds } = result;
   const classes = TRAFFIC_CLASSES.filter((name) => bytes[name] > 0).map((name) => `${name} ${byteSize(bytes[name])}`);
-  const reconstruction = algorithm?.method === 'primal-dual' || algorithm?.method === 'passivity' ? ' (a reconstruction)' : '';
+  const convergedPeriods = periods?.filter(({ status }) => status === 'converged').length ?? 0;
   return [
     ['shortfall', result.shortfall && shortfallText(result.shortfall)],
     ['islands', result.islands && shortList(result.islands.map((island) => `{${shortList(island)}}`))],
-    ['periods', periods && `${grouped(periods.filter(({ status }) => status === 'converged').length)} of ${grouped(periods.length)} converged; the last is shown`],
+    ['periods', periods && `${grouped(convergedPeriods)} of ${grouped(periods.length)} converged; the last is shown`],
     ['cost', significant(result.cost, 9)],
     ['price', vectorText(result.price)],
     ['imbalance', significant(result.imbalance, 2)],
@@ -59,7 +64,7 @@ function facts(result: Result): [string, string | undefined][] {
     ['broadcasts', `${grouped(broadcasts)}, where one from each agent in each round would be ${grouped((rounds + 1) * agents.length)}`],
     ['bytes', `${byteSize(bytes.total)} ${result.accounting}: ${classes.join(', ')}`],
     ['regrouped', result.regroupings > 0 && !periods ? plural(result.regroupings, 'time') : undefined],
-    ['algorithm', algorithm ? `${algorithm.method}${reconstruction}, step ${significant(algorithm.step, 4)}, ${algorithm.trigger}, ${algorithm.codec}, ${algorithm.sync}` : undefined],
+    ['algorithm', algorithm ? algorithmText(algorithm) : undefined],
     ['time', `${seconds.startup.toFixed(2)} s to start, ${seconds.solve.toFixed(2)} s to solve`],
     ['hint', result.status === 'diverged' ? 'try a smaller --step or none; costs that fall without limit have no optimum' : undefined],
   ];
@@ -68,7 +73,8 @@ function facts(result: Result): [string, string | undefined][] {
 export function formatSummary(result: Result): string {
   const { name, status, rounds, agents, notes } = result;
   const shown = agents.length > SHOWN_AGENTS + 1 ? agents.slice(0, SHOWN_AGENTS) : agents;
-  const allocations = table([['agent', 'allocation', 'broadcasts'], ...shown.map((agent) => [agent.id, vectorText(agent.allocation), grouped(agent.broadcasts)])], 2);
+  const rows = shown.map((agent) => [agent.id, vectorText(agent.allocation), grouped(agent.broadcasts)]);
+  const allocations = table([['agent', 'allocation', 'broadcasts'], ...rows], 2);
   if (shown !== agents) allocations.push(`… and ${grouped(agents.length - shown.length)} more: --json or --out gives them all`);
   const lines = table(facts(result).filter((fact): fact is [string, string] => fact[1] !== undefined), 2);
   const indented = (block: string[]): string => block.map((line) => `  ${line}\n`).join('');

@@ -17,7 +17,7 @@ export function reachableUrl(host: string, port: number, tls: Tls | undefined): 
 
 /** PORT, HOST, HOST:PORT or [IPv6]:PORT. */
 export function parseAddress(text: string, flag: string): { host?: string; port?: number } {
-  const [, bracketed, name, port] = /^\d+$/.test(text) ? [text, undefined, undefined, text] : (/^(?:\[([\da-f:.]+)\]|([\w.-]+))?(?::(\d+))?$/i.exec(text) ?? []);
+  const [, bracketed, name, port] = /^(?:\[([\da-f:.]+)\]|([\w.-]+))?(?::(\d+))?$/i.exec(/^\d+$/.test(text) ? `:${text}` : text) ?? [];
   if ((bracketed ?? name ?? port) === undefined || Number(port ?? 0) > 65535) {
     throw new InputError(`${flag}: ${JSON.stringify(text)} is not an address; write PORT, HOST:PORT or [IPv6]:PORT, with a port up to 65535`);
   }
@@ -27,7 +27,9 @@ export function parseAddress(text: string, flag: string): { host?: string; port?
 /** The WebSocket URL of a coordinator, from that or from its HTTP one. */
 export function parseSocketUrl(text: string, flag: string): string {
   const url = URL.canParse(text) ? new URL(text) : undefined;
-  if (!url || !/^(ws|http)s?:$/.test(url.protocol)) throw new InputError(`${flag}: ${JSON.stringify(text)} is not a URL; write ws://HOST:PORT or wss://HOST:PORT`);
+  if (!url || !/^(ws|http)s?:$/.test(url.protocol)) {
+    throw new InputError(`${flag}: ${JSON.stringify(text)} is not a URL; write ws://HOST:PORT or wss://HOST:PORT`);
+  }
   return `${url.protocol.replace('http', 'ws')}//${url.host}`;
 }
 

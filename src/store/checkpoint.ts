@@ -28,7 +28,8 @@ export class CheckpointFile<T> {
     }
     if (file?.format !== this.format || file.state === undefined) return 'torn';
     if (file.version !== CHECKPOINT_VERSION) {
-      throw new InputError(`${this.path} has version ${JSON.stringify(file.version)}, and this allot reads version ${CHECKPOINT_VERSION}. Upgrade allot, or use another folder.`);
+      const versions = `has version ${JSON.stringify(file.version)}, and this allot reads version ${CHECKPOINT_VERSION}`;
+      throw new InputError(`${this.path} ${versions}. Upgrade allot, or use another folder.`);
     }
     return file.checksum === checksumOf(JSON.stringify(file.state)) ? file.state : 'torn';
   }

@@ -114,6 +114,8 @@ function readVersioned<T>(path: string, version: number, cure: string): T {
   } catch (error) {
     throw new InputError(`${path}: ${existsSync(path) ? `it cannot be read (${messageOf(error)})` : 'there is no such file'}. ${cure}`);
   }
-  if (value?.version !== version) throw new InputError(`${path}: its version is ${JSON.stringify(value?.version)}, and this allot reads version ${version}. Upgrade allot.`);
+  if (value?.version !== version) {
+    throw new InputError(`${path}: its version is ${JSON.stringify(value?.version)}, and this allot reads version ${version}. Upgrade allot.`);
+  }
   return value;
 }

@@ -74,7 +74,8 @@ describe.each(SYNCS)('in %s', (sync) => {
     expect(data.map(({ from, to, message }) => sending(from, to, message.values)).sort()).toEqual(expected.sort());
 
     // A second control: a trace is telemetry that the user asked for, and its first row shows the coordinator every demand.
-    for (const { id, demand } of agents) expect(frames.some(({ from, to, bytes }) => from === id && to === 'coordinator' && holdsAny(bytes, demand))).toBe(true);
+    const reports = frames.filter(({ to }) => to === 'coordinator');
+    for (const { id, demand } of agents) expect(reports.some(({ from, bytes }) => from === id && holdsAny(bytes, demand))).toBe(true);
   });
 
   test('a link that is always down carries nothing with the default trigger and codec', async () => {

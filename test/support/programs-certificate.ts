@@ -24,7 +24,8 @@ function alternativeName(host) {
 
 function issue(subject, publicKey, extension, signingKey) {
   const serial = der(0x02, [1, ...randomBytes(8)]);
-  const facts = [ECDSA_WITH_SHA256, named('test authority'), sequence(inDays(-1), inDays(1)), named(subject), publicKey.export({ type: 'spki', format: 'der' })];
+  const key = publicKey.export({ type: 'spki', format: 'der' });
+  const facts = [ECDSA_WITH_SHA256, named('test authority'), sequence(inDays(-1), inDays(1)), named(subject), key];
   const body = sequence(der(0xa0, der(0x02, [2])), serial, ...facts, der(0xa3, sequence(extension)));
   return new X509Certificate(sequence(body, ECDSA_WITH_SHA256, der(0x03, [0], sign('sha256', body, signingKey)))).toString();
 }

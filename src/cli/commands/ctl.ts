@@ -30,10 +30,11 @@ function parsed(text: string, parse: (text: string) => unknown): unknown {
 const describeFault = ({ id, fault: { type, ...rest } }: FaultEntry): string => `fault ${id}: ${type} ${JSON.stringify(rest)}`;
 
 function describeStatus({ name, phase, status, paused, round, residual, members, links, faults, islands }: SwarmStatus): string {
+  const rows = members.map((member) => [member.id, member.state, String(member.pid ?? ''), grouped(member.broadcasts)]);
   const broken = links.filter(({ state }) => state === 'down' || state === 'dead');
   return [
     `${name}: ${paused ? 'paused' : (status ?? phase)} in round ${grouped(round)}${residual === null ? '' : `, residual ${significant(residual, 2)}`}`,
-    ...table([['agent', 'state', 'pid', 'broadcasts'], ...members.map((member) => [member.id, member.state, String(member.pid ?? ''), grouped(member.broadcasts)])], 2),
+    ...table([['agent', 'state', 'pid', 'broadcasts'], ...rows], 2),
     ...broken.map(({ link, state }) => `link ${link.join(' – ')} is ${state}`),
     ...faults.map(describeFault),
     ...(islands ? [`islands: ${islands.map((island) => `{${island.join(', ')}}`).join(' ')}`] : []),

@@ -39,6 +39,9 @@ export function addSolveCommands(program: Command): void {
     .option('--heartbeat-ms <ms>', 'the heartbeat interval', positiveFlag)
     .action(async (file: string, flags: RunFlags) => (await import('../solve.js')).run(file, flags));
 
-  const simulate = program.command('simulate').description('the same run in one process, with computed bytes').argument('<file>', 'a scenario, a MATPOWER case or a table');
+  const simulate = program
+    .command('simulate')
+    .description('the same run in one process, with computed bytes')
+    .argument('<file>', 'a scenario, a MATPOWER case or a table');
   addSolveFlags(simulate).action(async (file: string, flags: SolveFlags) => (await import('../solve.js')).simulate(file, flags));
 }
