@@ -4,6 +4,9 @@ import { residualOf } from '../../src/protocol/coordinator/residual.js';
 import type { RunState } from '../../src/protocol/coordinator/state.js';
 import type { Message } from '../../src/protocol/messages.js';
 
+/** After a regrouping, a link that has yet to carry a price reads as a gap the size of the price itself. */
+const ROUNDS_TO_SETTLE = 10;
+
 type Snapshot = Message<'snapshot'>;
 
 /** The agents' answers to one probe. Lists go by position in the status's `members`, with null for one that gave none. */
@@ -34,9 +37,10 @@ function depthOf({ members, links, linksOf }: Network): number {
   return deepest;
 }
 
-function estimateResidual({ epoch, settings, islands }: RunState, snapshots: Snapshot[]): number | null {
+function estimateResidual({ epoch, settings, islands, round }: RunState, snapshots: Snapshot[]): number | null {
   const gauges = snapshots.flatMap((snapshot) => snapshot.gauges ?? []);
   if (!epoch || islands || gauges.length < snapshots.length) return null;
+  if (epoch.network.firstRound > 0 && round < epoch.network.firstRound + ROUNDS_TO_SETTLE) return null;
   return shorten(residualOf(gauges, depthOf(epoch.network), epoch.plan.choice.priceScale, settings.stop.tolerance).value, 3);
 }
 
