@@ -52,8 +52,8 @@ export class Links {
     return [...this.ledgers].map(([peer, ledger]) => ({ peer, counts: ledger.sent }));
   }
 
-  send(peer: number, message: Message): void {
-    this.links.get(peer)?.channel?.send(message);
+  channelTo(peer: number): Channel | undefined {
+    return this.links.get(peer)?.channel;
   }
 
   set(ownIndex: number, peers: readonly Peer[], keyOf: (peer: Peer) => Key): void {

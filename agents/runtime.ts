@@ -137,8 +137,8 @@ export class AgentRuntime implements AgentHost {
     this.control.send(message);
   }
 
-  sendToPeer(peer: number, message: Message): void {
-    this.links.send(peer, message);
+  outletTo(peer: number): Channel | undefined {
+    return this.links.channelTo(peer);
   }
 
   setPeers(ownIndex: number, peers: readonly Peer[]): void {

@@ -50,8 +50,8 @@ export class SimAgent extends SimProcess implements AgentHost, EndHandler {
     this.control?.send(message);
   }
 
-  sendToPeer(peer: number, message: Message): void {
-    this.links.get(peer)?.end?.send(message);
+  outletTo(peer: number): End | undefined {
+    return this.links.get(peer)?.end;
   }
 
   setPeers(ownIndex: number, peers: readonly Peer[]): void {

@@ -5,6 +5,7 @@ import { CLASS_INDEX, countFrame, type Counts, wireSize } from '../protocol/traf
 import { Violation } from '../protocol/violation.js';
 import { classIndexOf, decodeFrame, encodeFrame, frameSize } from '../protocol/wire/frame.js';
 import { Clock } from './clock.js';
+import { Mailboxes } from './mailboxes.js';
 import type { SimProcess } from './process.js';
 
 /** The HTTP upgrade on loopback, and the two frames that authenticate. */
@@ -32,6 +33,7 @@ type Arrival = Message | 'open' | 'close';
 /** One end of a connection. */
 export class End {
   other!: End;
+  otherMailbox = 0;
   open = true;
   /** For the handler: whom this end leads to. */
   tag = -1;
@@ -51,7 +53,7 @@ export class End {
     const { network } = this;
     countFrame(this.counts, classIndexOf(message), wireSize(frameSize(message), this.dialled));
     network.options.tap?.(this.process, this.other.process, message);
-    if (network.instant) network.enqueue(this.other, message);
+    if (network.instant) network.mailboxes.post(this.otherMailbox, this.other, message);
     else this.transmit(decodeFrame(encodeFrame(message, 0), 0));
   }
 
@@ -107,36 +109,15 @@ export interface Endpoint {
 
 export class Network {
   readonly clock = new Clock();
-  /** Until something needs time, messages go by reference through a plain queue. */
+  /** Until something needs time, messages go by reference through the mailboxes. */
   instant: boolean;
-  private ends: End[] = [];
-  private messages: Message[] = [];
-  private queued = 0;
-  private spareEnds: End[] = [];
-  private spareMessages: Message[] = [];
+  readonly mailboxes = new Mailboxes<End>();
 
   constructor(
     readonly options: NetworkOptions,
     readonly random: () => number,
   ) {
     this.instant = options.latencyMs === undefined;
-  }
-
-  enqueue(end: End, message: Message): void {
-    this.ends[this.queued] = end;
-    this.messages[this.queued++] = message;
-  }
-
-  /** Delivers what is queued, which may queue more, and returns how many that was. */
-  flush(): number {
-    const { ends, messages, queued } = this;
-    this.ends = this.spareEnds;
-    this.messages = this.spareMessages;
-    this.queued = 0;
-    for (let m = 0; m < queued; m++) ends[m].arrive(messages[m]);
-    this.spareEnds = ends;
-    this.spareMessages = messages;
-    return queued;
   }
 
   delayMs(from: SimProcess, to: SimProcess): number {
@@ -154,7 +135,9 @@ export class Network {
       return end;
     });
     near.other = far;
+    near.otherMailbox = to.process.mailbox;
     far.other = near;
+    far.otherMailbox = from.process.mailbox;
     if (this.instant) to.handler.onOpen(far);
     else near.transmit('open');
     from.handler.onOpen(near);

@@ -11,6 +11,7 @@ interface Impairment extends Sabotage {
 /** What agents and the coordinator share in the simulator: they can be killed, frozen, and cut off. */
 export abstract class SimProcess {
   alive = true;
+  readonly mailbox: number;
   readonly ends = new Set<End>();
   private life = 0;
   private thawAt = -1;
@@ -20,7 +21,9 @@ export abstract class SimProcess {
   constructor(
     readonly name: string,
     protected readonly network: Network,
-  ) {}
+  ) {
+    this.mailbox = network.mailboxes.open();
+  }
 
   /** Begins a life from whatever was stored. */
   abstract boot(): void;

@@ -66,7 +66,7 @@ export class SimSwarm {
     const { clock } = network;
     const realZero = performance.now() - clock.now;
     for (let events = 0; !this.outcome; ) {
-      const delivered = network.flush();
+      const delivered = network.mailboxes.deliver();
       if (delivered === 0) {
         const { nextAt } = clock;
         if (nextAt === undefined || nextAt > untilMs) return undefined;

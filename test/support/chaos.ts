@@ -29,7 +29,8 @@ function mishaps(d, swarm, kind) {
     coordinator.machine.addFault(makeFault(d, present(), [a, b].map((index) => roster().members[index].id), coordinator.machine.state.round));
   };
   const cutOff = (from, to) => from.suffer({ type: 'black-hole', fault: d.whole(1e6, 1e9), durationMs: d.logUniform(10, 30_000) }, to);
-  let membershipChanged = false;
+  // A coordinator that loses its disk starts from the first roster, so a run has that or changes of membership.
+  let upheaval;
   return [
     () => order(randomAnnouncedFault),
     () => order(randomSilentFault),
@@ -47,10 +48,10 @@ function mishaps(d, swarm, kind) {
       agent.stored = undefined;
     },
     () => {
-      if (membershipChanged) return;
+      if (upheaval === 'membership') return;
       coordinator.suffer({ type: 'kill' });
       coordinator.stored = undefined;
-      membershipChanged = undefined;
+      upheaval = 'amnesia';
     },
     async () => {
       const agent = someone();
@@ -58,13 +59,14 @@ function mishaps(d, swarm, kind) {
     },
     () => {
       const agent = someone();
-      if (membershipChanged === undefined || !awake(agent) || [...agents.values()].filter((other) => !other.leaving).length <= 2) return;
-      membershipChanged = agent.leaving = true;
+      if (upheaval === 'amnesia' || !awake(agent) || [...agents.values()].filter((other) => !other.leaving).length <= 2) return;
+      upheaval = 'membership';
+      agent.leaving = true;
       agent.machine.leave();
     },
     async () => {
-      if (membershipChanged === undefined) return;
-      membershipChanged = true;
+      if (upheaval === 'amnesia') return;
+      upheaval = 'membership';
       swarm.add(await holdingOf(randomAgent(d, `n${agents.size}`, kind)));
     },
   ];

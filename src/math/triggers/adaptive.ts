@@ -6,7 +6,8 @@
  */
 import { type Observation, precisionFor, type Trigger, type TriggerFactory } from './trigger.js';
 
-const SIGMA = Number(process.env.SIGMA ?? 0.45);
+/** On linear costs the first term alone stops converging a little above 0.6. */
+const SIGMA = 0.45;
 const ARMING_ROUNDS = 100;
 const CAP_ROUNDS = 1000;
 

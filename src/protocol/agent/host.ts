@@ -1,13 +1,18 @@
 import type { LinkTally, Message, Peer, Sabotage } from '../messages.js';
 
+export interface Outlet {
+  send(message: Message): void;
+}
+
 /**
  * What an agent's state machine asks of the world: a process gives it sockets and a disk, the simulator
  * a virtual network. No call may re-enter the machine. A message is valid only until the next round,
- * so a host that keeps one longer must encode it. Sending where there is no connection does nothing.
+ * so a host that keeps one longer must encode it. Sending on a connection that has closed does nothing.
  */
 export interface AgentHost {
   send(message: Message): void;
-  sendToPeer(peer: number, message: Message): void;
+  /** The present connection to a neighbour. An epoch keeps the ones it began with. */
+  outletTo(peer: number): Outlet | undefined;
   /** Keeps a connection to each of these and to no one else. The agent dials those that have a port. */
   setPeers(ownIndex: number, peers: readonly Peer[]): void;
   /** Closes the connection, and later reports it as down like any other. */

@@ -1,5 +1,5 @@
 import type { Problem } from '../../math/methods/method.js';
-import { type Message, type PriceMessage, PROTOCOL_VERSION } from '../messages.js';
+import { type Message, PROTOCOL_VERSION } from '../messages.js';
 import { atPeriod } from '../settings.js';
 import { insist, Violation } from '../violation.js';
 import { costOf, gaugesOf, profileOf, withinLimits } from './gauges.js';
@@ -7,7 +7,7 @@ import type { AgentHost } from './host.js';
 import { Iterate } from './iterate.js';
 import { finite, firstMemory, type Holding, type Memory, memoryOf, problemOf, resultOf } from './memory.js';
 import { Rounds } from './rounds.js';
-import { checkPlan, settledFlows } from './settlement.js';
+import { checkPlan, isLive, settledFlows } from './settlement.js';
 
 /** Links come up in a rush; this long after one does, the agent reports those that are still missing. */
 const REPORT_DELAY_MS = 500;
@@ -23,10 +23,8 @@ export interface AgentCheckpoint {
 
 interface Neighbour {
   connected: boolean;
-  /** The last `sync` on the present connection. Prices count only if they follow this epoch's. */
+  /** The last `sync` on the present connection. */
   sync?: Message<'sync'>;
-  /** Its position in the plan while the link is live, and otherwise −1. */
-  link: number;
 }
 
 /**
@@ -105,16 +103,14 @@ export class AgentMachine {
     }
   }
 
+  /** Rounds begin only after each neighbour's `sync`, and so after every price of an earlier epoch. */
   onPeerMessage(peer: number, message: Message): void {
+    if (message.kind === 'innovation' || message.kind === 'price') return this.rounds?.receive(peer, message);
+    insist(message.kind === 'sync', 'a neighbour may send only prices and flows');
+    insist(!message.flow || message.flow.length === this.problem.demand.length, 'a flow has the wrong dimension');
     const neighbour = this.neighbours.get(peer);
-    if (!neighbour) return;
-    if (message.kind === 'sync') {
-      insist(!message.flow || message.flow.length === this.problem.demand.length, 'a flow has the wrong dimension');
-      neighbour.sync = message;
-      return this.beginIfSettled();
-    }
-    insist(message.kind === 'innovation' || message.kind === 'price', 'a neighbour may send only prices and flows');
-    if (neighbour.sync?.epoch === this.epoch && neighbour.link >= 0) this.rounds?.receive(neighbour.link, message as PriceMessage);
+    if (neighbour) neighbour.sync = message;
+    this.beginIfSettled();
   }
 
   onPeerChange(peer: number, connected: boolean): void {
@@ -122,6 +118,7 @@ export class AgentMachine {
     if (!neighbour) return;
     neighbour.connected = connected;
     neighbour.sync = undefined;
+    this.rounds?.lose(peer);
     if (!connected || this.missing().length === 0) return this.report();
     this.reportDue = true;
     this.host.setTimer(REPORT_DELAY_MS);
@@ -192,7 +189,7 @@ export class AgentMachine {
     this.reporting = true;
     if (period !== this.period) this.enterPeriod(period);
     if (peers) {
-      this.neighbours = new Map(peers.map(({ index }) => [index, this.neighbours.get(index) ?? { connected: false, link: -1 }]));
+      this.neighbours = new Map(peers.map(({ index }) => [index, this.neighbours.get(index) ?? { connected: false }]));
       this.host.setPeers(this.index, peers);
     }
     // At first every link is missing, and saying so would only cost bytes.
@@ -212,13 +209,10 @@ export class AgentMachine {
     checkPlan(plan, (peer) => this.neighbours.has(peer));
     this.plan = plan;
     const flows = new Map(this.memory.flows);
-    for (const neighbour of this.neighbours.values()) neighbour.link = -1;
-    plan.links.forEach(({ peer, settlement }, link) => {
-      if (settlement === 'keep' || settlement === 'drop') return;
-      this.neighbours.get(peer)!.link = link;
+    for (const { peer, settlement } of plan.links.filter(isLive)) {
       const flow = settlement === 'give' ? flows.get(peer) : undefined;
-      this.host.sendToPeer(peer, { kind: 'sync', epoch: this.epoch, flow: flow && Float64Array.from(flow) });
-    });
+      this.host.outletTo(peer)?.send({ kind: 'sync', epoch: this.epoch, flow: flow && Float64Array.from(flow) });
+    }
     this.beginIfSettled();
   }
 
@@ -226,7 +220,8 @@ export class AgentMachine {
   private beginIfSettled(): void {
     const { plan, problem, memory } = this;
     if (!plan) return;
-    for (const { link, sync } of this.neighbours.values()) if (link >= 0 && sync?.epoch !== this.epoch) return;
+    // Backwards, since neighbours tend to answer in order and a hub would otherwise scan its links once for each.
+    if (plan.links.findLast((link) => isLive(link) && this.neighbours.get(link.peer)!.sync?.epoch !== this.epoch)) return;
     const flows = settledFlows(plan.links, memory, (peer) => this.neighbours.get(peer)?.sync?.flow);
     const origin = { index: this.index, allocation: withinLimits(problem, memory.allocation), price: memory.price, flows };
     this.rounds = new Rounds(new Iterate(problem, this.holding.spec.trigger, plan, origin), this.host);

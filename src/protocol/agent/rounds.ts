@@ -1,8 +1,9 @@
 import type { Message, PriceMessage } from '../messages.js';
 import { insist, Violation } from '../violation.js';
 import { auditOf } from './gauges.js';
+import type { AgentHost, Outlet } from './host.js';
 import type { Iterate } from './iterate.js';
-import type { AgentHost } from './host.js';
+import { isLive } from './settlement.js';
 
 /** Looking ahead is wasted past the next wake-up, so the horizon follows the recent gaps between wake-ups. */
 const MIN_HORIZON = 8;
@@ -15,7 +16,10 @@ export class Rounds {
   private phase: 'waiting' | 'open' | 'checked' | 'stuck' = 'waiting';
   /** Prices may overtake the tick, so they wait here, by link, until their round is known. */
   private readonly inbox: (PriceMessage | undefined)[];
+  /** In ascending order. */
   private readonly peers: number[];
+  /** By link; undefined where the link is dead, or has lost the connection on which the epoch began. */
+  private readonly outlets: (Outlet | undefined)[];
   private readonly done: Message<'done'> = { kind: 'done', promise: 0 };
   private received = 0;
   private expected = 0;
@@ -29,12 +33,13 @@ export class Rounds {
     private readonly host: AgentHost,
   ) {
     this.peers = iterate.plan.links.map((link) => link.peer);
+    this.outlets = iterate.plan.links.map((link) => (isLive(link) ? host.outletTo(link.peer) : undefined));
     this.inbox = this.peers.map(() => undefined);
     this.lastTicked = iterate.round - 1;
   }
 
   tick({ expected, skip, graph }: Message<'tick' | 'check'>, lookBack: number): void {
-    const { iterate, peers } = this;
+    const { iterate, outlets } = this;
     insist(this.phase === 'waiting', 'a tick came before the last round ended');
     insist(graph < iterate.plan.graphCount && skip <= MAX_HORIZON, 'a tick is out of range');
     this.lastTicked += skip + 1;
@@ -45,9 +50,9 @@ export class Rounds {
       return this.host.send({ kind: 'overflow' });
     }
     iterate.open(graph);
-    for (let link = 0; link < peers.length; link++) {
+    for (let link = 0; link < outlets.length; link++) {
       const message = iterate.messageFor(link);
-      if (message) this.host.sendToPeer(peers[link], message);
+      if (message) outlets[link]?.send(message);
     }
     this.phase = 'open';
     this.expected = expected;
@@ -55,9 +60,15 @@ export class Rounds {
     if (this.received >= expected) this.finishExchange();
   }
 
-  receive(link: number, message: PriceMessage): void {
+  lose(peer: number): void {
+    const link = this.linkTo(peer);
+    if (link >= 0) this.outlets[link] = undefined;
+  }
+
+  receive(peer: number, message: PriceMessage): void {
+    const link = this.linkTo(peer);
+    if (link < 0 || !this.outlets[link]) return;
     insist(this.inbox[link] === undefined, 'a second price came in one round');
-    insist(message.values.length === this.iterate.said.length, 'a price has the wrong dimension');
     this.inbox[link] = message;
     if (++this.received >= this.expected && this.phase === 'open') this.finishExchange();
   }
@@ -88,6 +99,17 @@ export class Rounds {
     this.host.send(this.done);
   }
 
+  private linkTo(peer: number): number {
+    const { peers } = this;
+    let low = 0;
+    for (let high = peers.length - 1; low < high; ) {
+      const middle = (low + high) >> 1;
+      if (peers[middle] < peer) low = middle + 1;
+      else high = middle;
+    }
+    return peers[low] === peer ? low : -1;
+  }
+
   private finishExchange(): void {
     const { iterate, inbox } = this;
     for (let link = 0; link < inbox.length; link++) {
@@ -110,6 +132,7 @@ export class Rounds {
   private hear(link: number, message: PriceMessage): boolean {
     try {
       insist(this.received === this.expected, 'more prices came than the coordinator announced');
+      insist(message.values.length === this.iterate.said.length, 'a price has the wrong dimension');
       insist(this.iterate.weightNow(link) > 0, 'a price came over a link that is down');
       this.iterate.hear(link, message);
       return true;

@@ -2,7 +2,10 @@ import type { Message, PlannedLink } from '../messages.js';
 import { insist } from '../violation.js';
 import type { Memory } from './memory.js';
 
+export const isLive = ({ settlement }: PlannedLink): boolean => settlement !== 'keep' && settlement !== 'drop';
+
 export function checkPlan({ links, graphCount, outages = [], switching }: Message<'start'>, isPeer: (peer: number) => boolean): void {
+  insist(links.every((link, position) => position === 0 || links[position - 1].peer < link.peer), 'a plan is out of order');
   for (const link of links) {
     insist(isPeer(link.peer), 'a plan names a stranger');
     insist(link.weights.length === graphCount && link.weights.every((weight) => weight >= 0), 'a plan has bad weights');

@@ -12,8 +12,10 @@ import { Tuner } from './tuner.js';
 const TOLERANCE_FACTOR = 5;
 /** An allocation this many times its first size is no longer on its way to an optimum. */
 const RUNAWAY = 1e12;
-const MIN_AUDIT_GAP = 4;
-const env = (name: string, fallback: number): number => Number(process.env[name] ?? fallback);
+/** In rounds. A restart leaves X and s unmatched for one round, so the least gap must be more. */
+const AUDIT_GAP = { least: 4, usual: 12, most: 10_000 };
+/** The tuner acts only at audits, so where there is one they thin out slowly: by this share of the epoch's age. */
+const TUNED_GAP_SHARE = 0.06;
 
 export type Finding = 'converged' | 'diverged' | 'pinned' | 'unfinished';
 
@@ -44,7 +46,7 @@ export class Judge {
       this.tuner = new Tuner(firstStep, choice.adaptable ? choice.step : undefined, degrees);
     }
     // One agent at the margin among n makes the prices swing with a period that grows as √n.
-    this.usualGap = Math.round(env('G0', 12) + env('G1', 2) * Math.sqrt(Math.min(members.length, 400)));
+    this.usualGap = Math.round(AUDIT_GAP.usual + 2 * Math.sqrt(Math.min(members.length, 400)));
     this.due = firstRound + this.usualGap;
   }
 
@@ -81,12 +83,12 @@ export class Judge {
     const { lookBack, hops } = this.reach;
     const age = round + 1 - this.network.firstRound;
     const { value } = this.residual!;
-    const longest = Math.max(this.usualGap, this.tuner ? env('GROW', 0.06) * age : Math.min(age, 10_000));
+    const longest = Math.max(this.usualGap, Math.min(AUDIT_GAP.most, this.tuner ? TUNED_GAP_SHARE * age : age));
     const rate = this.previous ? Math.log(this.previous.value / value) / (round - this.previous.round) : 0;
     const forecast = rate > 0 && value > this.target ? 1 + (1.1 * Math.log(value / this.target)) / rate : Infinity;
     const wasSplit = hops === Infinity || lookBack > round - (this.previous?.round ?? this.network.firstRound);
     this.previous = { round, value };
-    this.due = round + Math.ceil(clamp(forecast, Math.max(MIN_AUDIT_GAP, longest / 16), longest));
+    this.due = round + Math.ceil(clamp(forecast, Math.max(AUDIT_GAP.least, longest / 16), longest));
     return this.tuner?.advise(age, gauges, wasSplit) ?? { kind: 'steer' };
   }
 

@@ -57,7 +57,7 @@ export class Roster {
     return this.members.filter((member) => !member.left);
   }
 
-  /** The links between present members. */
+  /** The links between present members, ordered so that each member meets its neighbours by index. */
   get links(): UnionLink[] {
     return (this.union ??= this.unite());
   }
@@ -130,6 +130,6 @@ export class Roster {
         byKey.get(key)!.weights[g] = weight;
       }
     });
-    return [...byKey.values()];
+    return [...byKey.values()].sort((x, y) => x.key - y.key);
   }
 }

@@ -13,17 +13,18 @@ import { clamp } from '../../math/vector.js';
 import { fromLevel } from '../level.js';
 import type { Gauges, Message } from '../messages.js';
 
-const env = (name: string, fallback: number): number => Number(process.env[name] ?? fallback);
 /** Thresholds on (mean speed over the window) / (present speed). */
-const CIRCLING = env('CIRC', 0.4);
-const CREEPING = env('CREEP', 0.8);
+const CIRCLING = 0.4;
+const CREEPING = 0.8;
 /** How far the travel of flows must outweigh that of prices, or the reverse, on a clean line and on a noisy one. */
-const LOPSIDED = { straight: 2, stalled: env('LOP', 8) };
-const MAX_STEP_FACTOR = env('MAXF', 10);
+const LOPSIDED = { straight: 2, stalled: 8 };
+const CAUTION = 0.9;
+const MAX_STEP_FACTOR = 10;
 const MAX_STEP_DRIFT = 1e12;
 /** A window older than this share of the epoch remembers too much of a path that has since bent. */
 const MAX_WINDOW_SHARE = 0.36;
-const PUMPED = env('PUMP', 30);
+/** A speed this many times its lowest is no noise. */
+const PUMPED = 30;
 const MIN_DAMPING = 2 ** -8;
 
 interface Motion {
@@ -56,7 +57,7 @@ export class Tuner {
     const { speed, straightness, flowsOverPrices } = this.motion(gauges, rounds);
     if (split !== this.wasSplit) this.lowestSpeed = Infinity;
     const pumped = speed > PUMPED * this.lowestSpeed && straightness < CIRCLING && this.damping > MIN_DAMPING;
-    const lopsided = straightness > CREEPING ? LOPSIDED.straight : speed > this.lastSpeed * env('STALL', 0.5) ? LOPSIDED.stalled : Infinity;
+    const lopsided = straightness > CREEPING ? LOPSIDED.straight : speed > this.lastSpeed / 2 ? LOPSIDED.stalled : Infinity;
     const creeping = !pumped && !split && this.homeStep !== undefined && Math.max(flowsOverPrices, 1 / flowsOverPrices) > lopsided;
     const circling = !creeping && straightness < CIRCLING;
     if (pumped) this.damping /= 2;
@@ -87,7 +88,7 @@ export class Tuner {
 
   private rebalance(flowsOverPrices: number, homeStep: number): void {
     const direction = Math.sign(flowsOverPrices - 1);
-    if (direction === -this.lastDirection) this.boldness *= env('DAMP', 0.9);
+    if (direction === -this.lastDirection) this.boldness *= CAUTION;
     this.lastDirection = direction;
     const factor = clamp(flowsOverPrices, MAX_STEP_FACTOR ** -2, MAX_STEP_FACTOR ** 2) ** this.boldness;
     this.step = clamp(this.step * factor, homeStep / MAX_STEP_DRIFT, homeStep * MAX_STEP_DRIFT);
