@@ -1,5 +1,5 @@
 /** Every message, its fields in wire order, and its byte class. docs/protocol.md tells how they are used. */
-import { MAX_LEVEL } from './level.js';
+import { coarse, fine } from './level.js';
 import { CODECS, METHODS, TRIGGERS } from './settings.js';
 import type { TrafficClass } from './traffic.js';
 import { bytes, count, flag, integer, list, oneOf, optional, orZero, positive, real, type Shape, type Struct, struct, text, type ValueOf, vector } from './wire/fields.js';
@@ -8,7 +8,8 @@ import { riceCodes } from './wire/rice.js';
 export const PROTOCOL_VERSION = 1;
 export const LINK_KEY_BYTES = 16;
 
-const level = optional(integer(-MAX_LEVEL, MAX_LEVEL));
+const level = optional(integer(-coarse.maxLevel, coarse.maxLevel));
+const fineLevel = optional(integer(-fine.maxLevel, fine.maxLevel));
 const port = integer(0, 65535);
 
 /** How far an agent's flows have come. Two agents with equal stamps agree on their link's flow. */
@@ -19,9 +20,9 @@ const profile = struct({
   /** `constrained` stands for limits, kinks or an unknown Lipschitz constant. */
   shape: oneOf(['smooth', 'constrained', 'coupled']),
   priceScale: level,
-  demandScale: level,
-  /** Absent if any limit is infinite. */
-  rangeScale: optional(struct({ level })),
+  quantityScale: level,
+  /** Quantity over price: the step that would suit this agent alone. Absent if either is zero. */
+  ownStep: optional(positive),
   lipschitz: optional(real),
   periods: orZero(count),
 });
@@ -45,17 +46,17 @@ const switching = struct({
 /** Residuals and sizes, as levels. */
 const gauges = {
   /** The root of Σ ‖ŝ_i − ŝ_j‖² over the links that the coordinator asked about. */
-  gap: level,
+  gap: fineLevel,
   /** ‖s − ŝ‖. */
-  error: level,
+  error: fineLevel,
   price: level,
   allocation: level,
   compliance: level,
   /** ‖X − v‖. These sum to no less than ‖Σ X − Σ C‖. */
-  imbalance: level,
+  imbalance: fineLevel,
   /** How far price and flows have moved since averaging began. */
-  priceMove: level,
-  flowMove: level,
+  priceMove: fineLevel,
+  flowMove: fineLevel,
   /** Bit 0: some coordinate is at its upper limit. Bit 1: some is at its lower. */
   pinned: orZero(integer(0, 3)),
 };
@@ -82,7 +83,7 @@ function message<S extends Shape>(trafficClass: TrafficClass, shape: S): { traff
 
 /** A message's code is its position here, so new ones go last. The first four fit the header into one byte. */
 export const MESSAGES = {
-  innovation: message('data', { values: riceCodes, shift: orZero(integer(-2200, 2200)) }),
+  innovation: message('data', { values: riceCodes, shift: orZero(integer(-2200, 2200)), unit: optional(positive) }),
   price: message('data', { values: vector }),
   tick: message('control', tick),
   /** Twice the rounds for which the agent will be silent, plus one if it has not looked further than that. */

@@ -6,7 +6,7 @@ export const RESULT_VERSION = 1;
 
 export type Status = 'converged' | 'max-rounds' | 'infeasible' | 'partitioned' | 'diverged' | 'interrupted';
 
-/** One line of a trace. An agent that took no part in the round has null. */
+/** One line of a trace. An agent that took no part in the round, or died with its record of it, has null. */
 export interface TraceRow {
   k: number;
   /** δ(k), from 1. */

@@ -82,13 +82,13 @@ export class Rounds {
   /** Catches up to a round that the coordinator vouches for, without moving any later bit. */
   catchUp(round: number): void {
     if (this.phase === 'waiting') this.iterate.coastTo(Math.min(round, this.iterate.round + MAX_HORIZON));
+    this.sendSamples();
   }
 
   /** Brings the flows to the start of `round`, where the neighbours will leave theirs too. */
   align(round: number): void {
     if (this.phase === 'waiting' && this.iterate.round === round + 1) this.iterate.retractLastRound();
     else this.catchUp(round);
-    this.sendSamples();
   }
 
   promise(): void {

@@ -2,7 +2,7 @@ import { InputError } from '../../errors.js';
 import type { Recursion } from '../../math/methods/index.js';
 import { type EigenvalueSolver, MAX_AGENTS_FOR_EIGENVALUES, spectralRadius } from '../../math/spectrum.js';
 import { largest, sum } from '../../math/vector.js';
-import { fromLevel } from '../level.js';
+import { coarse } from '../level.js';
 import type { Profile } from '../messages.js';
 import type { Link, RunSettings } from '../settings.js';
 
@@ -18,7 +18,7 @@ export interface Choice {
   step: number;
   /** Whether the coordinator may change the step as the run goes. */
   adaptable: boolean;
-  /** A typical marginal cost and a typical quantity at the start, to tell what counts as zero and as huge. */
+  /** A typical marginal cost and the largest quantity at the start, to tell what counts as zero and as huge. */
   priceScale: number;
   quantityScale: number;
   warning?: string;
@@ -30,12 +30,11 @@ function geometricMean(values: number[]): number {
   return positive.length > 0 ? Math.exp(sum(positive.map(Math.log)) / positive.length) : 0;
 }
 
-/** A limit far beyond the demand, such as 9999 for "none", says nothing of how far an agent will move. */
-function typicalQuantity(profiles: readonly Profile[]): number {
-  const demand = sum(profiles.map((profile) => fromLevel(profile.demandScale))) / profiles.length;
-  const ranges = profiles.map(({ rangeScale }) => (rangeScale ? fromLevel(rangeScale.level) : 2 * demand));
-  const range = sum(ranges) / profiles.length;
-  return Math.min(range || Infinity, 2 * demand || Infinity, range || demand ? Infinity : 1);
+/** The mean of the agents' own steps, in which one whose price is almost nothing counts only as a large one. */
+function typicalStep(profiles: readonly Profile[]): number | undefined {
+  const steps = profiles.flatMap(({ ownStep }) => ownStep ?? []).sort((a, b) => a - b);
+  const ceiling = steps[Math.floor(0.8 * (steps.length - 1))];
+  return steps.length > 0 ? sum(steps.map((step) => Math.min(step, ceiling))) / steps.length : undefined;
 }
 
 function chooseMethod(profiles: readonly Profile[], { method, trigger, step }: RunSettings['algorithm']): Recursion {
@@ -62,20 +61,21 @@ export function mayNeedEigenvalues({ algorithm }: RunSettings, agents: number): 
 /** The method and its first step, from the agents' scalars and the graphs. */
 export function choose(profiles: readonly Profile[], algorithm: RunSettings['algorithm'], size: number, graphs: readonly Link[][], solver?: EigenvalueSolver): Choice {
   const method = chooseMethod(profiles, algorithm);
-  const priceScale = geometricMean(profiles.map((profile) => fromLevel(profile.priceScale))) || 1;
-  const quantityScale = typicalQuantity(profiles);
+  const priceScale = geometricMean(profiles.map((profile) => coarse.fromLevel(profile.priceScale))) || 1;
+  const quantityScale = largest(profiles.map((profile) => coarse.fromLevel(profile.quantityScale))) || 1;
+  const ownStep = typicalStep(profiles) ?? quantityScale / priceScale;
   const choice = (step: number): Choice => ({ method, step: algorithm.step ?? step, adaptable: false, priceScale, quantityScale });
 
   if (method === 'proximal') {
     const meanDegree = (2 * sum(graphs.flat().map(([, , weight]) => weight))) / graphs.length / profiles.length;
-    return { ...choice(quantityScale / priceScale / (meanDegree || 1)), adaptable: algorithm.step === undefined };
+    return { ...choice(ownStep / (meanDegree || 1)), adaptable: algorithm.step === undefined };
   }
   const radius = spectralRadius(size, graphs, solver);
   const lipschitz = method === 'coupled' ? 2 * radius : largest(profiles.map(({ lipschitz = 0 }) => lipschitz));
   if (method === 'primal-dual' || method === 'passivity') return choice(RIVAL_STEPS[method] / Math.max(1, method === 'primal-dual' ? lipschitz : 1));
 
   const bound = 1 / (4 * radius * lipschitz);
-  if (!Number.isFinite(bound)) return choice(quantityScale / priceScale);
+  if (!Number.isFinite(bound)) return choice(ownStep);
   const warning = `The step ${algorithm.step} is not below Theorem 1's bound of ${bound.toPrecision(4)}, so the run may diverge.`;
   return { ...choice(SAFETY * bound), warning: (algorithm.step ?? 0) >= bound ? warning : undefined };
 }

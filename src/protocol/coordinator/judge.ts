@@ -19,6 +19,11 @@ const TUNED_GAP_SHARE = 0.06;
 
 export type Finding = 'converged' | 'diverged' | 'pinned' | 'unfinished';
 
+interface Reading {
+  round: number;
+  value: number;
+}
+
 /** Reads the audits of one epoch: says what they show, how to steer, and when the next is due. */
 export class Judge {
   /** The round of the next audit. */
@@ -27,7 +32,8 @@ export class Judge {
   private target: number;
   private readonly tuner: Tuner | undefined;
   private readonly usualGap: number;
-  private previous: { round: number; value: number } | undefined;
+  private first: Reading | undefined;
+  private previous: Reading | undefined;
   private reach: Reach = { lookBack: 0, hops: Infinity };
   private firstSize = 0;
   private capacityKnown = false;
@@ -84,10 +90,13 @@ export class Judge {
     const age = round + 1 - this.network.firstRound;
     const { value } = this.residual!;
     const longest = Math.max(this.usualGap, Math.min(AUDIT_GAP.most, this.tuner ? TUNED_GAP_SHARE * age : age));
-    const rate = this.previous ? Math.log(this.previous.value / value) / (round - this.previous.round) : 0;
+    const rateSince = (then: Reading | undefined): number => (then ? Math.log(then.value / value) / (round - then.round) : 0);
+    // One noisy reading must not put the next audit far beyond the finish.
+    const rate = Math.max(rateSince(this.previous), rateSince(this.first));
     const forecast = rate > 0 && value > this.target ? 1 + (1.1 * Math.log(value / this.target)) / rate : Infinity;
     const wasSplit = hops === Infinity || lookBack > round - (this.previous?.round ?? this.network.firstRound);
     this.previous = { round, value };
+    this.first ??= this.previous;
     this.due = round + Math.ceil(clamp(forecast, Math.max(AUDIT_GAP.least, longest / 16), longest));
     return this.tuner?.advise(age, gauges, wasSplit) ?? { kind: 'steer' };
   }

@@ -216,6 +216,8 @@ export class CoordinatorMachine {
     this.invited.delete(member.id);
     this.expected.delete(member);
     this.host.store(true);
+    // The probe makes it run, and so report, the silent rounds that it still owes the trace.
+    if (this.trace && member.status) this.host.send(member.index, { kind: 'probe', round: this.state.round });
     if (member.online) this.host.send(member.index, { kind: 'count', last: true });
     this.regroupIfAssembled();
   }

@@ -1,6 +1,6 @@
 /** How far the swarm can be from the optimum, judged from the agents' gauges alone. docs/algorithm.md derives the bounds. */
 import { norm, sum, sumVectors } from '../../math/vector.js';
-import { fromLevel } from '../level.js';
+import { coarse, fine } from '../level.js';
 import type { Gauges, Message } from '../messages.js';
 
 /** A total this far below its parts, or a price this far below its start, is taken as zero and held to an absolute accuracy. */
@@ -28,14 +28,14 @@ export function residualOf(gauges: readonly Gauges[], hops: number, priceScale: 
   let complianceSquares = 0;
   let imbalance = 0;
   for (const agent of gauges) {
-    const gap = fromLevel(agent.gap);
+    const gap = fine.fromLevel(agent.gap);
     largestGap = Math.max(largestGap, gap);
     gapSquares += gap * gap;
-    largestError = Math.max(largestError, fromLevel(agent.error));
-    prices += fromLevel(agent.price);
-    largestAllocation = Math.max(largestAllocation, fromLevel(agent.allocation));
-    complianceSquares += fromLevel(agent.compliance) ** 2;
-    imbalance += fromLevel(agent.imbalance);
+    largestError = Math.max(largestError, fine.fromLevel(agent.error));
+    prices += coarse.fromLevel(agent.price);
+    largestAllocation = Math.max(largestAllocation, coarse.fromLevel(agent.allocation));
+    complianceSquares += coarse.fromLevel(agent.compliance) ** 2;
+    imbalance += fine.fromLevel(agent.imbalance);
   }
   // Along a path, by its longest step or by Cauchy-Schwarz; each link was counted at both ends.
   const spread = Math.min(hops * largestGap, Math.sqrt((hops * gapSquares) / 2)) + (gauges.length > 1 ? 2 * largestError : 0);

@@ -14,8 +14,10 @@ export class TraceAssembler {
     private readonly emit: (row: TraceRow) => void,
   ) {}
 
-  /** A round that a failure left incomplete is run again, or lost with the agent that held its sample. */
+  /** A round that a failure left incomplete is run again, or else shown without the samples that were lost. */
   begin(network: Network): void {
+    const passed = [...this.partial].filter(([k]) => k > this.lastEmitted && k < network.firstRound).sort(([a], [b]) => a - b);
+    for (const [k, byAgent] of passed) this.complete(k, network.graphAt(k), byAgent);
     this.network = network;
     this.partial.clear();
   }

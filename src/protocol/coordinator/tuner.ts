@@ -10,7 +10,7 @@
  */
 import { REACH_FACTOR } from '../../math/methods/proximal.js';
 import { clamp } from '../../math/vector.js';
-import { fromLevel } from '../level.js';
+import { fine } from '../level.js';
 import type { Gauges, Message } from '../messages.js';
 
 /** Thresholds on (mean speed over the window) / (present speed). */
@@ -79,9 +79,9 @@ export class Tuner {
     let speed = 0;
     gauges.forEach((agent, position) => {
       const weight = REACH_FACTOR * this.degrees[position];
-      priceTravel += weight * fromLevel(agent.priceMove) ** 2;
-      flowTravel += (fromLevel(agent.flowMove) / step) ** 2 / (2 * damping);
-      speed += (fromLevel(agent.imbalance) / step) ** 2 / weight + (damping * fromLevel(agent.gap) ** 2) / 2;
+      priceTravel += weight * fine.fromLevel(agent.priceMove) ** 2;
+      flowTravel += (fine.fromLevel(agent.flowMove) / step) ** 2 / (2 * damping);
+      speed += (fine.fromLevel(agent.imbalance) / step) ** 2 / weight + (damping * fine.fromLevel(agent.gap) ** 2) / 2;
     });
     return { speed: Math.sqrt(speed), straightness: Math.sqrt((priceTravel + flowTravel) / speed) / rounds, flowsOverPrices: Math.sqrt(flowTravel / priceTravel) };
   }
@@ -91,6 +91,7 @@ export class Tuner {
     if (direction === -this.lastDirection) this.boldness *= CAUTION;
     this.lastDirection = direction;
     const factor = clamp(flowsOverPrices, MAX_STEP_FACTOR ** -2, MAX_STEP_FACTOR ** 2) ** this.boldness;
-    this.step = clamp(this.step * factor, homeStep / MAX_STEP_DRIFT, homeStep * MAX_STEP_DRIFT);
+    // In half octaves, so that the last digits of the gauges leave no mark on the run.
+    this.step = clamp(this.step * Math.SQRT2 ** Math.round(2 * Math.log2(factor)), homeStep / MAX_STEP_DRIFT, homeStep * MAX_STEP_DRIFT);
   }
 }

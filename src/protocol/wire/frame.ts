@@ -67,8 +67,11 @@ const sizeIfSet = (value: number): number => (value === 0 ? 0 : numberSize(value
 /** The length of `encodeFrame`'s result. The messages of every round are sized without being encoded. */
 export function frameSize(message: Message): number {
   switch (message.kind) {
-    case 'innovation':
-      return 1 + (message.values.length === 1 ? numberSize(message.values[0]) : binarySize(riceSize(message.values))) + sizeIfSet(message.shift);
+    case 'innovation': {
+      const { values, shift, unit } = message;
+      const rest = unit === undefined ? sizeIfSet(shift) : numberSize(shift) + numberSize(unit);
+      return 1 + (values.length === 1 ? numberSize(values[0]) : binarySize(riceSize(values))) + rest;
+    }
     case 'price':
       return 1 + (message.values.length === 1 ? numberSize(message.values[0]) : binarySize(8 * message.values.length));
     case 'tick': {
