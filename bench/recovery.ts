@@ -3,7 +3,7 @@
  * Usage, after a build: tsx bench/recovery.ts [RUNS]
  */
 import { basename, join } from 'node:path';
-import { table } from '../src/cli/format.js';
+import { table } from '../src/format.js';
 import { SYNCS } from '../src/protocol/settings.js';
 import { DEFAULT_TIMING } from '../src/protocol/timing.js';
 import { loadScenario } from '../src/scenario/load.js';

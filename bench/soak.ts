@@ -16,7 +16,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import type { Update } from '../coordinator/telemetry/update.js';
-import { grouped, table } from '../src/cli/format.js';
+import { grouped, table } from '../src/format.js';
 import type { SwarmStatus } from '../src/protocol/coordinator/view.js';
 import type { SwarmFile } from '../src/store/run-folder.js';
 

@@ -1,5 +1,5 @@
 import type { Epoch } from '../../src/protocol/coordinator/epoch.js';
-import { toLevel } from '../../src/protocol/level.js';
+import { coarse, fine } from '../../src/protocol/level.js';
 import type { Message } from '../../src/protocol/messages.js';
 import { wireSize } from '../../src/protocol/traffic.js';
 import { frameSize } from '../../src/protocol/wire/frame.js';
@@ -20,7 +20,7 @@ export const bothWays = (message: Message): number => fromCoordinator(message) +
 
 /** What an audit adds to one agent's round. Its gauges vary in length by a few bytes; these are typical. */
 function auditBytes(): number {
-  const [small, usual] = [toLevel(1e-4), toLevel(10)];
+  const [small, usual] = [fine.toLevel(1e-4), coarse.toLevel(10)];
   const gauges = { gap: small, error: undefined, price: usual, allocation: usual, compliance: usual, imbalance: small, priceMove: small, flowMove: small };
   const tick = { expected: 1, skip: 0, graph: 0 };
   const check = fromCoordinator({ kind: 'check', lookBack: 0, ...tick }) - fromCoordinator({ kind: 'tick', ...tick });

@@ -1,6 +1,6 @@
 import type { Algorithm, Result, Status, Verification } from '../protocol/result.js';
 import { TRAFFIC_CLASSES } from '../protocol/traffic.js';
-import { byteSize, grouped, plural, significant, table } from './format.js';
+import { byteSize, grouped, plural, significant, table } from '../format.js';
 
 const SHOWN_AGENTS = 12;
 const SHOWN_COORDINATES = 8;

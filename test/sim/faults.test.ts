@@ -72,6 +72,18 @@ describe.each(['lockstep', 'lookahead'])('in %s', (sync) => {
     expect(result).toMatchObject({ status: 'partitioned', islands: [['a1', 'a2'], ['a3', 'a4']] });
     expectAll(result.agents.slice(0, 2), 1.5);
     expectAll(result.agents.slice(2), 6.5);
+    const late = await simulate(example('paper.json'), { sync, faults: [{ type: 'partition', groups: [['a1', 'a2']], from: 10 }] });
+    expect(late.status).toBe('partitioned');
+    expect(late.rounds).toBeLessThan(1500);
+  });
+
+  test('the trace has every round once, and every broadcast, across regroupings', async () => {
+    const rows = [];
+    const agents = ringOf(DEMANDS).agents.map((agent, i) => ({ ...agent, profile: [agent.demand, i, 5 - i] }));
+    const result = await simulate({ agents, faults: [{ type: 'leave', agent: 'a2', from: 20 }] }, { sync, onTrace: (row) => rows.push(row) });
+    expect(result.regroupings).toBe(3);
+    expect(rows.map(({ k }) => k)).toEqual(Array.from({ length: result.rounds + 1 }, (_, k) => k));
+    expect(rows.flatMap((row) => row.fired)).toHaveLength(result.broadcasts);
   });
 
   test('it is never reported as converged, even where the islands happen to agree', async () => {

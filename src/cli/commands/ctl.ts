@@ -4,7 +4,7 @@ import type { FaultEntry } from '../../protocol/coordinator/fault-book.js';
 import type { SwarmStatus } from '../../protocol/coordinator/view.js';
 import type { Result } from '../../protocol/result.js';
 import { jsonFlag, nonNegativeFlag, numberFlag, positiveFlag } from '../flags.js';
-import { grouped, significant, table } from '../format.js';
+import { grouped, significant, table } from '../../format.js';
 import { formatSummary } from '../summary.js';
 import type { SwarmClient } from '../swarm-client.js';
 

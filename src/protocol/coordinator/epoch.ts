@@ -42,7 +42,7 @@ export interface EpochPlan {
 /** From the statuses of a muster. A serving swarm gets `maxRounds` anew for each change. */
 export function planEpoch({ roster, faults, settings, epoch: before, epochNumber, round: reached, firstRound }: RunState, serve: boolean, solver?: EigenvalueSolver): EpochPlan {
   const statuses = roster.present.flatMap((member) => member.status ?? []);
-  const round = statuses.reduce((latest, { stamp }) => Math.max(latest, stamp.round), reached);
+  const round = statuses.reduce((latest, { stamp }) => Math.max(latest, stamp.round), before?.firstUnusedRound ?? reached);
   const choice = choose(statuses.map((status) => status.profile), settings.algorithm, roster.members.length, roster.presentGraphs, solver);
   return {
     number: epochNumber,
@@ -82,6 +82,11 @@ export class Epoch {
 
   get round(): number {
     return this.pacer.round;
+  }
+
+  /** A round that was opened and never closed keeps its number and its broadcasts; it only moved no flow. */
+  get firstUnusedRound(): number {
+    return Math.max(this.round, this.pacer.lastOpened + 1);
   }
 
   get stopped(): boolean {
@@ -144,7 +149,8 @@ export class Epoch {
       if (pacer.round >= checkRound) {
         this.phase = 'auditing';
         this.reach = this.network.reach(pacer.round);
-        pacer.tick(this.reach.lookBack);
+        // The gaps across a lasting cut never close, and would keep the islands from coming to rest.
+        pacer.tick(Math.min(this.reach.lookBack, pacer.round - (this.apartSince ?? 0)));
       } else if (busy) pacer.tick();
       else pacer.round++;
     }

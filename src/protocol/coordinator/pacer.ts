@@ -11,6 +11,7 @@ import type { Network } from './network.js';
 export class Pacer {
   /** Every earlier round is complete everywhere. */
   round: number;
+  lastOpened = -1;
   /** By link, the data frames carried; the attacker resets it. */
   readonly carried: Float64Array;
   /** How many agents have yet to answer. */
@@ -69,6 +70,7 @@ export class Pacer {
   tick(lookBack?: number): void {
     const { round, agents, isAwaited, expected, fired, host } = this;
     const graph = this.network.graphAt(round);
+    this.lastOpened = round;
     fired.length = 0;
     for (let position = 0; position < agents.length; position++) {
       const agent = agents[position];

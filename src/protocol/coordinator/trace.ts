@@ -14,7 +14,7 @@ export class TraceAssembler {
     private readonly emit: (row: TraceRow) => void,
   ) {}
 
-  /** A round that a failure left incomplete is run again, or else shown without the samples that were lost. */
+  /** A round that a failure left incomplete is shown without the samples that were lost. */
   begin(network: Network): void {
     const passed = [...this.partial].filter(([k]) => k > this.lastEmitted && k < network.firstRound).sort(([a], [b]) => a - b);
     for (const [k, byAgent] of passed) this.complete(k, network.graphAt(k), byAgent);

@@ -1,5 +1,5 @@
 /** A comparison on the page: its table, the counterpart of the paper's figure 8, and error against bytes. */
-import { byteSize } from '../../cli/format.js';
+import { byteSize } from '../../format.js';
 import type { ErrorPoint } from '../approach.js';
 import type { Comparison } from '../compare.js';
 import { comparisonCells, comparisonNotes, targetText } from '../comparison-text.js';
