@@ -223,7 +223,7 @@ export class CoordinatorMachine {
   }
 
   setPace({ paused = this.throttle.paused, steps = 0, roundMs = this.throttle.roundMs }: { paused?: boolean; steps?: number; roundMs?: number }): void {
-    this.throttle.pause(paused || steps > 0, steps);
+    this.throttle.pause(paused || steps > 0, this.phase === 'resting' ? 0 : steps);
     this.throttle.roundMs = roundMs;
     this.onTimer('pace');
   }
