@@ -77,6 +77,13 @@ describe.each(['lockstep', 'lookahead'])('in %s', (sync) => {
     expect(late.rounds).toBeLessThan(1500);
   });
 
+  test("the paper's trigger runs on through a regrouping", async () => {
+    const rows = [];
+    const result = await simulate(example('paper.json'), { sync, faults: [{ type: 'reset', link: ['a1', 'a2'], from: 100 }], onTrace: (row) => rows.push(row) });
+    expect(result.regroupings).toBe(1);
+    expect(Math.max(...rows.slice(100).flatMap((row) => row.eta))).toBeLessThan(1e-3);
+  });
+
   test('the trace has every round once, and every broadcast, across regroupings', async () => {
     const rows = [];
     const agents = ringOf(DEMANDS).agents.map((agent, i) => ({ ...agent, profile: [agent.demand, i, 5 - i] }));

@@ -34,7 +34,7 @@ export interface Trigger {
 
 export const TRIGGER_STATE_SIZE = 3;
 
-/** `state` starts as zeros. A new trigger is made whenever the problem changes, which re-arms it. */
+/** `state` starts as zeros. A new trigger is made at each regrouping, which re-arms it. */
 export type TriggerFactory = (state: Float64Array, parameters: TriggerParameters) => Trigger;
 
 /** Half the threshold, so that rounding alone causes no broadcast, but never more bits than the error is worth. */

@@ -8,6 +8,7 @@ import { carve, distance, largest, norm, sum } from '../../math/vector.js';
 import type { Codec, Copies } from '../codecs/codec.js';
 import { codecs } from '../codecs/index.js';
 import type { Message, PriceMessage, Sample } from '../messages.js';
+import type { TriggerName } from '../settings.js';
 import { Flows } from './flows.js';
 
 /** An error this small beside the signal is rounding, and is not worth a broadcast. */
@@ -15,11 +16,17 @@ const ROUNDING = 1e-14;
 /** Far beyond any real problem, and small enough that its square is still finite. */
 export const OVERFLOW = 1e100;
 
+export interface TriggerMemory {
+  name: TriggerName;
+  state: number[];
+}
+
 export interface Origin {
   index: number;
   allocation: ArrayLike<number>;
   /** Absent before the first round of all. */
   price?: ArrayLike<number>;
+  trigger?: TriggerMemory;
   /** By link of the plan. */
   flows: ArrayLike<number>[];
 }
@@ -114,6 +121,7 @@ export class Iterate implements Local, Copies, Observation {
     this.codec = new codecs[plan.codec](this);
     const ownTrigger = plan.trigger === 'periodic' ? undefined : this.method.trigger;
     this.trigger = (ownTrigger ?? triggers[plan.trigger])(triggerState, parameters);
+    if (origin.trigger?.name === plan.trigger) triggerState.set(origin.trigger.state);
 
     this.flows = new Flows(this, m, origin.flows, this.gain, averaged);
     this.flows.total(this.outflow);
@@ -133,6 +141,12 @@ export class Iterate implements Local, Copies, Observation {
 
   get eta(): number {
     return this.trigger.eta?.() ?? this.trigger.threshold();
+  }
+
+  /** The paper's triggers run on through a regrouping, as its k does. Any other is re-armed. */
+  get triggerMemory(): TriggerMemory | undefined {
+    const { trigger: name } = this.plan;
+    return name === 'static' || name === 'dynamic' ? { name, state: [...this.state.subarray(0, TRIGGER_STATE_SIZE)] } : undefined;
   }
 
   /** Steps 1 and 2. `graph` is δ(k) as the coordinator sent it, for a plan that has no rule for δ. */

@@ -4,7 +4,7 @@ import { clamp } from '../../math/vector.js';
 import type { Message, Stamp } from '../messages.js';
 import type { AgentSpec } from '../settings.js';
 import { costOf, withinLimits } from './gauges.js';
-import { type Iterate, OVERFLOW } from './iterate.js';
+import { type Iterate, OVERFLOW, type TriggerMemory } from './iterate.js';
 
 /** An agent's slice with its cost loaded. */
 export interface Holding {
@@ -18,6 +18,7 @@ export interface Memory {
   allocation: number[];
   anchor: number[];
   price?: number[];
+  trigger?: TriggerMemory;
   cost: number;
   flows: [peer: number, flow: number[]][];
 }
@@ -43,6 +44,7 @@ export function memoryOf(iterate: Iterate, epoch: number): Memory {
     allocation: Array.from(allocation, finite),
     anchor: Array.from(anchor, finite),
     price: Array.from(signal.subarray(0, allocation.length), finite),
+    trigger: iterate.triggerMemory,
     cost: finite(costOf(iterate)),
     flows: plan.links.map(({ peer }, link) => [peer, flows.of(link).map(finite)]),
   };
