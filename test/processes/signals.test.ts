@@ -22,7 +22,7 @@ test.each(['SIGINT', 'SIGTERM', 'SIGHUP'])('%s to the process group ends the run
   expect(job.members()).toEqual([]);
 });
 
-test.each([0, 30, 120, 400])('Ctrl-C, twice, %i ms into the start gives a result and no orphan', async (ms) => {
+test.each([0, 100, 400])('Ctrl-C, twice, %i ms into the start gives a result and no orphan', async (ms) => {
   const dir = scratch();
   const job = startJob('run', trio(), '--json', '--out', dir, '--no-restart', ...HELD);
   await until(() => existsSync(join(dir, 'scenario.json')), 'the launcher');

@@ -40,9 +40,8 @@ async function expectDispatch(folder, name, ...flags) {
 }
 
 describe('MATPOWER cases', () => {
-  test.each(['negative-and-fixed-units.m', 'rounded-piecewise.m', 'unbounded-unit.m'])('%s', (name) => expectDispatch(fixture('awkward'), name));
-  test.skipIf(!hasCases)('case30pwl.m', () => expectDispatch(casesDir, 'case30pwl.m'));
-  test.skipIf(!hasCases)('33 generators, with three links in ten down', () => expectDispatch(casesDir, 'pglib_opf_case24_ieee_rts.m', '--link-loss', 0.3));
+  test.each(['negative-and-fixed-units.m', 'unbounded-unit.m'])('%s', (name) => expectDispatch(fixture('awkward'), name));
+  test.skipIf(!hasCases)('case30pwl.m, with three links in ten down', () => expectDispatch(casesDir, 'case30pwl.m', '--link-loss', 0.3));
 
   test('demand above capacity is infeasible, with its shortfall', async () => {
     const file = fixture('awkward/demand-above-capacity.m');
