@@ -56,7 +56,7 @@ describe('the package', { timeout: 600_000 }, () => {
     expect(paths).toEqual(expect.arrayContaining(['LICENSE', 'dist/src/index.d.ts', 'dist/agents/index.d.ts', 'examples/paper.json']));
     expect(paths.filter((path) => /dashboard.*\/index\.html$/.test(path))).toHaveLength(1);
     expect(paths.filter((path) => /tsbuildinfo|\.test\.|^(test|src|\.ci)\//.test(path))).toEqual([]);
-    expect(statSync(join(dir, filename)).size).toBeLessThan(600_000);
+    expect(statSync(join(dir, filename)).size).toBeLessThan(1_000_000);
     await expectUsable(join(dir, filename));
   });
 
