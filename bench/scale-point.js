@@ -46,4 +46,4 @@ const fixed = mode === 'solve' ? {} : { method: 'gradient', step: STEP, maxRound
 const scenario = resolveScenario(input, { overrides: { ...fixed, ...JSON.parse(overrides) } });
 const found = mode === 'plain' ? plainLoop(scenario) : mode === 'rounds' ? await timeRounds(scenario) : await simulateScenario(scenario);
 const peakBytes = process.resourceUsage().maxRSS * 1024;
-console.log(JSON.stringify({ roundMs: found.roundMs, check: found.check, status: found.status, rounds: found.rounds, seconds: process.uptime(), peakBytes }));
+console.log(JSON.stringify({ roundMs: found.roundMs ?? (1000 * found.seconds.solve) / found.rounds, check: found.check, status: found.status, rounds: found.rounds, seconds: process.uptime(), peakBytes }));

@@ -33,10 +33,10 @@ async function growth(title: string, sizes: [agents: number, dimension: number][
 export async function scale(): Promise<void> {
   await growth('The simulator by agents: periodic, f64, lock-step (median of 3)', [[100, 25], [1000, 25], [10_000, 25]]);
   await growth('The simulator by dimension', [[100, 25], [100, 250], [100, 2500]]);
-  const rows = [['dimension', 'status', 'rounds', 'seconds', 'peak RSS']];
-  for (const dimension of [1, 25]) {
-    const { status, rounds, seconds, peakBytes } = await point('solve', 10_000, dimension, '{}');
-    rows.push([String(dimension), status, String(rounds), seconds.toFixed(1), byteSize(peakBytes)]);
+  const rows = [['agents', 'dimension', 'status', 'rounds', 'ms/round', 'seconds', 'peak RSS']];
+  for (const [agents, dimension] of [[100, 25], [1000, 25], [10_000, 25], [10_000, 1]]) {
+    const { status, rounds, roundMs, seconds, peakBytes } = await point('solve', agents, dimension, '{}');
+    rows.push([grouped(agents), String(dimension), status, String(rounds), roundMs.toPrecision(3), seconds.toFixed(1), byteSize(peakBytes)]);
   }
-  show('10,000 agents with quadratic costs, solved with the defaults', rows);
+  show('Quadratic costs solved with the defaults, from a cold start', rows);
 }

@@ -14,6 +14,7 @@ export class Mailboxes<Addressee extends { arrive(message: Message): void }> {
   private readonly messages: Message[] = [];
   private free = NONE;
   private waiting = 0;
+  private upwards = false;
 
   /** Opens a mailbox, and returns its number. */
   open(): number {
@@ -33,11 +34,13 @@ export class Mailboxes<Addressee extends { arrive(message: Message): void }> {
     this.waiting++;
   }
 
-  /** Goes round the mailboxes once, and returns how many messages it delivered. */
+  /** Sweeps the mailboxes once, and returns how many messages it delivered. Each sweep begins where the last left the cache warm. */
   deliver(): number {
     const { first, next } = this;
     let delivered = 0;
-    for (let box = 0; box < first.length && this.waiting > 0; box++) {
+    this.upwards = !this.upwards;
+    for (let visited = 0; visited < first.length && this.waiting > 0; visited++) {
+      const box = this.upwards ? visited : first.length - 1 - visited;
       for (let slot = first[box]; slot !== NONE; slot = first[box], delivered++) {
         first[box] = next[slot];
         next[slot] = this.free;

@@ -114,17 +114,22 @@ describe('the quantized codec', () => {
   test('keeps within its precision, and brings a copy that missed any number of versions to the very same value', () => {
     holds(
       fc.property(signals, fc.constantFrom(1, 3), (steps, width) => {
-        const copies = () => ({ said: new Float64Array(width), told: new Float64Array(width), heard: new Float64Array(width) });
+        const copies = () => ({ said: new Float64Array(width), told: [undefined], heard: new Float64Array(width) });
         const [near, far] = [copies(), copies()];
         const [sender, receiver] = [new codecs.quantized(near), new codecs.quantized(far)];
         for (const [direction, power, digits, linkIsUp] of steps) {
           const signal = Float64Array.from(direction.slice(0, width), (x) => x * 10 ** power);
           const precision = 10 ** (power - digits);
+          const rounding = 1e-14 * Math.max(1e-80, ...[...near.said, ...(near.told[0] ?? [])].map(Math.abs));
+          if (!linkIsUp && !near.told[0]) {
+            near.told[0] = near.said.slice();
+            sender.leaveBehind(0);
+          }
           sender.say(signal, precision);
-          const rounding = 1e-14 * Math.max(...near.told.map(Math.abs));
           expect(Math.hypot(...signal.map((x, d) => x - near.said[d]))).toBeLessThanOrEqual(Math.max(precision, rounding));
           if (!linkIsUp) continue;
-          receiver.decode(0, decodeFrame(encodeFrame(sender.encode(0), 0), 0));
+          receiver.decode(0, decodeFrame(encodeFrame(near.told[0] ? sender.catchUp(0) : sender.broadcast, 0), 0));
+          near.told[0] = undefined;
           expect(far.heard.map((x) => x + 0)).toEqual(near.said.map((x) => x + 0));
         }
       }),

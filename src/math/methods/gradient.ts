@@ -14,7 +14,7 @@ export const gradient: Method = {
   advance(local) {
     const { cost, allocation, anchor, signal } = local;
     updateAnchor(local);
-    for (let d = 0; d < anchor.length; d++) allocation[d] = anchor[d];
+    allocation.set(anchor);
     cost.gradient(allocation, signal);
   },
 };

@@ -43,7 +43,7 @@ export function gaugesOf(iterate: Iterate, lookBack: number): Gauges {
   for (let link = 0; link < iterate.lastUp.length; link++) {
     if (iterate.weightNow(link) === 0 && iterate.lastUp[link] < Math.max(0, iterate.round - lookBack)) continue;
     // Where a link is down the copies are old: each end adds how far it has moved from the one it gave.
-    gapSquares += (distance(said, heard, link * said.length) + distance(said, told, link * said.length)) ** 2;
+    gapSquares += (distance(said, heard, link * said.length) + distance(said, told[link] ?? said)) ** 2;
   }
   const high = allocation.some((x, d) => x >= limits.max[d]);
   const low = allocation.some((x, d) => x <= limits.min[d]);

@@ -50,7 +50,7 @@ export class Iterate implements Local, Copies, Observation {
   readonly pull: Float64Array;
   readonly said: Float64Array;
   readonly heard: Float64Array;
-  readonly told: Float64Array;
+  readonly told: (Float64Array | undefined)[];
   /** The a_ij from which `pull` was last summed. */
   readonly weights: Float64Array;
   /** By link, the last closed round in which it was up. */
@@ -79,8 +79,8 @@ export class Iterate implements Local, Copies, Observation {
   private readonly state: Float64Array;
   private readonly savedState: Float64Array;
   private readonly priceSum: Float64Array;
-  /** By link, whether the neighbour lacks the present ŝ. */
-  private readonly owed: boolean[];
+  /** Vectors that `told` has done with. */
+  private readonly spareCopies: Float64Array[] = [];
   private readonly warm: boolean;
   private gain: number;
   private damping = 1;
@@ -107,8 +107,8 @@ export class Iterate implements Local, Copies, Observation {
     const width = m * this.method.signalVectors;
     const averaged = plan.method === 'proximal';
     const changing = [TRIGGER_STATE_SIZE, width, m, m, m, m * this.method.scratchVectors];
-    const byLink = [links.length, links.length, links.length * width, links.length * width];
-    [this.state, this.savedState, this.demand, this.pull, this.said, this.priceSum, this.priceAtWindowStart, this.weights, this.lastUp, this.heard, this.told] =
+    const byLink = [links.length, links.length, links.length * width];
+    [this.state, this.savedState, this.demand, this.pull, this.said, this.priceSum, this.priceAtWindowStart, this.weights, this.lastUp, this.heard] =
       carve([sum(changing), sum(changing), m, width, width, averaged ? m : 0, averaged ? m : 0, ...byLink]);
     const [triggerState, ...vectors] = carve(changing, this.state);
     [this.signal, this.allocation, this.anchor, this.outflow, this.scratch] = vectors;
@@ -116,7 +116,7 @@ export class Iterate implements Local, Copies, Observation {
     const scheduled = links.map((link) => ({ key: linkKey(origin.index, link.peer), weights: link.weights, outages: (link.outages ?? []).map((o) => outages[o]) }));
     this.schedule = new Schedule(scheduled, graphCount);
     this.largestDegree = largest(Array.from({ length: graphCount }, (_, graph) => sum(links.map((link) => link.weights[graph])))) || 1;
-    this.owed = links.map(() => false);
+    this.told = links.map(() => undefined);
     this.lastUp.fill(-1);
     this.codec = new codecs[plan.codec](this);
     const ownTrigger = plan.trigger === 'periodic' ? undefined : this.method.trigger;
@@ -135,8 +135,9 @@ export class Iterate implements Local, Copies, Observation {
     this.error = norm(this.signal);
   }
 
+  /** The signal is no larger than this sum, both of whose terms are at hand. */
   get overflowed(): boolean {
-    return !(norm(this.signal) + norm(this.allocation) < OVERFLOW);
+    return !(this.error + this.saidNorm < OVERFLOW);
   }
 
   get eta(): number {
@@ -155,12 +156,11 @@ export class Iterate implements Local, Copies, Observation {
     this.samples?.push({ round: this.round, fired: this.fires, eta: this.eta, allocation: this.allocation.slice() });
     if (!this.fires) return;
     this.flows.flushAll();
+    for (let link = 0; link < this.told.length; link++) if (!this.told[link] && this.weightNow(link) === 0) this.leaveBehind(link);
     // Coarse first words would shake a swarm that is already near its optimum.
     const resuming = this.warm && this.round === this.plan.round;
-    this.codec.say(this.signal, resuming ? 0 : this.trigger.precision(this.error));
-    this.owed.fill(true);
+    this.error = this.codec.say(this.signal, resuming ? 0 : this.trigger.precision(this.error));
     this.pullIsCurrent = false;
-    this.error = distance(this.signal, this.said);
   }
 
   weightNow(link: number): number {
@@ -169,9 +169,13 @@ export class Iterate implements Local, Copies, Observation {
 
   /** What to send on a link in the open round: this round's broadcast, or one that it missed while down. */
   messageFor(link: number): PriceMessage | undefined {
-    if (!this.owed[link] || this.weightNow(link) === 0) return undefined;
-    this.owed[link] = false;
-    return this.codec.encode(link);
+    const copy = this.told[link];
+    if (!copy) return this.fires ? this.codec.broadcast : undefined;
+    if (this.weightNow(link) === 0) return undefined;
+    const message = this.codec.catchUp(link);
+    this.spareCopies.push(copy);
+    this.told[link] = undefined;
+    return message;
   }
 
   hear(link: number, message: PriceMessage): void {
@@ -247,6 +251,12 @@ export class Iterate implements Local, Copies, Observation {
     for (let link = 0; link < this.weights.length; link++) this.flows.add(link, -this.weightNow(link), 0);
   }
 
+  private leaveBehind(link: number): void {
+    const copy = (this.told[link] = this.spareCopies.pop() ?? new Float64Array(this.said.length));
+    copy.set(this.said);
+    this.codec.leaveBehind(link);
+  }
+
   private restartAtMean(): void {
     this.flows.restartAtMean(this.windowAge);
     this.flows.total(this.outflow);
@@ -281,18 +291,18 @@ export class Iterate implements Local, Copies, Observation {
     let degree = 0;
     let linksUp = 0;
     let squares = 0;
-    for (let d = 0; d < width; d++) pull[d] = 0;
     for (let link = 0; link < weights.length; link++) {
       const weight = weights[link];
       if (weight === 0) continue;
+      const first = linksUp++ === 0;
       degree += weight;
-      linksUp++;
       for (let d = 0, at = link * width; d < width; d++) {
         const gap = said[d] - heard[at + d];
-        pull[d] += weight * gap;
+        pull[d] = (first ? 0 : pull[d]) + weight * gap;
         squares += gap * gap;
       }
     }
+    if (linksUp === 0) pull.fill(0);
     this.degree = degree;
     this.saidNorm = norm(said);
     this.pullNorm = norm(pull, this.outflow.length);

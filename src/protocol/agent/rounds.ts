@@ -45,7 +45,7 @@ export class Rounds {
     this.lastTicked += skip + 1;
     this.recentGap = Math.max(skip, (3 * this.recentGap) >> 2);
     insist(iterate.coastTo(this.lastTicked), 'a tick skipped a promised broadcast');
-    if ((iterate.fires || lookBack >= 0) && iterate.overflowed) {
+    if (iterate.overflowed) {
       this.phase = 'stuck';
       return this.host.send({ kind: 'overflow' });
     }

@@ -2,28 +2,27 @@ import type { Message, PriceMessage } from '../messages.js';
 import { insist } from '../violation.js';
 import type { Codec, Copies } from './codec.js';
 
-/** Sends the whole signal as doubles. */
+/** Sends the whole signal as doubles, so it needs no memory of what a neighbour has. */
 export class F64Codec implements Codec {
-  private readonly message: Message<'price'>;
+  readonly broadcast: Message<'price'>;
 
   constructor(private readonly copies: Copies) {
-    this.message = { kind: 'price', values: copies.said };
+    this.broadcast = { kind: 'price', values: copies.said };
   }
 
-  say(signal: Float64Array): void {
-    const { said } = this.copies;
-    for (let d = 0; d < said.length; d++) said[d] = signal[d];
+  leaveBehind(): void {}
+
+  say(signal: Float64Array): number {
+    this.copies.said.set(signal);
+    return 0;
   }
 
-  encode(link: number): PriceMessage {
-    const { said, told } = this.copies;
-    for (let d = 0, at = link * said.length; d < said.length; d++) told[at + d] = said[d];
-    return this.message;
+  catchUp(): PriceMessage {
+    return this.broadcast;
   }
 
   decode(link: number, { kind, values }: PriceMessage): void {
     insist(kind === 'price', 'a price came in the wrong codec');
-    const { heard } = this.copies;
-    for (let d = 0, at = link * values.length; d < values.length; d++) heard[at + d] = values[d];
+    this.copies.heard.set(values, link * values.length);
   }
 }

@@ -35,82 +35,99 @@ function largestMagnitude(values: Float64Array): number {
   return most;
 }
 
-/** A link's outgoing message, with the grids on which the two copies last stood. A unit of 0 is not yet known. */
-interface LinkState extends Message<'innovation'> {
-  toldUnit: boolean;
-  toldExponent: number;
-  heardUnit: number;
-  heardExponent: number;
+/** A copy's grid. A unit of 0 is not yet known, and the copy is then all zeros. */
+interface Grid {
+  unit: number;
+  exponent: number;
 }
 
+const emptyMessage = (width: number): Message<'innovation'> => ({ kind: 'innovation', values: new Float64Array(width), shift: 0, unit: undefined });
+
 export class QuantizedCodec implements Codec {
+  readonly broadcast: Message<'innovation'>;
   private unit = 0;
   private exponent = 0;
-  private readonly links: LinkState[];
+  /** By link: the grid of what was heard, and for a link that has ever been left behind, the grid of its copy. */
+  private readonly heardGrids: Grid[];
+  private readonly laggards: (Grid & { message: Message<'innovation'> })[] = [];
 
   constructor(private readonly copies: Copies) {
-    const width = copies.said.length;
-    this.links = Array.from({ length: copies.told.length / width }, () => ({
-      kind: 'innovation',
-      values: new Float64Array(width),
-      shift: 0,
-      unit: undefined,
-      toldUnit: false,
-      toldExponent: 0,
-      heardUnit: 0,
-      heardExponent: 0,
-    }));
+    this.broadcast = emptyMessage(copies.said.length);
+    this.heardGrids = copies.told.map(() => ({ unit: 0, exponent: 0 }));
   }
 
-  say(signal: Float64Array, precision: number): void {
+  leaveBehind(link: number): void {
+    const laggard = (this.laggards[link] ??= { unit: 0, exponent: 0, message: emptyMessage(this.copies.said.length) });
+    laggard.unit = this.unit;
+    laggard.exponent = this.exponent;
+  }
+
+  say(signal: Float64Array, precision: number): number {
     const { said, told } = this.copies;
-    const size = Math.max(largestMagnitude(signal), largestMagnitude(told));
-    if (this.unit === 0 && size < SMALLEST_UNIT) return;
+    const { broadcast, unit, exponent } = this;
+    let size = Math.max(largestMagnitude(signal), largestMagnitude(said));
+    for (const copy of told) if (copy) size = Math.max(size, largestMagnitude(copy));
+    if (unit === 0 && size < SMALLEST_UNIT) return 0;
     this.unit ||= size;
-    const coarsest = (2 * precision) / Math.sqrt(said.length);
-    const finest = 2 * FINEST_SHARE * size;
-    const freeBits = said.length === 1 ? FREE_SCALAR_BITS : 0;
-    const held = spacingOf(this.unit, this.exponent);
-    if (held > coarsest || held < finest || held * (2 << freeBits) <= coarsest) {
-      const wanted = Math.max(coarsest / (freeBits > 0 ? 2 : 1), finest);
-      this.exponent = clamp(Math.floor(Math.log2(wanted / this.unit)), MIN_EXPONENT, MAX_EXPONENT) | 0;
-    }
+    this.chooseExponent(precision, size);
+    this.describeGrid(broadcast, unit, exponent);
+
+    const { values } = broadcast;
     const spacing = spacingOf(this.unit, this.exponent);
     const perUnit = 1 / spacing;
-    for (let d = 0; d < said.length; d++) said[d] = nearest(signal[d] * perUnit) * spacing;
+    let squares = 0;
+    for (let d = 0; d < said.length; d++) {
+      const steps = nearest(signal[d] * perUnit);
+      values[d] = steps - nearest(said[d] * perUnit);
+      said[d] = steps * spacing;
+      squares += (signal[d] - said[d]) * (signal[d] - said[d]);
+    }
+    return Math.sqrt(squares);
   }
 
-  encode(link: number): PriceMessage {
+  catchUp(link: number): PriceMessage {
     const { said, told } = this.copies;
-    const state = this.links[link];
-    const { values } = state;
-    if (this.unit === 0) return state;
+    const { message, unit, exponent } = this.laggards[link];
+    if (this.unit === 0) return message;
+    const copy = told[link]!;
     const perUnit = 1 / spacingOf(this.unit, this.exponent);
-    for (let d = 0, at = link * said.length; d < said.length; d++, at++) {
-      values[d] = nearest(said[d] * perUnit) - nearest(told[at] * perUnit);
-      told[at] = said[d];
-    }
-    state.shift = this.exponent - state.toldExponent;
-    state.unit = state.toldUnit ? undefined : this.unit;
-    state.toldExponent = this.exponent;
-    state.toldUnit = true;
-    return state;
+    for (let d = 0; d < said.length; d++) message.values[d] = nearest(said[d] * perUnit) - nearest(copy[d] * perUnit);
+    this.describeGrid(message, unit, exponent);
+    return message;
   }
 
   decode(link: number, message: PriceMessage): void {
     insist(message.kind === 'innovation', 'a price came in the wrong codec');
-    const state = this.links[link];
-    state.heardUnit = message.unit ?? state.heardUnit;
-    state.heardExponent += message.shift;
-    if (state.heardUnit === 0) return;
+    const grid = this.heardGrids[link];
+    grid.unit = message.unit ?? grid.unit;
+    grid.exponent += message.shift;
+    if (grid.unit === 0) return;
     const { heard } = this.copies;
     const { values } = message;
-    const spacing = spacingOf(state.heardUnit, state.heardExponent);
+    const spacing = spacingOf(grid.unit, grid.exponent);
     const perUnit = 1 / spacing;
     for (let d = 0, at = link * values.length; d < values.length; d++, at++) {
       const value = (nearest(heard[at] * perUnit) + values[d]) * spacing;
       insist(Number.isFinite(value), 'a quantized price is out of range');
       heard[at] = value;
     }
+  }
+
+  /** Keeps the present grid while it will do, since a change costs a byte. */
+  private chooseExponent(precision: number, size: number): void {
+    const width = this.copies.said.length;
+    const coarsest = (2 * precision) / Math.sqrt(width);
+    const finest = 2 * FINEST_SHARE * size;
+    const freeBits = width === 1 ? FREE_SCALAR_BITS : 0;
+    const held = spacingOf(this.unit, this.exponent);
+    if (held <= coarsest && held >= finest && held * (2 << freeBits) > coarsest) return;
+    const wanted = Math.max(coarsest / (freeBits > 0 ? 2 : 1), finest);
+    this.exponent = clamp(Math.floor(Math.log2(wanted / this.unit)), MIN_EXPONENT, MAX_EXPONENT) | 0;
+  }
+
+  /** Tells a receiver whose copy is on the given grid how to get to the present one. */
+  private describeGrid(message: Message<'innovation'>, knownUnit: number, knownExponent: number): void {
+    message.unit = knownUnit === 0 ? this.unit : undefined;
+    message.shift = this.exponent - knownExponent;
   }
 }
