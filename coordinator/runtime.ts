@@ -1,7 +1,7 @@
 import { randomInt } from 'node:crypto';
 import { EventEmitter } from 'node:events';
+import { eigenvalues } from '../src/eigenvalues.js';
 import type { Log } from '../src/log.js';
-import { loadEigenvalueSolver, type EigenvalueSolver } from '../src/math/spectrum.js';
 import { agentKey, type Key, linkSecret, toggleSeal } from '../src/net/keys.js';
 import { Ledger } from '../src/net/ledger.js';
 import { NET_LIMITS } from '../src/net/limits.js';
@@ -9,7 +9,6 @@ import { type Address, Listener } from '../src/net/listener.js';
 import { harmSelf } from '../src/net/self-harm.js';
 import { startTimer } from '../src/net/timer.js';
 import type { Tls } from '../src/net/websocket.js';
-import { mayNeedEigenvalues } from '../src/protocol/coordinator/choice.js';
 import type { CoordinatorHost, LogLevel, Timer } from '../src/protocol/coordinator/host.js';
 import { CoordinatorMachine } from '../src/protocol/coordinator/machine.js';
 import { firstCheckpoint } from '../src/protocol/coordinator/state.js';
@@ -76,10 +75,7 @@ export class CoordinatorRuntime extends EventEmitter<Events> implements Coordina
   private resolve!: (result: Result) => void;
   private reject!: (error: unknown) => void;
 
-  private constructor(
-    readonly options: RuntimeOptions,
-    eigenvalues: EigenvalueSolver | undefined,
-  ) {
+  private constructor(readonly options: RuntimeOptions) {
     super();
     const { settings, ids, saved, serve, roundMs } = options;
     this.onTrace = options.onTrace;
@@ -92,8 +88,8 @@ export class CoordinatorRuntime extends EventEmitter<Events> implements Coordina
   }
 
   static async start(options: RuntimeOptions): Promise<CoordinatorRuntime> {
-    const { settings, ids, listen, tls, secret, log } = options;
-    const runtime = new CoordinatorRuntime(options, mayNeedEigenvalues(settings, ids.length) ? await loadEigenvalueSolver() : undefined);
+    const { listen, tls, secret, log } = options;
+    const runtime = new CoordinatorRuntime(options);
     const api = new HttpApi(runtime);
     runtime.listener = await Listener.open({
       address: listen,

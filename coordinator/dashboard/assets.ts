@@ -1,7 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, extname, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 
 const MEDIA_TYPES: Record<string, string> = { '.html': 'text/html', '.js': 'text/javascript', '.css': 'text/css', '.svg': 'image/svg+xml' };
 
@@ -19,8 +18,8 @@ export const CONTENT_SECURITY_POLICY = [
 ].join('; ');
 
 function readAssets(): Map<string, { type: string; content: Buffer }> {
-  const folder = fileURLToPath(new URL('browser', import.meta.url));
   const { resolve } = createRequire(import.meta.url);
+  const folder = join(resolve('allot/package.json'), '../dist/coordinator/dashboard/browser');
   const paths = [...readdirSync(folder).map((name) => join(folder, name)), resolve('uplot/dist/uPlot.iife.min.js'), resolve('uplot/dist/uPlot.min.css')];
   const served = paths.filter((path) => extname(path) in MEDIA_TYPES);
   return new Map(served.map((path) => [basename(path), { type: `${MEDIA_TYPES[extname(path)]}; charset=utf-8`, content: readFileSync(path) }]));

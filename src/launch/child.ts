@@ -4,8 +4,8 @@ import { type AgentBrief, type ChildReport, type CoordinatorBrief, LAUNCHED_FLAG
 
 /** A process that dies more often than this is not worth starting again. */
 const MAX_DEATHS_PER_MINUTE = 60;
-/** A small young generation keeps a process's memory down, at no cost to work that allocates so little. */
-const NODE_FLAGS = ['--max-semi-space-size=2'];
+/** A small young generation keeps a process's memory down, at no cost to work that allocates so little, and is too small to share among threads. */
+const NODE_FLAGS = ['--max-semi-space-size=2', '--single-threaded-gc'];
 /** A process gives itself these, by running out of memory or through a native module, and would do so again. */
 const CRASH_SIGNALS = ['SIGABRT', 'SIGSEGV', 'SIGBUS', 'SIGILL', 'SIGFPE', 'SIGTRAP'];
 const STDERR = 2;
@@ -43,7 +43,7 @@ export class Child {
   }
 
   spawn(): void {
-    const entry = fileURLToPath(new URL(`../../${this.role}/main.${fromSource ? 'ts' : 'js'}`, import.meta.url));
+    const entry = fileURLToPath(new URL(`../../${this.role}/${fromSource ? 'main.ts' : 'launched.cjs'}`, import.meta.url));
     const execArgv = fromSource ? [...NODE_FLAGS, '--import', import.meta.resolve('tsx')] : NODE_FLAGS;
     // A user's cost may print, and the launcher's stdout is for the result alone.
     const child = (this.process = fork(entry, [LAUNCHED_FLAG], { execArgv, stdio: ['ignore', STDERR, STDERR, 'ipc'] }));

@@ -1,15 +1,9 @@
 type WeightedLink = readonly [number, number, number];
 
 /** A dense eigendecomposition is cubic; past this size the degree bound has to do. */
-export const MAX_AGENTS_FOR_EIGENVALUES = 100;
+const MAX_AGENTS_FOR_EIGENVALUES = 100;
 
 export type EigenvalueSolver = (symmetric: number[][]) => number[];
-
-/** Loaded on demand, since only a swarm small enough to use it should pay for the library. */
-export async function loadEigenvalueSolver(): Promise<EigenvalueSolver> {
-  const { EigenvalueDecomposition } = await import('ml-matrix');
-  return (matrix) => new EigenvalueDecomposition(matrix, { assumeSymmetric: true }).realEigenvalues;
-}
 
 export function weightedDegrees(count: number, graph: readonly WeightedLink[]): Float64Array {
   const degrees = new Float64Array(count);
@@ -20,9 +14,9 @@ export function weightedDegrees(count: number, graph: readonly WeightedLink[]): 
   return degrees;
 }
 
-function largestEigenvalue(count: number, graph: readonly WeightedLink[], solver: EigenvalueSolver | undefined): number {
+function largestEigenvalue(count: number, graph: readonly WeightedLink[], solver: EigenvalueSolver): number {
   const degrees = weightedDegrees(count, graph);
-  if (!solver || count > MAX_AGENTS_FOR_EIGENVALUES) {
+  if (count > MAX_AGENTS_FOR_EIGENVALUES) {
     return graph.reduce((bound, [a, b]) => Math.max(bound, degrees[a] + degrees[b]), 0);
   }
   const laplacian = Array.from(degrees, (degree, i) => Array.from(degrees, (_, j) => (i === j ? degree : 0)));
@@ -31,6 +25,6 @@ function largestEigenvalue(count: number, graph: readonly WeightedLink[], solver
 }
 
 /** λ_d: the largest Laplacian eigenvalue of any graph, or its bound max(d_i + d_j) over the links. */
-export function spectralRadius(count: number, graphs: readonly (readonly WeightedLink[])[], solver?: EigenvalueSolver): number {
+export function spectralRadius(count: number, graphs: readonly (readonly WeightedLink[])[], solver: EigenvalueSolver): number {
   return graphs.reduce((most, graph) => Math.max(most, largestEigenvalue(count, graph, solver)), 0);
 }

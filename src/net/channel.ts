@@ -3,6 +3,7 @@ import type { Message } from '../protocol/messages.js';
 import { MISSED_HEARTBEATS, type Timing } from '../protocol/timing.js';
 import { Violation } from '../protocol/violation.js';
 import { classIndexOf, decodeFrame, encodeFrame } from '../protocol/wire/frame.js';
+import { webSocketFrame } from './framing.js';
 import type { Impairment } from './impairment.js';
 import { NET_LIMITS } from './limits.js';
 import type { Meter } from './meter.js';
@@ -10,7 +11,6 @@ import { startTimer } from './timer.js';
 
 const MAX_PATIENCE_DOUBLINGS = 4;
 const HEALTHY_BEATS = 40;
-const BINARY = { binary: true };
 
 export interface ChannelHandler {
   /** May throw a Violation, which closes the channel. */
@@ -86,9 +86,11 @@ export class Channel {
   }
 
   private write(frame: Uint8Array, classIndex: number): void {
+    const { socket } = this.meter;
+    if (!socket.writable) return;
     this.meter.countSent(classIndex, frame.length, this.dialled);
-    this.socket.send(frame, BINARY);
-    if (this.socket.bufferedAmount > NET_LIMITS.bufferedBytes) this.close('the other end does not read what it is sent', true);
+    socket.write(webSocketFrame(frame, this.dialled));
+    if (socket.writableLength > NET_LIMITS.bufferedBytes) this.close('the other end does not read what it is sent', true);
   }
 
   private receive(frame: Buffer, isBinary: boolean): void {

@@ -23,7 +23,7 @@ export class Meter {
   private written = 0;
   private read = 0;
 
-  constructor(private readonly socket: Socket) {
+  constructor(readonly socket: Socket) {
     this.recordBytes = 'encrypted' in socket ? TLS_RECORD_BYTES : 0;
     socket.once('end', () => this.sample());
     socket.once('close', () => this.ledger?.settle(this));

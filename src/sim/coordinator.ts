@@ -1,3 +1,4 @@
+import { eigenvalues } from '../eigenvalues.js';
 import type { CoordinatorHost, LogLevel, Timer } from '../protocol/coordinator/host.js';
 import { CoordinatorMachine } from '../protocol/coordinator/machine.js';
 import { type CoordinatorCheckpoint, firstCheckpoint } from '../protocol/coordinator/state.js';
@@ -37,7 +38,7 @@ export class SimCoordinator extends SimProcess implements CoordinatorHost, EndHa
   }
 
   boot(): void {
-    const { serve, roundMs, eigenvalues } = this.swarm.options;
+    const { serve, roundMs } = this.swarm.options;
     this.controls = [];
     this.stored ??= firstCheckpoint(FIRST_RUN + this.runs++, this.ids, this.settings);
     this.machine = new CoordinatorMachine(this.settings, structuredClone(this.stored), this, { serve, roundMs, eigenvalues, timing: DEFAULT_TIMING });

@@ -1,8 +1,6 @@
 import { loadCost } from '../costs/load.js';
-import { loadEigenvalueSolver } from '../math/spectrum.js';
 import type { SolveOptions } from '../options.js';
 import type { Holding } from '../protocol/agent/memory.js';
-import { mayNeedEigenvalues } from '../protocol/coordinator/choice.js';
 import { PROGRESS_INTERVAL_MS, progressOf } from '../protocol/progress.js';
 import type { Result } from '../protocol/result.js';
 import type { Scenario } from '../protocol/settings.js';
@@ -11,8 +9,7 @@ import { type SimOptions, SimSwarm } from './swarm.js';
 export async function createSimSwarm({ agents, ...settings }: Scenario, options: SimOptions = {}): Promise<SimSwarm> {
   const holdings: Holding[] = [];
   for (const spec of agents) holdings.push({ spec, cost: await loadCost(spec) });
-  const eigenvalues = mayNeedEigenvalues(settings, agents.length) ? await loadEigenvalueSolver() : undefined;
-  return new SimSwarm(settings, holdings, { eigenvalues, ...options });
+  return new SimSwarm(settings, holdings, options);
 }
 
 export async function simulateScenario(scenario: Scenario, { signal, onProgress, ...options }: SolveOptions & SimOptions = {}): Promise<Result> {

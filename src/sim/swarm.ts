@@ -1,7 +1,6 @@
 import { setImmediate, setTimeout } from 'node:timers/promises';
 import { RunError } from '../errors.js';
 import { seededRandom } from '../math/random.js';
-import type { EigenvalueSolver } from '../math/spectrum.js';
 import type { Holding } from '../protocol/agent/memory.js';
 import type { CoordinatorHost } from '../protocol/coordinator/host.js';
 import { assembleResult, type Outcome, type Result } from '../protocol/result.js';
@@ -18,7 +17,6 @@ export interface SimOptions extends NetworkOptions, Pick<CoordinatorHost, 'onRou
   serve?: boolean;
   /** A pace makes virtual time pass no faster than real time. */
   roundMs?: number;
-  eigenvalues?: EigenvalueSolver;
   onLog?: CoordinatorHost['log'];
 }
 

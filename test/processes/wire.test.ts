@@ -15,7 +15,7 @@ async function capture(code, ...args) {
   const ends = new Map(records.map(({ pid, localPort, remotePort }) => [`${localPort} ${remotePort}`, names.get(pid)]));
   const frames = records.map(({ pid, localPort, remotePort, sequence, hex }) => {
     const bytes = Buffer.from(hex, 'hex');
-    return { from: names.get(pid), to: ends.get(`${remotePort} ${localPort}`), bytes, message: decodeFrame(bytes, sequence) };
+    return { from: ends.get(`${remotePort} ${localPort}`), to: names.get(pid), bytes, message: decodeFrame(bytes, sequence) };
   });
   const data = frames.filter(({ message }) => message.kind === 'price' || message.kind === 'innovation');
   expect(data).toHaveLength(result.frames.data);

@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { eigenvalues as solver } from '../../src/eigenvalues.js';
 import { simulate } from '../../src/index.js';
 import { ring, star } from '../../src/math/families.js';
-import { loadEigenvalueSolver, spectralRadius } from '../../src/math/spectrum.js';
+import { spectralRadius } from '../../src/math/spectrum.js';
 import { example, fixture } from '../support/shared.js';
 
 const json = (path) => JSON.parse(readFileSync(path, 'utf8'));
@@ -78,8 +79,7 @@ describe('Theorem 1 and Remark 4', () => {
     expect((await simulate(unstepped(json(example('uneven.json'))), { maxRounds: 1 })).algorithm.step).toBeCloseTo(0.99 / (4 * 5 * 20), 12);
   });
 
-  test('λ_d is exact on small graphs and the degree bound on large ones', async () => {
-    const solver = await loadEigenvalueSolver();
+  test('λ_d is exact on small graphs and the degree bound on large ones', () => {
     const weighted = (links) => links.map(([a, b]) => [a, b, 1]);
     expect(spectralRadius(5, [weighted(ring(5))], solver)).toBeCloseTo(2 - 2 * Math.cos((4 * Math.PI) / 5), 12);
     expect(spectralRadius(7, [weighted(ring(7)), weighted(star(7))], solver)).toBeCloseTo(7, 12);

@@ -1,6 +1,6 @@
 import { InputError } from '../../errors.js';
 import type { Recursion } from '../../math/methods/index.js';
-import { type EigenvalueSolver, MAX_AGENTS_FOR_EIGENVALUES, spectralRadius } from '../../math/spectrum.js';
+import { type EigenvalueSolver, spectralRadius } from '../../math/spectrum.js';
 import { largest, sum } from '../../math/vector.js';
 import { coarse } from '../level.js';
 import type { Profile } from '../messages.js';
@@ -54,12 +54,8 @@ function chooseMethod(profiles: readonly Profile[], { method, trigger, step }: R
   return profiles.length > MAX_AGENTS_FOR_GRADIENT || stiffness.some((l) => l * MAX_STIFFNESS_RATIO < stiffest) ? 'proximal' : 'gradient';
 }
 
-export function mayNeedEigenvalues({ algorithm }: RunSettings, agents: number): boolean {
-  return agents <= MAX_AGENTS_FOR_EIGENVALUES && (algorithm.method === 'auto' || algorithm.method === 'gradient');
-}
-
 /** The method and its first step, from the agents' scalars and the graphs. */
-export function choose(profiles: readonly Profile[], algorithm: RunSettings['algorithm'], size: number, graphs: readonly Link[][], solver?: EigenvalueSolver): Choice {
+export function choose(profiles: readonly Profile[], algorithm: RunSettings['algorithm'], size: number, graphs: readonly Link[][], solver: EigenvalueSolver): Choice {
   const method = chooseMethod(profiles, algorithm);
   const priceScale = geometricMean(profiles.map((profile) => coarse.fromLevel(profile.priceScale))) || 1;
   const quantityScale = largest(profiles.map((profile) => coarse.fromLevel(profile.quantityScale))) || 1;

@@ -40,7 +40,7 @@ export interface EpochPlan {
 }
 
 /** From the statuses of a muster. A serving swarm gets `maxRounds` anew for each change. */
-export function planEpoch({ roster, faults, settings, epoch: before, epochNumber, round: reached, firstRound }: RunState, serve: boolean, solver?: EigenvalueSolver): EpochPlan {
+export function planEpoch({ roster, faults, settings, epoch: before, epochNumber, round: reached, firstRound }: RunState, serve: boolean, solver: EigenvalueSolver): EpochPlan {
   const statuses = roster.present.flatMap((member) => member.status ?? []);
   const round = statuses.reduce((latest, { stamp }) => Math.max(latest, stamp.round), before?.firstUnusedRound ?? reached);
   const choice = choose(statuses.map((status) => status.profile), settings.algorithm, roster.members.length, roster.presentGraphs, solver);

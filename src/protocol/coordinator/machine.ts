@@ -30,7 +30,7 @@ export interface CoordinatorOptions {
   serve?: boolean;
   roundMs?: number;
   timing: Timing;
-  eigenvalues?: EigenvalueSolver;
+  eigenvalues: EigenvalueSolver;
 }
 
 /**

@@ -4,6 +4,8 @@ import { insist } from '../violation.js';
 export interface Field<T> {
   pack(value: T): unknown;
   unpack(raw: unknown): T;
+  /** The packed value that goes without saying at the end of a record, if that is not nil. */
+  readonly implied?: number;
 }
 
 export type ValueOf<F> = F extends Field<infer T> ? T : never;
@@ -44,7 +46,7 @@ export function optional<T>(field: Field<T>): Field<T | undefined> {
 
 /** A number that costs no byte when it is 0 and last. */
 export function orZero(field: Field<number>): Field<number> {
-  return { pack: (value) => value || null, unpack: (raw) => (raw === undefined || raw === null ? 0 : field.unpack(raw)) };
+  return { implied: 0, pack: (value) => value, unpack: (raw) => (raw === undefined ? 0 : field.unpack(raw)) };
 }
 
 export function oneOf<const T extends readonly string[]>(names: T): Field<T[number]> {
@@ -70,7 +72,7 @@ export function struct<S extends Shape>(shape: S): Field<Struct<S>> {
     pack(value) {
       const packed: unknown[] = [];
       for (let f = 0; f < names.length; f++) packed.push(fields[f].pack((value as Record<string, unknown>)[names[f]]));
-      while (packed.length > 0 && packed[packed.length - 1] === null) packed.pop();
+      while (packed.length > 0 && packed[packed.length - 1] === (fields[packed.length - 1].implied ?? null)) packed.pop();
       return packed;
     },
     unpack(raw) {
@@ -89,8 +91,9 @@ export const vector: Field<Float64Array> = {
     if (typeof raw === 'number') return Float64Array.of(real.unpack(raw));
     const packed = bytes.unpack(raw);
     insist(packed.length % 8 === 0, 'a vector has a broken length');
-    // Copied, because the frame's bytes need not be aligned.
-    const values = new Float64Array(new Uint8Array(packed).buffer);
+    // Copied, because the frame's bytes need not be aligned. Node's pool is, and spares an allocation.
+    const aligned = Buffer.from(packed);
+    const values = new Float64Array(aligned.buffer, aligned.byteOffset, aligned.length / 8);
     for (let d = 0; d < values.length; d++) insist(Number.isFinite(values[d]), 'a vector holds a number that is not finite');
     return values;
   },

@@ -9,6 +9,7 @@ import { riceSize } from './rice.js';
 import { screen } from './screen.js';
 
 export const SEQUENCE_MODULUS = 32;
+const MAX_VALUES = 15;
 
 const packr = new Packr({ useRecords: false });
 const unpackr = new Unpackr({ useRecords: false, structuredClone: false });
@@ -39,14 +40,30 @@ export function encodeFrame(message: Message, sequence: number): Uint8Array {
   const values = body.pack(message) as unknown[];
   values.unshift(code * SEQUENCE_MODULUS + (sequence % SEQUENCE_MODULUS));
   // No message has 16 fields, so the array's own header is its first byte.
-  return packr.pack(values).subarray(1);
+  return areSmall(values) ? new Uint8Array(values) : packr.pack(values).subarray(1);
+}
+
+/** In MessagePack a whole number below 128 is its own byte, and most frames hold nothing else. */
+function areSmall(values: ArrayLike<unknown>): values is number[] {
+  for (let position = 0; position < values.length; position++) {
+    const value = values[position];
+    if (typeof value !== 'number' || (value & 0x7f) !== value) return false;
+  }
+  return true;
+}
+
+function valuesIn(frame: Uint8Array): unknown[] {
+  const values: unknown[] = [];
+  while (values.length < frame.length && values.length < MAX_VALUES && frame[values.length] < 0x80) values.push(frame[values.length]);
+  if (values.length === frame.length) return values;
+  screen(frame);
+  return unpackr.unpackMultiple(frame) as unknown[];
 }
 
 /** Throws a Violation unless the frame is well formed and is the `sequence`th on its connection. */
 export function decodeFrame(frame: Uint8Array, sequence: number): Message {
   insist(frame.length > 0, 'a frame is empty');
-  screen(frame);
-  const values = unpackr.unpackMultiple(frame) as unknown[];
+  const values = valuesIn(frame);
   const header = values.shift();
   insist(typeof header === 'number' && Number.isInteger(header), 'a frame has no header');
   const layout = byCode[Math.floor(header / SEQUENCE_MODULUS)];

@@ -1,0 +1,22 @@
+// Joins the compiled modules of the two processes that `allot run` starts into one CommonJS file each.
+// Loading them one by one, as ES modules, would be a quarter of every process's start-up.
+import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
+
+const inDist = (path) => fileURLToPath(new URL(`../../dist/${path}`, import.meta.url));
+
+for (const role of ['agents', 'coordinator']) {
+  await build({
+    stdin: {
+      contents: `import { playPart } from './src/launch/launched.js'; import { runLaunched } from './${role}/launched.js'; void playPart(runLaunched);`,
+      resolveDir: inDist(''),
+    },
+    outfile: inDist(`${role}/launched.cjs`),
+    bundle: true,
+    format: 'cjs',
+    define: { 'import.meta.url': 'bundleUrl' },
+    banner: { js: `'use strict'; const bundleUrl = require('node:url').pathToFileURL(__filename).href;` },
+    platform: 'node',
+    packages: 'external',
+  });
+}
