@@ -39,6 +39,14 @@ describe('frames', () => {
     expect(hex({ kind: 'innovation', values: Float64Array.of(1, -2, 0), shift: -1 }, 1)).toBe('01c4020373ff');
   });
 
+  test.each([1, 2, 31, 32, 8191, 8192])('hold a price of %i coordinates just as msgpackr would', (length) => {
+    const message = { kind: 'price', values: Float64Array.from({ length }, (_, d) => Math.sin(d + 1)) };
+    const frame = frameOf(32 + 9, length === 1 ? message.values[0] : Buffer.from(message.values.buffer));
+    expect(frame.equals(encodeFrame(message, 9))).toBe(true);
+    expect(decodeFrame(frame, 9)).toEqual(message);
+    expect(frameSize(message)).toBe(frame.length);
+  });
+
   test('carry any whole numbers below 2^51 exactly', () => {
     const code = fc.oneof(fc.integer({ min: -9, max: 9 }), fc.integer(), fc.integer({ min: -(2 ** 51), max: 2 ** 51 }));
     holds(

@@ -84,17 +84,18 @@ export function struct<S extends Shape>(shape: S): Field<Struct<S>> {
   };
 }
 
+export function doublesIn(packed: Uint8Array): Float64Array {
+  insist(packed.length % 8 === 0, 'a vector has a broken length');
+  // Copied, because the frame's bytes need not be aligned. Node's pool is, and spares an allocation.
+  const aligned = Buffer.allocUnsafe(packed.length);
+  aligned.set(packed);
+  const values = new Float64Array(aligned.buffer, aligned.byteOffset, aligned.length / 8);
+  for (let d = 0; d < values.length; d++) insist(Number.isFinite(values[d]), 'a vector holds a number that is not finite');
+  return values;
+}
+
 /** Little-endian doubles; a vector of one is a plain number. */
 export const vector: Field<Float64Array> = {
   pack: (values) => (values.length === 1 ? values[0] : new Uint8Array(values.buffer, values.byteOffset, values.byteLength)),
-  unpack(raw) {
-    if (typeof raw === 'number') return Float64Array.of(real.unpack(raw));
-    const packed = bytes.unpack(raw);
-    insist(packed.length % 8 === 0, 'a vector has a broken length');
-    // Copied, because the frame's bytes need not be aligned. Node's pool is, and spares an allocation.
-    const aligned = Buffer.from(packed);
-    const values = new Float64Array(aligned.buffer, aligned.byteOffset, aligned.length / 8);
-    for (let d = 0; d < values.length; d++) insist(Number.isFinite(values[d]), 'a vector holds a number that is not finite');
-    return values;
-  },
+  unpack: (raw) => (typeof raw === 'number' ? Float64Array.of(real.unpack(raw)) : doublesIn(bytes.unpack(raw))),
 };

@@ -7,9 +7,9 @@ import { insist } from '../violation.js';
 import { type Field, type Shape, struct } from './fields.js';
 import { riceSize } from './rice.js';
 import { screen } from './screen.js';
+import { packDoubles, packSmall, unpackDoubles, unpackSmall } from './shortcuts.js';
 
 export const SEQUENCE_MODULUS = 32;
-const MAX_VALUES = 15;
 
 const packr = new Packr({ useRecords: false });
 const unpackr = new Unpackr({ useRecords: false, structuredClone: false });
@@ -35,27 +35,19 @@ export function classIndexOf({ kind }: Message): number {
   return kind === 'tick' || kind === 'done' ? CLASS_INDEX.control : byKind[kind].classIndex;
 }
 
+const headerOf = ({ code }: Layout, sequence: number): number => code * SEQUENCE_MODULUS + (sequence % SEQUENCE_MODULUS);
+
 export function encodeFrame(message: Message, sequence: number): Uint8Array {
-  const { code, body } = byKind[message.kind];
-  const values = body.pack(message) as unknown[];
-  values.unshift(code * SEQUENCE_MODULUS + (sequence % SEQUENCE_MODULUS));
+  const price = message.kind === 'price' && packDoubles(headerOf(byKind.price, sequence), message.values);
+  if (price) return price;
+  const layout = byKind[message.kind];
+  const values = layout.body.pack(message) as unknown[];
+  values.unshift(headerOf(layout, sequence));
   // No message has 16 fields, so the array's own header is its first byte.
-  return areSmall(values) ? new Uint8Array(values) : packr.pack(values).subarray(1);
+  return packSmall(values) ?? packr.pack(values).subarray(1);
 }
 
-/** In MessagePack a whole number below 128 is its own byte, and most frames hold nothing else. */
-function areSmall(values: ArrayLike<unknown>): values is number[] {
-  for (let position = 0; position < values.length; position++) {
-    const value = values[position];
-    if (typeof value !== 'number' || (value & 0x7f) !== value) return false;
-  }
-  return true;
-}
-
-function valuesIn(frame: Uint8Array): unknown[] {
-  const values: unknown[] = [];
-  while (values.length < frame.length && values.length < MAX_VALUES && frame[values.length] < 0x80) values.push(frame[values.length]);
-  if (values.length === frame.length) return values;
+function unpack(frame: Uint8Array): unknown[] {
   screen(frame);
   return unpackr.unpackMultiple(frame) as unknown[];
 }
@@ -63,7 +55,9 @@ function valuesIn(frame: Uint8Array): unknown[] {
 /** Throws a Violation unless the frame is well formed and is the `sequence`th on its connection. */
 export function decodeFrame(frame: Uint8Array, sequence: number): Message {
   insist(frame.length > 0, 'a frame is empty');
-  const values = valuesIn(frame);
+  const price = frame[0] === headerOf(byKind.price, sequence) && unpackDoubles(frame);
+  if (price) return { kind: 'price', values: price };
+  const values = unpackSmall(frame) ?? unpack(frame);
   const header = values.shift();
   insist(typeof header === 'number' && Number.isInteger(header), 'a frame has no header');
   const layout = byCode[Math.floor(header / SEQUENCE_MODULUS)];
