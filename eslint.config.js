@@ -15,6 +15,8 @@ function layer(files, folders, { pure = false } = {}) {
 }
 
 const processes = ['agents', 'coordinator'];
+const tools = [...processes, 'launch', 'study', 'deploy', 'cli'];
+const inputs = ['costs', 'scenario', 'store'];
 
 export default typescript.config(
   { ignores: ['dist', 'out'] },
@@ -26,10 +28,11 @@ export default typescript.config(
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
   },
   layer(['src/**'], processes),
-  layer(['src/math/**'], [...processes, 'protocol', 'net', 'scenario', 'sim', 'cli', 'store', 'study'], { pure: true }),
-  layer(['src/protocol/**'], [...processes, 'net', 'scenario', 'sim', 'cli', 'store', 'study'], { pure: true }),
-  layer(['src/net/**', 'src/scenario/**', 'src/store/**'], [...processes, 'sim', 'cli', 'study']),
-  layer(['src/sim/**'], [...processes, 'net', 'cli', 'study']),
+  layer(['src/math/**'], [...tools, 'sim', 'net', 'scenario', 'store', 'protocol'], { pure: true }),
+  layer(['src/protocol/**'], [...tools, 'sim', 'net', ...inputs], { pure: true }),
+  layer(['src/{costs,scenario,store}/**'], [...tools, 'sim', 'net']),
+  layer(['src/net/**'], [...tools, 'sim']),
+  layer(['src/sim/**'], [...tools, 'net']),
   layer(['agents/**'], ['coordinator', 'sim', 'cli', 'study']),
   layer(['coordinator/**'], ['agents', 'sim', 'study', 'scenario/readers']),
 );

@@ -13,7 +13,8 @@ export async function amend({ start: _, profile, ...spec }: AgentSpec, changes: 
   const source = `agent ${JSON.stringify(spec.id)}`;
   const given = Object.entries(changes ?? {}).filter(([, value]) => value !== undefined);
   const stray = given.find(([key]) => !(CHANGEABLE as readonly string[]).includes(key));
-  if (stray) throw new InputError(`${source}: ${JSON.stringify(stray[0])} cannot be changed while it runs; change ${CHANGEABLE.join(', ')}`);
+  if (stray)
+    throw new InputError(`${source}: ${JSON.stringify(stray[0])} cannot be changed while it runs; change ${CHANGEABLE.join(', ')}`);
   if (given.length === 0) throw new InputError(`${source}: nothing to change; give one of ${CHANGEABLE.join(', ')}`);
   if (remote && changes.cost?.type === 'module') {
     throw new InputError(`${source}: a module cost cannot be loaded over the network; restart the agent with it in its slice`);

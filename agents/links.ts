@@ -81,7 +81,8 @@ export class Links {
   async keyFor(identity: string): Promise<Key | undefined> {
     if (!/^\d+$/.test(identity)) return undefined;
     const giveUpAt = performance.now() + INTRODUCTION_MS;
-    while (!this.links.has(Number(identity)) && performance.now() < giveUpAt) await new Promise<void>((resolve) => startTimer(INTRODUCTION_POLL_MS, resolve));
+    while (!this.links.has(Number(identity)) && performance.now() < giveUpAt)
+      await new Promise<void>((resolve) => startTimer(INTRODUCTION_POLL_MS, resolve));
     const link = this.links.get(Number(identity));
     // The lower index dials. Both ends hold the key, so this is what keeps one from posing as the other.
     return link && link.peer.index < this.ownIndex && !link.impairment.blocked ? link.key : undefined;

@@ -84,7 +84,8 @@ export class AgentRuntime implements AgentHost {
         this.guard(() => (this.key = options.key()));
         return this.settle && this.key && { identity: options.spec.id, key: this.key };
       },
-      onUp: () => this.machine.onCoordinatorUp({ pid: process.pid, port: options.advertise?.port ?? this.port, host: options.advertise?.host }),
+      onUp: () =>
+        this.machine.onCoordinatorUp({ pid: process.pid, port: options.advertise?.port ?? this.port, host: options.advertise?.host }),
       onMessage: (message) => {
         if (message.kind === 'welcome') this.enterRun(message.run);
         this.guard(() => this.machine.onCoordinatorMessage(message));
@@ -183,7 +184,15 @@ export class AgentRuntime implements AgentHost {
 
   private record(): AgentRecord | undefined {
     const checkpoint = this.machine.checkpoint();
-    return checkpoint && { run: checkpoint.run, period: checkpoint.period, spec: checkpoint.holding.spec, memory: checkpoint.memory, tallies: this.tallies() };
+    return (
+      checkpoint && {
+        run: checkpoint.run,
+        period: checkpoint.period,
+        spec: checkpoint.holding.spec,
+        memory: checkpoint.memory,
+        tallies: this.tallies(),
+      }
+    );
   }
 
   /** A failure of the agent's own, such as a user's cost that throws, ends the whole run with its cause. */
@@ -248,6 +257,8 @@ async function restore(file: CheckpointFile<AgentRecord>, log: Log): Promise<(Ag
   if (record === 'torn') log('warn', 'the checkpoint is torn; starting from the slice', { file: file.path });
   if (typeof record !== 'object') return undefined;
   const spec = withInfiniteLimits(record.spec);
-  const cost = await loadCost(spec).catch((error) => log('warn', 'the stored cost no longer loads; starting from the slice', { reason: messageOf(error) }));
+  const cost = await loadCost(spec).catch((error) =>
+    log('warn', 'the stored cost no longer loads; starting from the slice', { reason: messageOf(error) }),
+  );
   return cost ? { ...record, holding: { spec, cost } } : undefined;
 }

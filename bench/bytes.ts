@@ -8,7 +8,10 @@ const worstGap = ({ verification: gaps }: Result): number => Math.max(gaps!.cost
 
 async function versusPeriodic(name: string, times: number, ...args: string[]): Promise<string[]> {
   const pair = await sideBySide(times, ...[BASELINE, DEFAULTS].map((mode) => () => allot('run', ...args, ...mode, '--verify')));
-  const [periodic, quiet] = pair.map((runs) => ({ bytes: median(runs.map(({ bytes }) => bytes.total)), solve: median(runs.map(({ seconds }) => seconds.solve)) }));
+  const [periodic, quiet] = pair.map((runs) => ({
+    bytes: median(runs.map(({ bytes }) => bytes.total)),
+    solve: median(runs.map(({ seconds }) => seconds.solve)),
+  }));
   const statuses = new Set(pair.flat().map(({ status }) => status));
   return [
     name,
@@ -37,7 +40,8 @@ export async function bytes(): Promise<void> {
   const paper = inRepo('examples/paper.json');
   const rows = [['', 'rounds', 'periodic', 'defaults', 'ratio', 'solve, s', 'true gap', 'status']];
   for (const file of [paper, inRepo('examples/uneven.json')]) rows.push(await versusPeriodic(basename(file), 7, file));
-  for (const file of ['case118.m', 'pglib_opf_case24_ieee_rts.m'].flatMap((name) => publicCase(name) ?? [])) rows.push(await versusPeriodic(basename(file), 1, file));
+  for (const file of ['case118.m', 'pglib_opf_case24_ieee_rts.m'].flatMap((name) => publicCase(name) ?? []))
+    rows.push(await versusPeriodic(basename(file), 1, file));
   const case30 = publicCase('case30.m');
   if (case30) rows.push(await versusPeriodic('case30.m over 96 periods', 1, case30, '--profile', inRepo('examples/daily-profile.csv')));
   show('Periodic / defaults, on real processes, by bytes.total', rows);

@@ -14,7 +14,16 @@ export async function cases(): Promise<void> {
     const { agents, rounds, bytes, status } = await simulate();
     const seconds = (performance.now() - began) / 1000;
     const [periodic, { verification }] = [await simulate(...BASELINE), await simulate('--verify')];
-    rows.push([name, agents.length, rounds, periodic.rounds, seconds.toFixed(2), (periodic.bytes.total / bytes.total).toFixed(2), verification!.costGap?.toExponential(0) ?? '', status]);
+    rows.push([
+      name,
+      agents.length,
+      rounds,
+      periodic.rounds,
+      seconds.toFixed(2),
+      (periodic.bytes.total / bytes.total).toFixed(2),
+      verification!.costGap?.toExponential(0) ?? '',
+      status,
+    ]);
   }
   show('allot simulate with the defaults, beside periodic, f64 and lock-step', rows);
 }

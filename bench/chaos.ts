@@ -3,10 +3,14 @@ import { parseArgs } from 'node:util';
 import { chaosFailures, chaosRun } from '../test/support/chaos.js';
 
 const BATCH = 500;
-const { values } = parseArgs({ options: { seeds: { type: 'string', default: '10000' }, from: { type: 'string', default: '1' }, seed: { type: 'string' } } });
+const { values } = parseArgs({
+  options: { seeds: { type: 'string', default: '10000' }, from: { type: 'string', default: '1' }, seed: { type: 'string' } },
+});
 
 if (values.seed !== undefined) {
-  const { status, rounds } = await chaosRun(Number(values.seed), (_: string, message: string, details = {}) => console.log(message, JSON.stringify(details)));
+  const { status, rounds } = await chaosRun(Number(values.seed), (_: string, message: string, details = {}) =>
+    console.log(message, JSON.stringify(details)),
+  );
   console.log(`seed ${values.seed}: ${status} after ${rounds} rounds`);
 } else {
   const [from, seeds] = [Number(values.from), Number(values.seeds)];

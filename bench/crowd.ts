@@ -23,7 +23,11 @@ async function costPerEvent(file: string): Promise<(string | number)[]> {
   const { coordinator, agents } = client.swarm;
   const read = async (afterMs: number): Promise<number[]> => {
     await sleep(afterMs);
-    return [(await client.status()).round, cpuMicroseconds(coordinator.pid), agents.reduce((total, { pid }) => total + cpuMicroseconds(pid), 0)];
+    return [
+      (await client.status()).round,
+      cpuMicroseconds(coordinator.pid),
+      agents.reduce((total, { pid }) => total + cpuMicroseconds(pid), 0),
+    ];
   };
   const before = await read(WARM_UP_MS);
   const [rounds, coordinatorTime, agentTime] = (await read(WINDOW_MS)).map((value, position) => value - before[position]);
@@ -43,6 +47,15 @@ export async function crowd(): Promise<void> {
   const { agents, status, rounds, regroupings, seconds, bytes, verification } = await allot('run', large, '--verify');
   show('pglib_opf_case500_goc.m on real processes', [
     ['agents', 'status', 'rounds', 'failures detected', 'start-up, s', 'solve, s', 'bytes', 'cost gap'],
-    [agents.length, status, rounds, regroupings, seconds.startup.toFixed(1), seconds.solve.toFixed(1), byteSize(bytes.total), verification!.costGap!.toExponential(0)],
+    [
+      agents.length,
+      status,
+      rounds,
+      regroupings,
+      seconds.startup.toFixed(1),
+      seconds.solve.toFixed(1),
+      byteSize(bytes.total),
+      verification!.costGap!.toExponential(0),
+    ],
   ]);
 }

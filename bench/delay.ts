@@ -1,7 +1,7 @@
 /**
  * Time to solution over slow links, in lock-step and with lookahead. Every connection, those to the
  * coordinator too, passes through a TCP relay on loopback that delays each direction.
- * Usage, after a build: tsx bench/delay.ts [ONE_WAY_MS]
+ * Usage: npm run bench:delay -- [ONE_WAY_MS]
  */
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
@@ -48,7 +48,14 @@ async function solveDelayed(flags: string[]): Promise<Result> {
   const [url, ...advertised] = relays.map(({ port }) => `127.0.0.1:${port}`);
   const controller = new AbortController();
   const deadline = setTimeout(() => controller.abort(), TIMEOUT_MS);
-  const addresses = (i: number): (string | number)[] => ['--coordinator', `ws://${url}`, '--listen', ports[i + 1], '--advertise', advertised[i]];
+  const addresses = (i: number): (string | number)[] => [
+    '--coordinator',
+    `ws://${url}`,
+    '--listen',
+    ports[i + 1],
+    '--advertise',
+    advertised[i],
+  ];
   try {
     await Promise.all([
       play('coordinator', [...coordinator, '--listen', ports[0], ...flags], controller.signal),

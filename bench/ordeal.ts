@@ -42,12 +42,20 @@ const isWhole = ({ phase, members, links }: SwarmStatus): boolean =>
 async function strikeAll(dir: string, random: () => number, heartbeatMs: number): Promise<Ordeal['resumeMs']> {
   const client = new SwarmClient(dir);
   const pick = (count: number): number => Math.floor(random() * count);
-  const grant = (steps: number): Promise<unknown> => poll('the coordinator', () => client.call('POST', '/api/pace', { steps }).catch(() => undefined));
+  const grant = (steps: number): Promise<unknown> =>
+    poll('the coordinator', () => client.call('POST', '/api/pace', { steps }).catch(() => undefined));
   const statusWhen = (what: string, holds: (status: SwarmStatus) => boolean): Promise<SwarmStatus> =>
-    poll(what, () => client.status().then((status) => holds(status) && status, () => undefined));
+    poll(what, () =>
+      client.status().then(
+        (status) => holds(status) && status,
+        () => undefined,
+      ),
+    );
 
   const resumeMs = { agent: 0, coordinator: 0 };
-  const strikes = (['agent', 'coordinator', 'stop'] as const).map((strike) => ({ strike, place: random() })).sort((a, b) => a.place - b.place);
+  const strikes = (['agent', 'coordinator', 'stop'] as const)
+    .map((strike) => ({ strike, place: random() }))
+    .sort((a, b) => a.place - b.place);
   for (const { strike } of strikes) {
     const { coordinator, agents } = client.folder.readSwarm();
     const victims = { agent: agents, coordinator: [coordinator], stop: [coordinator, ...agents] }[strike];

@@ -24,17 +24,28 @@ const SEEDS = 5;
 const example = (name: string): Promise<Scenario> => loadScenario(join(ROOT, 'examples', `${name}.json`));
 
 function printed(heading: string, rows: string[][]): ReturnType<typeof tableBlock> {
-  process.stdout.write(`${heading}\n\n${table(rows).map((line) => `  ${line}\n`).join('')}\n`);
+  process.stdout.write(
+    `${heading}\n\n${table(rows)
+      .map((line) => `  ${line}\n`)
+      .join('')}\n`,
+  );
   return tableBlock(rows);
 }
 
 /** The paper also shows the primal-dual method without switching, the setting that it was made for. */
 async function withFixedGraphRow(comparison: Comparison, scenario: Scenario): Promise<Comparison> {
-  const fixed: Scenario = { ...scenario, topology: { graphs: scenario.topology.graphs.slice(0, 1), switching: { type: 'cyclic', dwell: 1 } } };
+  const fixed: Scenario = {
+    ...scenario,
+    topology: { graphs: scenario.topology.graphs.slice(0, 1), switching: { type: 'cyclic', dwell: 1 } },
+  };
   const modes = MODES.filter(({ id }) => id === 'primal-dual');
   const { rows } = await compareModes(await seeded(fixed, 1), { target: TARGET, modes, maxRounds: comparison.maxRounds });
   const row = { ...rows[0], id: 'primal-dual-fixed', label: 'primal-dual, graph 1 (reconstruction)' };
-  return { ...comparison, rows: [...comparison.rows, row], notes: [...comparison.notes, 'The last row alone has no switching, and so one seed.'] };
+  return {
+    ...comparison,
+    rows: [...comparison.rows, row],
+    notes: [...comparison.notes, 'The last row alone has no switching, and so one seed.'],
+  };
 }
 
 const forms = { separable: await example('paper'), coupled: await example('paper-coupled') };
@@ -49,9 +60,13 @@ const [convex, linear] = [await withoutStrongConvexity([await example('flat'), f
 const sections = [
   section(
     'Static and dynamic broadcasts',
-    paragraph(`The paper counts ${PUBLISHED.static} and ${PUBLISHED.dynamic}. Its h, ρ, X(0), accuracy and graphs are not in its text; these are ours.`),
+    paragraph(
+      `The paper counts ${PUBLISHED.static} and ${PUBLISHED.dynamic}. Its h, ρ, X(0), accuracy and graphs are not in its text; these are ours.`,
+    ),
     printed('Broadcasts, by accuracy', byAccuracy(sweeps)),
-    paragraph('One thing changed at a time. A random X(0) is uniform on [0, 10]. Twice the step and these values of β lie outside the proof.'),
+    paragraph(
+      'One thing changed at a time. A random X(0) is uniform on [0, 10]. Twice the step and these values of β lie outside the proof.',
+    ),
     printed('One change at a time', oneAtATime(sweeps)),
     paragraph('Every combination of h, ρ, X(0) and accuracy. sweep.csv lists them.'),
     printed('Over the whole grid', overTheGrid(sweeps)),
@@ -77,5 +92,8 @@ for (const [form, scenario] of Object.entries(forms)) {
 }
 
 const report = join(OUT, 'report.html');
-writeAtomically(report, page("The paper's experiment", 'Section IV of arXiv:2606.03277, repeated in the simulator. All figures are computed.', sections));
+writeAtomically(
+  report,
+  page("The paper's experiment", 'Section IV of arXiv:2606.03277, repeated in the simulator. All figures are computed.', sections),
+);
 process.stdout.write(`${relative(process.cwd(), report)}\n`);

@@ -1,6 +1,6 @@
 /**
  * Real swarms under kill -9 and SIGSTOP: do they end at the optimum, and how soon do rounds resume?
- * Usage, after a build: tsx bench/recovery.ts [RUNS]
+ * Usage: npm run bench:recovery -- [RUNS]
  */
 import { basename, join } from 'node:path';
 import { table } from '../src/format.js';

@@ -18,7 +18,8 @@ async function timed(run: () => Promise<Result['seconds']>): Promise<Timing> {
 }
 
 /** A step too small to converge keeps the swarm going for all the rounds. */
-const lockstep = (...flags: string[]): Promise<Result> => allot('run', PAPER, ...BASELINE, '--step', 1e-5, '--max-rounds', ROUNDS, ...flags);
+const lockstep = (...flags: string[]): Promise<Result> =>
+  allot('run', PAPER, ...BASELINE, '--step', 1e-5, '--max-rounds', ROUNDS, ...flags);
 
 /** The most that any agent's process held, as Linux reports it. */
 async function peakAgentMegabytes(): Promise<number> {
@@ -26,7 +27,8 @@ async function peakAgentMegabytes(): Promise<number> {
   let peak = 0;
   const sampler = setInterval(() => {
     try {
-      for (const { pid } of folder.readSwarm().agents) peak = Math.max(peak, 1024 * Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))![1]));
+      for (const { pid } of folder.readSwarm().agents)
+        peak = Math.max(peak, 1024 * Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))![1]));
     } catch {
       // The swarm is not up yet, or is gone.
     }

@@ -3,10 +3,14 @@ import { seededRandom } from '../dist/src/math/random.js';
 import { resolveScenario } from '../dist/src/scenario/resolve.js';
 import { simulateScenario } from '../dist/src/sim/simulate.js';
 
-const [mode, n, m, overrides = '{}'] = process.argv.slice(2).map((text, position) => (position === 1 || position === 2 ? Number(text) : text));
+const [mode, n, m, overrides = '{}'] = process.argv
+  .slice(2)
+  .map((text, position) => (position === 1 || position === 2 ? Number(text) : text));
 const random = seededRandom(1);
 const vector = (scale) => Array.from({ length: m }, () => scale * random());
-const input = { agents: Array.from({ length: n }, () => ({ cost: { type: 'quadratic', a: 0.5 + 4.5 * random(), b: vector(10) }, demand: vector(2) })) };
+const input = {
+  agents: Array.from({ length: n }, () => ({ cost: { type: 'quadratic', a: 0.5 + 4.5 * random(), b: vector(10) }, demand: vector(2) })),
+};
 
 /** Enough rounds for about the same work at every size. The first quarter warms the compiler and is not timed. */
 const rounds = Math.round(Math.max(40, 4e7 / n / (m + 25)) / 4) * 4;
@@ -37,7 +41,9 @@ function plainLoop({ agents, topology }) {
 
 async function timeRounds(scenario) {
   const marks = [];
-  const result = await simulateScenario(scenario, { onRound: (round) => round >= rounds / 4 && (marks[Math.min(marks.length, 1)] = [round, performance.now()]) });
+  const result = await simulateScenario(scenario, {
+    onRound: (round) => round >= rounds / 4 && (marks[Math.min(marks.length, 1)] = [round, performance.now()]),
+  });
   const [[first, began], [last, ended]] = marks;
   return { roundMs: (ended - began) / (last - first), check: result.agents[0].allocation[0] };
 }
@@ -46,4 +52,13 @@ const fixed = mode === 'solve' ? {} : { method: 'gradient', step: STEP, maxRound
 const scenario = resolveScenario(input, { overrides: { ...fixed, ...JSON.parse(overrides) } });
 const found = mode === 'plain' ? plainLoop(scenario) : mode === 'rounds' ? await timeRounds(scenario) : await simulateScenario(scenario);
 const peakBytes = process.resourceUsage().maxRSS * 1024;
-console.log(JSON.stringify({ roundMs: found.roundMs ?? (1000 * found.seconds.solve) / found.rounds, check: found.check, status: found.status, rounds: found.rounds, seconds: process.uptime(), peakBytes }));
+console.log(
+  JSON.stringify({
+    roundMs: found.roundMs ?? (1000 * found.seconds.solve) / found.rounds,
+    check: found.check,
+    status: found.status,
+    rounds: found.rounds,
+    seconds: process.uptime(),
+    peakBytes,
+  }),
+);

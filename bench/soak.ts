@@ -1,7 +1,7 @@
 /**
  * Runs a real swarm for a very long time: does any process's memory keep growing, and does a browser slow the rounds?
  *
- *     npm run build && npx tsx bench/soak.ts [--rounds 1200000]
+ *     npm run bench:soak -- [--rounds 1200000]
  *
  * Every agent broadcasts in every round, and a link is cut or healed between stretches. Stretches with no browser, a
  * stalled one and a live one take turns, so that a drift in the machine's speed falls on all three alike.
@@ -13,12 +13,12 @@ import { connect } from 'node:net';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import type { Update } from '../coordinator/telemetry/update.js';
 import { grouped, table } from '../src/format.js';
 import type { SwarmStatus } from '../src/protocol/coordinator/view.js';
 import type { SwarmFile } from '../src/store/run-folder.js';
+import { inRepo, median } from './support.js';
 
 const BROWSERS = ['none', 'stalled', 'live'] as const;
 const QUARTERS = 4;
@@ -40,13 +40,6 @@ interface Stretch {
   rssMib: number[];
 }
 
-const inProject = (path: string): string => fileURLToPath(new URL(`../${path}`, import.meta.url));
-
-function median(values: number[]): number {
-  const sorted = values.toSorted((a, b) => a - b);
-  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
-}
-
 /** Fails if the process is gone, so a restart cannot pass for steady memory. */
 const rssMibOf = (pid: number): number => Number(execFileSync('ps', ['-o', 'rss=', '-p', String(pid)], { encoding: 'utf8' })) / 1024;
 
@@ -59,7 +52,11 @@ async function call<T>({ url, token }: SwarmFile, method: string, path: string, 
 /** Asks for the whole history on every connection, and reads none of it. Returns how to close them. */
 function stall({ url, token }: SwarmFile): () => void {
   const { host, hostname, port } = new URL(url);
-  const sockets = Array.from({ length: CONNECTIONS_OF_A_BROWSER }, () => connect(Number(port), hostname).pause().on('error', () => {}));
+  const sockets = Array.from({ length: CONNECTIONS_OF_A_BROWSER }, () =>
+    connect(Number(port), hostname)
+      .pause()
+      .on('error', () => {}),
+  );
   for (const socket of sockets) socket.write(`GET /api/telemetry HTTP/1.1\r\nHost: ${host}\r\nAuthorization: Bearer ${token}\r\n\r\n`);
   return () => sockets.forEach((socket) => socket.destroy());
 }
@@ -85,7 +82,9 @@ async function soak(swarm: SwarmFile, pids: number[], rounds: number): Promise<S
   const stretches: Stretch[] = [];
   for (let number = 0; number < STRETCHES; number++) {
     const browser = BROWSERS[number % BROWSERS.length];
-    await (number % 2 === 0 ? call(swarm, 'POST', '/api/faults', { type: 'link-down', link: ['a1', 'a2'] }) : call(swarm, 'DELETE', '/api/faults'));
+    await (number % 2 === 0
+      ? call(swarm, 'POST', '/api/faults', { type: 'link-down', link: ['a1', 'a2'] })
+      : call(swarm, 'DELETE', '/api/faults'));
     const speed = await runStretch(swarm, browser, (rounds * (number + 1)) / STRETCHES);
     stretches.push({ browser, ...speed, rssMib: pids.map(rssMibOf) });
     process.stderr.write(`round ${grouped(speed.round)}: ${grouped(Math.round(speed.roundsPerSecond))} a second, browser: ${browser}\n`);
@@ -112,10 +111,14 @@ function report(names: string[], stretches: Stretch[]): boolean {
     ['process', 'first', 'second', 'third', 'fourth', 'verdict'],
     ...verdicts.map(({ name, floors, grows }) => [name, ...floors.map(mib), grows ? 'GROWS' : 'steady']),
   ]);
-  if (stretches.at(-1)!.round < WARM_UP_ROUNDS) console.log('In so short a run, heaps that are still finding their size can look like leaks.');
+  if (stretches.at(-1)!.round < WARM_UP_ROUNDS)
+    console.log('In so short a run, heaps that are still finding their size can look like leaks.');
 
   const speeds = BROWSERS.map((kind) => stretches.filter(({ browser }) => browser === kind).map(({ roundsPerSecond }) => roundsPerSecond));
-  const row = (title: string, pick: (values: number[]) => number): string[] => [title, ...speeds.map((values) => grouped(Math.round(pick(values))))];
+  const row = (title: string, pick: (values: number[]) => number): string[] => [
+    title,
+    ...speeds.map((values) => grouped(Math.round(pick(values)))),
+  ];
   print('Rounds a second', [
     ['browser', ...BROWSERS],
     row('median', median),
@@ -129,7 +132,7 @@ function report(names: string[], stretches: Stretch[]): boolean {
 const rounds = Number(parseArgs({ options: { rounds: { type: 'string', default: '1200000' } } }).values.rounds);
 if (!(rounds >= STRETCHES)) throw new Error(`--rounds must be a number of at least ${STRETCHES}.`);
 const dir = mkdtempSync(join(tmpdir(), 'allot-soak-'));
-const command = [inProject('dist/src/cli/main.js'), 'run', inProject('examples/paper.json'), '--serve', '--out', dir, ...ENDLESS];
+const command = [inRepo('dist/src/cli/main.js'), 'run', inRepo('examples/paper.json'), '--serve', '--out', dir, ...ENDLESS];
 const launcher = spawn(process.execPath, command, { stdio: ['ignore', 'ignore', 'inherit'] });
 const exited = once(launcher, 'exit');
 try {
@@ -137,8 +140,17 @@ try {
   while (!existsSync(swarmFile) && launcher.exitCode === null) await sleep(POLL_MS);
   const swarm: SwarmFile = JSON.parse(readFileSync(swarmFile, 'utf8'));
   const processes = [{ id: 'launcher', pid: launcher.pid! }, { id: 'coordinator', pid: swarm.coordinator.pid }, ...swarm.agents];
-  const stretches = await soak(swarm, processes.map(({ pid }) => pid), rounds);
-  process.exitCode = report(processes.map(({ id }) => id), stretches) ? 0 : 1;
+  const stretches = await soak(
+    swarm,
+    processes.map(({ pid }) => pid),
+    rounds,
+  );
+  process.exitCode = report(
+    processes.map(({ id }) => id),
+    stretches,
+  )
+    ? 0
+    : 1;
 } finally {
   launcher.kill('SIGINT');
   await exited;

@@ -29,7 +29,8 @@ export function publicCase(name: string): string | undefined {
 }
 
 export function median(values: readonly number[]): number {
-  return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
+  const sorted = values.toSorted((a, b) => a - b);
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
 /** Runs the rivals in turn, several times over, so that a change in the machine's load falls on all alike. */

@@ -61,7 +61,8 @@ function beginningOf(flags: Flags, roster: object, { stateDir }: RunFolder, log:
   const fingerprint = new Fingerprint(join(stateDir, 'fingerprint'), { roster, given });
   const file = coordinatorFile(stateDir);
   const record = file.read();
-  if (record === undefined && flags.resume) throw new InputError(`--resume: ${flags.out} holds no run; name the run's folder, or leave the flag out`);
+  if (record === undefined && flags.resume)
+    throw new InputError(`--resume: ${flags.out} holds no run; name the run's folder, or leave the flag out`);
   const goesOn = record !== undefined && (flags.resume || (fingerprint.unchanged && (record === 'torn' || !record.ended)));
   if (goesOn && record === 'torn') log('warn', 'the checkpoint is torn; solving from the start', { file: file.path });
   const secret = given ?? (goesOn && existsSync(secretFile) ? readKeyFile(secretFile, '--out') : newSecret());
@@ -78,7 +79,9 @@ function beginningOf(flags: Flags, roster: object, { stateDir }: RunFolder, log:
 function checkFolderNames(ids: readonly string[]): void {
   const unfit = ids.find((id) => !/^\w[\w.-]*$/.test(id));
   if (unfit === undefined) return;
-  throw new InputError(`--issue-keys: the id ${JSON.stringify(unfit)} cannot name a folder; leave the flag out, and use \`allot ctl invite ID\``);
+  throw new InputError(
+    `--issue-keys: the id ${JSON.stringify(unfit)} cannot name a folder; leave the flag out, and use \`allot ctl invite ID\``,
+  );
 }
 
 function publish(measured: Result, folder: RunFolder, { container }: Flags): void {
@@ -121,7 +124,14 @@ async function start(flags: Flags): Promise<CoordinatorRuntime> {
   const nearUrl = reachableUrl(host, runtime.listener.port, tls);
   // A certificate is for the public name, so that is the one by which `allot ctl` must come.
   const url = (tls?.cert && publicUrl) || nearUrl;
-  folder.writeSwarm({ url, token: apiToken(secret), secret: keyToText(secret), ca: tls?.ca, coordinator: { pid: process.pid }, agents: [] });
+  folder.writeSwarm({
+    url,
+    token: apiToken(secret),
+    secret: keyToText(secret),
+    ca: tls?.ca,
+    coordinator: { pid: process.pid },
+    agents: [],
+  });
   log('info', saved ? 'resuming the run' : 'listening', { url });
   if (flags.serve) process.stdout.write(`Dashboard: ${dashboardLink(publicUrl ?? url, secret)}\n`);
   return runtime;

@@ -113,10 +113,16 @@ export class CoordinatorRuntime extends EventEmitter<Events> implements Coordina
     const begunAt = this.begunAt ?? now;
     return {
       pid: process.pid,
-      sent: addCounts(ledgers.flatMap((ledger) => [ledger.sent]), [this.others.sent]),
+      sent: addCounts(
+        ledgers.flatMap((ledger) => [ledger.sent]),
+        [this.others.sent],
+      ),
       received: ledgers.map((ledger) => ledger.received),
       accounting: 'measured',
-      seconds: { startup: saved?.seconds?.startup ?? (begunAt - launchedAt) / 1000, solve: (saved?.seconds?.solve ?? 0) + (now - begunAt) / 1000 },
+      seconds: {
+        startup: saved?.seconds?.startup ?? (begunAt - launchedAt) / 1000,
+        solve: (saved?.seconds?.solve ?? 0) + (now - begunAt) / 1000,
+      },
     };
   }
 
@@ -140,7 +146,11 @@ export class CoordinatorRuntime extends EventEmitter<Events> implements Coordina
   setTimer(timer: Timer, ms?: number): void {
     clearTimeout(this.timers.get(timer));
     this.timers.delete(timer);
-    if (ms !== undefined) this.timers.set(timer, startTimer(ms, () => this.onTimer(timer)));
+    if (ms !== undefined)
+      this.timers.set(
+        timer,
+        startTimer(ms, () => this.onTimer(timer)),
+      );
   }
 
   store(urgent: boolean, ended?: Status): void {
@@ -227,7 +237,10 @@ export class CoordinatorRuntime extends EventEmitter<Events> implements Coordina
     }
     if (phase !== 'running' || this.machine.throttle.paused) return;
     const { sent, received } = this.measurements;
-    const own = addCounts([sent], received.flatMap((counts) => (counts ? [counts] : [])));
+    const own = addCounts(
+      [sent],
+      received.flatMap((counts) => (counts ? [counts] : [])),
+    );
     const residual = state.epoch?.judge.residual?.value;
     const { round, broadcasts } = state;
     this.log('debug', 'progress', { round, broadcasts, residual, coordinatorBytes: bytesOf(own), coordinatorFrames: framesOf(own) });

@@ -16,6 +16,7 @@ export const plural = (count: number, noun: string): string => `${grouped(count)
 export function table(rows: readonly (readonly string[])[], leftColumns = 1): string[] {
   const widths: number[] = [];
   for (const row of rows) row.forEach((cell, column) => (widths[column] = Math.max(widths[column] ?? 0, cell.length)));
-  const pad = (cell: string, column: number): string => (column < leftColumns ? cell.padEnd(widths[column]) : cell.padStart(widths[column]));
+  const pad = (cell: string, column: number): string =>
+    column < leftColumns ? cell.padEnd(widths[column]) : cell.padStart(widths[column]);
   return rows.map((row) => row.map(pad).join('  ').trimEnd());
 }

@@ -14,7 +14,17 @@ export type { CostModule } from './costs/load.js';
 export { InputError, RunError } from './errors.js';
 export type { RunningSwarm } from './launch/supervisor.js';
 export type { Progress } from './protocol/progress.js';
-export type { AgentResult, Algorithm, Departed, LinkResult, PeriodResult, Result, Status, TraceRow, Verification } from './protocol/result.js';
+export type {
+  AgentResult,
+  Algorithm,
+  Departed,
+  LinkResult,
+  PeriodResult,
+  Result,
+  Status,
+  TraceRow,
+  Verification,
+} from './protocol/result.js';
 export type { ByClass } from './protocol/traffic.js';
 export type { AgentInput, CostInput, FaultInput, GraphInput, TopologyInput } from './scenario/input.js';
 export type { LoadOptions, Overrides, ScenarioInput };
@@ -27,9 +37,27 @@ export interface SimulateOptions extends SolveOptions, Overrides {
 
 export interface RunOptions extends SimulateOptions, Omit<LaunchOptions, 'resume'> {}
 
-const OVERRIDES = ['method', 'trigger', 'codec', 'sync', 'step', 'tolerance', 'maxRounds', 'seed', 'linkLoss', 'faults', 'goneSeconds', 'partitionSeconds', 'periodSeconds'] as const;
+const OVERRIDES = [
+  'method',
+  'trigger',
+  'codec',
+  'sync',
+  'step',
+  'tolerance',
+  'maxRounds',
+  'seed',
+  'linkLoss',
+  'faults',
+  'goneSeconds',
+  'partitionSeconds',
+  'periodSeconds',
+] as const;
 
-async function solve(input: ScenarioInput | string, options: SimulateOptions, solver: (scenario: Scenario) => Promise<Result>): Promise<Result> {
+async function solve(
+  input: ScenarioInput | string,
+  options: SimulateOptions,
+  solver: (scenario: Scenario) => Promise<Result>,
+): Promise<Result> {
   const overrides: Overrides = Object.fromEntries(OVERRIDES.map((key) => [key, options[key]]));
   const warn = (message: string): void => options.onLog?.('warn', message);
   const scenario = typeof input === 'string' ? await loadResolved(input, { overrides, warn }) : resolveScenario(input, { overrides, warn });

@@ -9,7 +9,10 @@ const STDERR = 2;
 function openLogger(name: string, file?: string): pino.Logger {
   const create = createRequire(import.meta.url)('pino') as typeof pino;
   // Synchronous, or a process that is killed loses the lines that would explain it.
-  return create({ base: { name, pid: process.pid }, level: 'debug' }, create.destination({ dest: file ?? STDERR, sync: true, mkdir: true }));
+  return create(
+    { base: { name, pid: process.pid }, level: 'debug' },
+    create.destination({ dest: file ?? STDERR, sync: true, mkdir: true }),
+  );
 }
 
 /** JSON lines through pino, to a file or stderr. pino loads with the first line, which most agents never write. */

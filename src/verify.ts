@@ -9,7 +9,10 @@ import { type AgentSpec, atPeriod } from './protocol/settings.js';
 export async function optimumOf(agents: readonly AgentSpec[]): Promise<CentralSolution> {
   const dimension = agents[0].demand.length;
   if (agents[0].cost.type === 'disagreement') {
-    const mean = sumVectors(agents.map(({ demand }) => demand), dimension).map((total) => total / agents.length);
+    const mean = sumVectors(
+      agents.map(({ demand }) => demand),
+      dimension,
+    ).map((total) => total / agents.length);
     return { status: 'optimal', cost: 0, price: mean.map(() => 0), allocation: agents.map(() => mean), unique: true };
   }
   const problems = [];
@@ -20,19 +23,29 @@ export async function optimumOf(agents: readonly AgentSpec[]): Promise<CentralSo
 /** Relative, unless the truth is zero. */
 const gap = (error: number, truth: number): number => (truth === 0 ? error : error / truth);
 
-async function verifyOnce(specs: ReadonlyMap<string, AgentSpec>, period: number, found: Pick<Result, 'cost'> & { agents: { id: string; allocation: number[] }[] }): Promise<Verification> {
+async function verifyOnce(
+  specs: ReadonlyMap<string, AgentSpec>,
+  period: number,
+  found: Pick<Result, 'cost'> & { agents: { id: string; allocation: number[] }[] },
+): Promise<Verification> {
   const agents = found.agents.map(({ id }) => atPeriod(specs.get(id)!, period));
   const optimum = await optimumOf(agents);
   if (optimum.status !== 'optimal') return { status: optimum.status };
   const dimension = agents[0].demand.length;
   const allocations = found.agents.map(({ allocation }) => (allocation.length > 0 ? allocation : new Array<number>(dimension).fill(0)));
-  const demand = sumVectors(agents.map((agent) => agent.demand), dimension);
+  const demand = sumVectors(
+    agents.map((agent) => agent.demand),
+    dimension,
+  );
   const truth = optimum.allocation.flat();
   return {
     status: 'optimal',
     cost: optimum.cost,
     costGap: gap(Math.abs(found.cost - optimum.cost), Math.abs(optimum.cost)),
-    balanceGap: gap(distance(sumVectors(allocations, dimension), demand), norm(demand) > 1e-12 * sum(agents.map((agent) => norm(agent.demand))) ? norm(demand) : 0),
+    balanceGap: gap(
+      distance(sumVectors(allocations, dimension), demand),
+      norm(demand) > 1e-12 * sum(agents.map((agent) => norm(agent.demand))) ? norm(demand) : 0,
+    ),
     ...(optimum.unique && { allocationGap: gap(distance(allocations.flat(), truth), norm(truth)) }),
   };
 }
@@ -45,5 +58,7 @@ export async function verify(agents: readonly AgentSpec[], result: Result): Prom
   const worst = (key: 'costGap' | 'balanceGap' | 'allocationGap'): number | undefined =>
     checks.reduce<number | undefined>((most, check) => (check[key] === undefined ? most : Math.max(most ?? 0, check[key])), undefined);
   const last = checks.find(({ status }) => status !== 'optimal') ?? checks[checks.length - 1];
-  return last.status === 'optimal' ? { ...last, costGap: worst('costGap'), balanceGap: worst('balanceGap'), allocationGap: worst('allocationGap') } : last;
+  return last.status === 'optimal'
+    ? { ...last, costGap: worst('costGap'), balanceGap: worst('balanceGap'), allocationGap: worst('allocationGap') }
+    : last;
 }

@@ -25,7 +25,11 @@ async function agent() {
   const peers = new Map();
   let control;
   let awaited = 0;
-  const adopt = (peer, socket) => peers.set(peer, socket.on('message', () => --awaited === 0 && control.send(DONE)));
+  const adopt = (peer, socket) =>
+    peers.set(
+      peer,
+      socket.on('message', () => --awaited === 0 && control.send(DONE)),
+    );
   server.on('connection', (socket, request) => adopt(Number(request.url.slice(1)), socket));
   const [{ index, ports, neighbours }] = await once(process, 'message');
   const higher = [...new Set(neighbours.flat())].filter((peer) => peer > index);

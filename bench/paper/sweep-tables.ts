@@ -16,11 +16,14 @@ const FINEST = Math.min(...ACCURACIES);
 /** By form of the problem. */
 export type Sweeps = Record<string, Outcome[]>;
 
-const ratioOf = (outcome: Outcome): number => (outcome.static && outcome.dynamic ? outcome.dynamic.broadcasts / outcome.static.broadcasts : NaN);
+const ratioOf = (outcome: Outcome): number =>
+  outcome.static && outcome.dynamic ? outcome.dynamic.broadcasts / outcome.static.broadcasts : NaN;
 
 /** The example's own setting, but for what is given. */
 function find(outcomes: Outcome[], accuracy: number, changed: Partial<Setting> = {}): Outcome {
-  return outcomes.find((outcome) => outcome.accuracy === accuracy && KEYS.every((key) => outcome[key] === (changed[key] ?? VALUES[key][0])))!;
+  return outcomes.find(
+    (outcome) => outcome.accuracy === accuracy && KEYS.every((key) => outcome[key] === (changed[key] ?? VALUES[key][0])),
+  )!;
 }
 
 type CountsRow = [label: string, accuracy: number, changed?: Partial<Setting>];
@@ -32,12 +35,19 @@ function countsTable(sweeps: Sweeps, corner: string, rows: CountsRow[]): string[
   ];
   return [
     [corner, ...Object.keys(sweeps).flatMap((form) => [`${form}: static`, 'dynamic', 'ratio'])],
-    ...rows.map(([label, accuracy, changed]) => [label, ...Object.values(sweeps).flatMap((outcomes) => cells(find(outcomes, accuracy, changed)))]),
+    ...rows.map(([label, accuracy, changed]) => [
+      label,
+      ...Object.values(sweeps).flatMap((outcomes) => cells(find(outcomes, accuracy, changed))),
+    ]),
   ];
 }
 
 export function byAccuracy(sweeps: Sweeps): string[][] {
-  const table = countsTable(sweeps, '‖X − X*‖', ACCURACIES.map((accuracy) => [accuracy.toExponential(), accuracy]));
+  const table = countsTable(
+    sweeps,
+    '‖X − X*‖',
+    ACCURACIES.map((accuracy) => [accuracy.toExponential(), accuracy]),
+  );
   const published = Object.keys(sweeps).flatMap((form) =>
     form === 'coupled' ? [grouped(PUBLISHED.static), grouped(PUBLISHED.dynamic), PUBLISHED_RATIO.toFixed(2)] : ['', '', ''],
   );
@@ -45,7 +55,9 @@ export function byAccuracy(sweeps: Sweeps): string[][] {
 }
 
 export function oneAtATime(sweeps: Sweeps): string[][] {
-  const changes = KEYS.flatMap((key) => VALUES[key].slice(1).map((value): CountsRow => [`${NAMES[key]} ${value}`, FINEST, { [key]: value }]));
+  const changes = KEYS.flatMap((key) =>
+    VALUES[key].slice(1).map((value): CountsRow => [`${NAMES[key]} ${value}`, FINEST, { [key]: value }]),
+  );
   return countsTable(sweeps, `to ${FINEST.toExponential()}`, [['as in the example', FINEST], ...changes]);
 }
 
@@ -55,7 +67,12 @@ export function overTheGrid(sweeps: Sweeps): string[][] {
       const all = outcomes.filter((outcome) => outcome.beta === beta).map(ratioOf);
       const ratios = all.filter(Number.isFinite);
       const spread = [Math.min(...ratios), median(ratios), Math.max(...ratios)].map((ratio) => ratio.toFixed(2));
-      return [`${form}, β = ${beta}`, `${ratios.length} of ${all.length}`, ...spread, String(ratios.filter((ratio) => ratio <= PUBLISHED_RATIO).length)];
+      return [
+        `${form}, β = ${beta}`,
+        `${ratios.length} of ${all.length}`,
+        ...spread,
+        String(ratios.filter((ratio) => ratio <= PUBLISHED_RATIO).length),
+      ];
     }),
   );
   return [['dynamic / static', 'reached', 'least', 'median', 'most', `at or under ${PUBLISHED_RATIO.toFixed(2)}`], ...rows];
@@ -68,7 +85,15 @@ export function ratioFigure(form: string, outcomes: Outcome[]): Figure {
     dash: colour,
     points: ACCURACIES.map((accuracy) => [accuracy, ratioOf(find(outcomes, accuracy, { beta }))] as const),
   }));
-  const published = { label: 'published', colour: 'ink', dash: 2, points: [[ACCURACIES[0], PUBLISHED_RATIO], [FINEST, PUBLISHED_RATIO]] } as const;
+  const published = {
+    label: 'published',
+    colour: 'ink',
+    dash: 2,
+    points: [
+      [ACCURACIES[0], PUBLISHED_RATIO],
+      [FINEST, PUBLISHED_RATIO],
+    ],
+  } as const;
   return {
     name: `ratio-${form}`,
     title: `Dynamic over static, ${form} form`,

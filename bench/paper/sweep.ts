@@ -45,14 +45,17 @@ export async function countsToAccuracies(scenario: Scenario, accuracies = ACCURA
   const stage = (await truthOf(scenario))(0);
   let counts: (Count | undefined)[] = [];
   let broadcasts = 0;
-  await follow({ ...scenario, stop: { tolerance: Number.EPSILON, maxRounds: MAX_ROUNDS } }, {
-    onRow({ k, fired, allocation }) {
-      const error = stage.distance(allocation);
-      broadcasts += fired.length;
-      counts = accuracies.map((accuracy, index) => (error <= accuracy ? (counts[index] ?? { rounds: k, broadcasts }) : undefined));
-      return error > Math.min(...accuracies) / MARGIN;
+  await follow(
+    { ...scenario, stop: { tolerance: Number.EPSILON, maxRounds: MAX_ROUNDS } },
+    {
+      onRow({ k, fired, allocation }) {
+        const error = stage.distance(allocation);
+        broadcasts += fired.length;
+        counts = accuracies.map((accuracy, index) => (error <= accuracy ? (counts[index] ?? { rounds: k, broadcasts }) : undefined));
+        return error > Math.min(...accuracies) / MARGIN;
+      },
     },
-  });
+  );
   return counts;
 }
 

@@ -44,12 +44,15 @@ export function fitGeometric(points: readonly Point[]): Fit {
 async function errorsOf(scenario: Scenario): Promise<Point[]> {
   const stage = (await truthOf(scenario))(0);
   const errors: Point[] = [];
-  await follow({ ...scenario, stop: { tolerance: Number.EPSILON, maxRounds: MAX_ROUNDS } }, {
-    onRow({ k, allocation }) {
-      errors.push({ round: k, value: stage.error(allocation) });
-      return errors.at(-1)!.value > FLOOR;
+  await follow(
+    { ...scenario, stop: { tolerance: Number.EPSILON, maxRounds: MAX_ROUNDS } },
+    {
+      onRow({ k, allocation }) {
+        errors.push({ round: k, value: stage.error(allocation) });
+        return errors.at(-1)!.value > FLOOR;
+      },
     },
-  });
+  );
   return errors;
 }
 

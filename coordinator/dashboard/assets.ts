@@ -20,9 +20,15 @@ export const CONTENT_SECURITY_POLICY = [
 function readAssets(): Map<string, { type: string; content: Buffer }> {
   const { resolve } = createRequire(import.meta.url);
   const folder = join(resolve('allot/package.json'), '../dist/coordinator/dashboard/browser');
-  const paths = [...readdirSync(folder).map((name) => join(folder, name)), resolve('uplot/dist/uPlot.iife.min.js'), resolve('uplot/dist/uPlot.min.css')];
+  const paths = [
+    ...readdirSync(folder).map((name) => join(folder, name)),
+    resolve('uplot/dist/uPlot.iife.min.js'),
+    resolve('uplot/dist/uPlot.min.css'),
+  ];
   const served = paths.filter((path) => extname(path) in MEDIA_TYPES);
-  return new Map(served.map((path) => [basename(path), { type: `${MEDIA_TYPES[extname(path)]}; charset=utf-8`, content: readFileSync(path) }]));
+  return new Map(
+    served.map((path) => [basename(path), { type: `${MEDIA_TYPES[extname(path)]}; charset=utf-8`, content: readFileSync(path) }]),
+  );
 }
 
 /** By file name. A request only ever looks a name up here, and never reaches the disk. */

@@ -7,7 +7,8 @@ const outputs = new URL('../../dist/coordinator/dashboard/browser/', import.meta
 async function stripTypes(source, fileName) {
   // Loaded only when something has changed, since loading is most of the work.
   const { default: ts } = await import('typescript');
-  return ts.transpileModule(source, { fileName, compilerOptions: { target: 'ES2023', module: 'ESNext', verbatimModuleSyntax: true } }).outputText;
+  return ts.transpileModule(source, { fileName, compilerOptions: { target: 'ES2023', module: 'ESNext', verbatimModuleSyntax: true } })
+    .outputText;
 }
 
 mkdirSync(outputs, { recursive: true });

@@ -7,7 +7,8 @@ import { type Call, HttpError, type Route } from './route.js';
 const MAX_ROUND_MS = 3_600_000;
 
 function numberIn(value: unknown, name: string, min: number, max: number, whole: boolean): number | undefined {
-  if (value === undefined || (typeof value === 'number' && value >= min && value <= max && (!whole || Number.isInteger(value)))) return value;
+  if (value === undefined || (typeof value === 'number' && value >= min && value <= max && (!whole || Number.isInteger(value))))
+    return value;
   throw new HttpError(400, `${name} must be a ${whole ? 'whole ' : ''}number from ${min} to ${max}.`);
 }
 
@@ -19,7 +20,13 @@ async function addFault({ runtime: { machine }, body }: Call): Promise<unknown> 
   const from = input.from ?? round;
   const length = numberIn(rounds, 'rounds', 1, 1e15, true);
   const timed = { ...input, from, ...(length !== undefined && { until: Number(from) + length }) };
-  return machine.addFault(resolveFault(timed, roster.present.map(({ id }) => id), (a, b) => roster.hasLink(a, b)));
+  return machine.addFault(
+    resolveFault(
+      timed,
+      roster.present.map(({ id }) => id),
+      (a, b) => roster.hasLink(a, b),
+    ),
+  );
 }
 
 function healFault({ runtime: { machine }, parameter }: Call): unknown {

@@ -9,8 +9,10 @@ import { type Access, HttpError } from './route.js';
  */
 export function checkProvenance({ headers: { host, origin } }: IncomingMessage, publicUrl: string | undefined): void {
   const name = host !== undefined && URL.canParse(`http://${host}`) ? new URL(`http://${host}`).hostname : '';
-  const known = isIP(name.replace(/^\[|\]$/g, '')) !== 0 || name === 'localhost' || (publicUrl !== undefined && name === new URL(publicUrl).hostname);
-  if (!known) throw new HttpError(403, 'This Host is not known here. Use an IP address, localhost, or the name in the --url of the coordinator.');
+  const known =
+    isIP(name.replace(/^\[|\]$/g, '')) !== 0 || name === 'localhost' || (publicUrl !== undefined && name === new URL(publicUrl).hostname);
+  if (!known)
+    throw new HttpError(403, 'This Host is not known here. Use an IP address, localhost, or the name in the --url of the coordinator.');
   const ownOrigin = origin === undefined || origin === `http://${host}` || origin === `https://${host}`;
   if (!ownOrigin) throw new HttpError(403, 'Requests from another Origin are refused.');
 }

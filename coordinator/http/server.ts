@@ -72,7 +72,14 @@ export class HttpApi {
         runtime.listener.trust(request.socket);
       }
       const parameter = decode(path.slice(folder.length));
-      const answer = await route.handle({ runtime, request, response, parameter, query: new URLSearchParams(search), body: () => readBody(request) });
+      const answer = await route.handle({
+        runtime,
+        request,
+        response,
+        parameter,
+        query: new URLSearchParams(search),
+        body: () => readBody(request),
+      });
       if (answer !== undefined) sendJson(response, 200, answer);
     } catch (error) {
       const status = error instanceof HttpError ? error.status : error instanceof InputError ? 400 : 500;

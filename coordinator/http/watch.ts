@@ -16,7 +16,8 @@ export function watchRoutes(runtime: CoordinatorRuntime): Route[] {
   const history = new History(runtime.machine.state, timingFor(runtime.options.heartbeatMs).heartbeatMs);
   runtime.on('round', (round, _, fired) => history.onRound(round, fired));
   let loaded: Promise<Observer> | undefined;
-  const observer = (): Promise<Observer> => (loaded ??= import('../telemetry/observer.js').then(({ Observer }) => new Observer(runtime, history)));
+  const observer = (): Promise<Observer> =>
+    (loaded ??= import('../telemetry/observer.js').then(({ Observer }) => new Observer(runtime, history)));
 
   async function telemetry({ query }: Call): Promise<unknown> {
     const from = query.get('from') ?? '0';

@@ -52,7 +52,8 @@ export class History {
     const end = Math.max(this.lastRound + 1, this.state.round);
     const start = Math.max(from, this.firstRound, end - Math.min(limit, ROUNDS_KEPT));
     const records: RoundRecord[] = [];
-    for (let round = start; round < end; round++) records.push({ round, graph: this.epoch!.network.graphAt(round) + 1, fired: this.firings.at(round) });
+    for (let round = start; round < end; round++)
+      records.push({ round, graph: this.epoch!.network.graphAt(round) + 1, fired: this.firings.at(round) });
     return records;
   }
 

@@ -9,7 +9,8 @@ type Series = [labels: Labels, value: number | null];
 const PHASES: SwarmStatus['phase'][] = ['assembling', 'regrouping', 'running', 'resting', 'ending', 'ended'];
 
 const single = (value: number | null): Series[] => [[{}, value]];
-const byClass = (counts: ByClass, labels: Labels = {}): Series[] => TRAFFIC_CLASSES.map((name) => [{ ...labels, class: name }, counts[name]]);
+const byClass = (counts: ByClass, labels: Labels = {}): Series[] =>
+  TRAFFIC_CLASSES.map((name) => [{ ...labels, class: name }, counts[name]]);
 const byState = (states: string[], items: { state: string }[]): Series[] =>
   states.map((state) => [{ state }, items.filter((item) => item.state === state).length]);
 
@@ -27,18 +28,34 @@ export function registryOf(status: SwarmStatus, { bytes, frames, periodic, links
 
   add('bytes_total', 'Bytes written to TCP sockets by the whole swarm.', byClass(bytes));
   add('frames_total', 'WebSocket frames sent by the whole swarm.', byClass(frames));
-  add('link_bytes_total', 'Bytes written on one link, both ways.', links.flatMap(({ link: [a, b], bytes }) => byClass(bytes, { a, b })));
-  add('link_frames_total', 'Frames sent on one link, both ways.', links.flatMap(({ link: [a, b], frames }) => byClass(frames, { a, b })));
+  add(
+    'link_bytes_total',
+    'Bytes written on one link, both ways.',
+    links.flatMap(({ link: [a, b], bytes }) => byClass(bytes, { a, b })),
+  );
+  add(
+    'link_frames_total',
+    'Frames sent on one link, both ways.',
+    links.flatMap(({ link: [a, b], frames }) => byClass(frames, { a, b })),
+  );
   add('periodic_computed_bytes_total', 'What the same rounds would have cost with periodic f64 prices in lock-step. Computed.', [
     [{ class: 'data' }, periodic.data],
     [{ class: 'control' }, periodic.control],
   ]);
   add('rounds_total', 'The present round.', single(status.round));
-  add('broadcasts_total', "Firings of an agent's trigger.", members.map(({ id, broadcasts }) => [{ agent: id }, broadcasts]));
+  add(
+    'broadcasts_total',
+    "Firings of an agent's trigger.",
+    members.map(({ id, broadcasts }) => [{ agent: id }, broadcasts]),
+  );
   add('regroupings_total', 'How often the swarm regrouped after a failure or a change.', single(status.regroupings));
   add('residual', "The swarm's own bound on its relative error, at the last audit.", single(status.residual));
   add('cost', 'The total cost at the last sample.', single(cost));
-  add('phase', '1 for the phase that the coordinator is in.', PHASES.map((phase) => [{ phase }, Number(phase === status.phase)]));
+  add(
+    'phase',
+    '1 for the phase that the coordinator is in.',
+    PHASES.map((phase) => [{ phase }, Number(phase === status.phase)]),
+  );
   add('converged', '1 while the swarm rests at the optimum.', single(Number(status.status === 'converged')));
   add('paused', '1 while the rounds are held.', single(Number(status.paused)));
   add('islands', 'Groups of agents that cannot reach each other; 1 if the swarm is whole.', single(status.islands?.length ?? 1));

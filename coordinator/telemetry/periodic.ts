@@ -21,7 +21,16 @@ export const bothWays = (message: Message): number => fromCoordinator(message) +
 /** What an audit adds to one agent's round. Its gauges vary in length by a few bytes; these are typical. */
 function auditBytes(): number {
   const [small, usual] = [fine.toLevel(1e-4), coarse.toLevel(10)];
-  const gauges = { gap: small, error: undefined, price: usual, allocation: usual, compliance: usual, imbalance: small, priceMove: small, flowMove: small };
+  const gauges = {
+    gap: small,
+    error: undefined,
+    price: usual,
+    allocation: usual,
+    compliance: usual,
+    imbalance: small,
+    priceMove: small,
+    flowMove: small,
+  };
   const tick = { expected: 1, skip: 0, graph: 0 };
   const check = fromCoordinator({ kind: 'check', lookBack: 0, ...tick }) - fromCoordinator({ kind: 'tick', ...tick });
   return check + fromAgent({ kind: 'audit', ...gauges, pinned: 0 }) + fromCoordinator({ kind: 'steer' });

@@ -32,7 +32,8 @@ function depthOf({ members, links, linksOf }: Network): number {
   let deepest = 0;
   for (const [agent, depth] of depths) {
     deepest = depth;
-    for (const { a, b, live } of linksOf[agent].map((link) => links[link])) if (live && !depths.has(a + b - agent)) depths.set(a + b - agent, depth + 1);
+    for (const { a, b, live } of linksOf[agent].map((link) => links[link]))
+      if (live && !depths.has(a + b - agent)) depths.set(a + b - agent, depth + 1);
   }
   return deepest;
 }

@@ -68,10 +68,12 @@ export class Sampler {
 
     this.probes++;
     machine.probe();
-    for (const giveUpAtMs = performance.now() + PATIENCE_MS; !allAnswered() && performance.now() < giveUpAtMs; ) await sleep(CHECK_EVERY_MS);
+    for (const giveUpAtMs = performance.now() + PATIENCE_MS; !allAnswered() && performance.now() < giveUpAtMs;) await sleep(CHECK_EVERY_MS);
     this.nextProbeAtMs = performance.now() + Math.max(MIN_INTERVAL_MS, INTERVAL_MS_PER_AGENT * earlier.size);
     this.sampledMoment = allAnswered() ? moment : undefined;
-    const answers = roster.members.map((member) => (earlier.has(member) && member.snapshot !== earlier.get(member) ? member.snapshot : undefined));
+    const answers = roster.members.map((member) =>
+      earlier.has(member) && member.snapshot !== earlier.get(member) ? member.snapshot : undefined,
+    );
     this.keep(sampleOf(state, round, answers));
   }
 

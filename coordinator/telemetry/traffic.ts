@@ -32,7 +32,11 @@ export function periodicBytesOf({ state: { epoch, settings }, periodicCost }: Hi
 /** The coordinator's connections as they are now, and the agents' links as of their last tallies. */
 export function totalsOf({ machine, measurements: { sent, received } }: CoordinatorRuntime, history: History): Totals {
   const onLinks = machine.state.roster.members.flatMap(({ tallies }) => tallies.map(({ counts }) => counts));
-  const counts = addCounts([sent], received.map((counts) => counts ?? []), onLinks);
+  const counts = addCounts(
+    [sent],
+    received.map((counts) => counts ?? []),
+    onLinks,
+  );
   return { bytes: bytesOf(counts), frames: framesOf(counts), periodic: periodicBytesOf(history) };
 }
 

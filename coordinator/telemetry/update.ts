@@ -34,10 +34,19 @@ export interface Update extends Totals {
 }
 
 /** All that a watcher lacks, who has everything before round `from`. The coordinator keeps nothing per watcher. */
-export function updateOf(runtime: CoordinatorRuntime, history: History, { samples, probes }: Sampler, from: number, seen: string | null): Update {
+export function updateOf(
+  runtime: CoordinatorRuntime,
+  history: History,
+  { samples, probes }: Sampler,
+  from: number,
+  seen: string | null,
+): Update {
   const { run, roster, settings, solution = null } = runtime.machine.state;
   const status = statusOf(runtime.machine);
-  const version = createHash('sha256').update(JSON.stringify([LIFE, probes, status])).digest('hex').slice(0, 12);
+  const version = createHash('sha256')
+    .update(JSON.stringify([LIFE, probes, status]))
+    .digest('hex')
+    .slice(0, 12);
   const update: Update = { run, life: LIFE, version, ...totalsOf(runtime, history) };
   if (version === seen) return update;
   const news: News = {

@@ -42,15 +42,33 @@ export function addOverrideFlags(command: Command): Command {
     .option('--max-rounds <k>', 'the last round to run', numberFlag)
     .option('--seed <n>', 'seeds random graphs, switching and faults', numberFlag)
     .option('--link-loss <p>', 'each link is down in each round with this probability', numberFlag)
-    .option('--fault <json>', 'one more fault, as in a scenario; may be repeated', (text, faults: unknown[] = []) => [...faults, jsonFlag(text)])
+    .option('--fault <json>', 'one more fault, as in a scenario; may be repeated', (text, faults: unknown[] = []) => [
+      ...faults,
+      jsonFlag(text),
+    ])
     .option('--partition-seconds <s>', 'how long the swarm may stay split', numberFlag)
     .option('--gone-seconds <s>', 'declare an agent gone after this long out of reach', numberFlag)
     .option('--period-seconds <s>', 'the least time that a period of a profile lasts', numberFlag);
 }
 
 export function overridesOf(flags: OverrideFlags): Overrides {
-  const { method, trigger, codec, sync, step, tolerance, maxRounds, seed, linkLoss, fault, partitionSeconds, goneSeconds, periodSeconds } = flags;
-  return { method, trigger, codec, sync, step, tolerance, maxRounds, seed, linkLoss, faults: fault, partitionSeconds, goneSeconds, periodSeconds };
+  const { method, trigger, codec, sync, step, tolerance, maxRounds, seed, linkLoss, fault, partitionSeconds, goneSeconds, periodSeconds } =
+    flags;
+  return {
+    method,
+    trigger,
+    codec,
+    sync,
+    step,
+    tolerance,
+    maxRounds,
+    seed,
+    linkLoss,
+    faults: fault,
+    partitionSeconds,
+    goneSeconds,
+    periodSeconds,
+  };
 }
 
 export type ReadFlags = Omit<ReadOptions, 'warn'>;

@@ -19,17 +19,21 @@ const isCoupled = (scenario: ScenarioInput | undefined): boolean => scenario?.ag
 async function checkMethodFits(spec: AgentSpec, scenario: ScenarioInput | undefined, source: string): Promise<void> {
   const { shape } = profileOf(spec, problemOf({ spec, cost: await loadCost(spec) }));
   if (shape === 'constrained' && scenario?.algorithm?.method === 'gradient') {
-    throw new InputError(`${source}: this swarm is held to the gradient method, which needs smooth costs and no limits; start it without a method`);
+    throw new InputError(
+      `${source}: this swarm is held to the gradient method, which needs smooth costs and no limits; start it without a method`,
+    );
   }
 }
 
 export async function joinAgent(client: SwarmClient, file: string): Promise<string> {
-  if (!client.swarm.launcher) throw new InputError('`allot run` did not start this swarm. Use `allot ctl invite ID`, and start allot-agent with that key.');
+  if (!client.swarm.launcher)
+    throw new InputError('`allot run` did not start this swarm. Use `allot ctl invite ID`, and start allot-agent with that key.');
   const { loadSlice, sliceOf } = await import('../scenario/slice.js');
   const { dimension, members } = await client.status();
   const spec = await loadSlice(file, dimension);
   const scenario = scenarioOf(client);
-  if (spec.demand.length !== dimension) throw new InputError(`${file}: its dimension is ${spec.demand.length} and the swarm's ${dimension}; make them equal`);
+  if (spec.demand.length !== dimension)
+    throw new InputError(`${file}: its dimension is ${spec.demand.length} and the swarm's ${dimension}; make them equal`);
   if (members.some(({ id, state }) => id === spec.id && state !== 'left')) {
     throw new InputError(`${file}: agent ${JSON.stringify(spec.id)} is already there; give another id, or let it leave first`);
   }

@@ -45,7 +45,8 @@ function print(result: Result, { json }: SolveFlags): void {
 
 async function solve(file: string, flags: SolveFlags, solver: Solver): Promise<void> {
   const scenario = await loadScenario(file, { ...readOptionsOf(flags), overrides: overridesOf(flags) });
-  if (flags.trace !== undefined && sameFile(flags.trace, file)) throw new InputError(`--trace: that would overwrite ${file}; name another file`);
+  if (flags.trace !== undefined && sameFile(flags.trace, file))
+    throw new InputError(`--trace: that would overwrite ${file}; name another file`);
   const trace = flags.trace === undefined ? undefined : openTrace(flags.trace);
   const terminal = new Terminal(flags.verbose ?? false);
   const controller = new AbortController();
@@ -94,10 +95,15 @@ export async function simulate(file: string, flags: SolveFlags): Promise<void> {
 }
 
 function checkResumable(dir: string, flags: RunFlags): void {
-  if (!new RunFolder(dir).holdsRun) throw new InputError(`${dir}: this folder holds no run to resume; give a scenario file, or a run's --out folder`);
-  if (flags.out !== undefined && !sameFile(flags.out, dir)) throw new InputError(`--out: a resumed run stays in ${dir}; leave the flag out`);
+  if (!new RunFolder(dir).holdsRun)
+    throw new InputError(`${dir}: this folder holds no run to resume; give a scenario file, or a run's --out folder`);
+  if (flags.out !== undefined && !sameFile(flags.out, dir))
+    throw new InputError(`--out: a resumed run stays in ${dir}; leave the flag out`);
   const fixed = FIXED_AT_START.find((key) => flags[key] !== undefined);
-  if (fixed) throw new InputError(`${flagOf(fixed)}: a resumed run keeps its problem, its links and its faults; use \`allot ctl\`, or start a new run`);
+  if (fixed)
+    throw new InputError(
+      `${flagOf(fixed)}: a resumed run keeps its problem, its links and its faults; use \`allot ctl\`, or start a new run`,
+    );
 }
 
 /** A folder in place of a file resumes the run in it. */

@@ -29,7 +29,9 @@ function vectorText(values: readonly number[]): string {
 function shortfallText(shortfall: readonly number[]): string {
   const parts = shortfall.flatMap((amount, d) => {
     const where = shortfall.length > 1 ? ` in coordinate ${d + 1}` : '';
-    return amount === 0 ? [] : [`${significant(Math.abs(amount), 7)} ${amount > 0 ? 'above the upper limits' : 'below the lower limits'}${where}`];
+    return amount === 0
+      ? []
+      : [`${significant(Math.abs(amount), 7)} ${amount > 0 ? 'above the upper limits' : 'below the lower limits'}${where}`];
   });
   return `the demand is ${shortList(parts, 4)}`;
 }
@@ -76,7 +78,10 @@ export function formatSummary(result: Result): string {
   const rows = shown.map((agent) => [agent.id, vectorText(agent.allocation), grouped(agent.broadcasts)]);
   const allocations = table([['agent', 'allocation', 'broadcasts'], ...rows], 2);
   if (shown !== agents) allocations.push(`… and ${grouped(agents.length - shown.length)} more: --json or --out gives them all`);
-  const lines = table(facts(result).filter((fact): fact is [string, string] => fact[1] !== undefined), 2);
+  const lines = table(
+    facts(result).filter((fact): fact is [string, string] => fact[1] !== undefined),
+    2,
+  );
   const indented = (block: string[]): string => block.map((line) => `  ${line}\n`).join('');
   const heading = `${name}: ${ENDINGS[status]} after ${plural(rounds, 'round')} (${plural(agents.length, 'agent')})\n`;
   return [heading, indented(allocations), indented(lines), ...(notes.length > 0 ? [indented(notes)] : [])].join('\n');

@@ -59,7 +59,10 @@ export class SwarmClient {
           .then((chunks) => {
             const answer = JSON.parse(Buffer.concat(chunks).toString());
             if (response.statusCode === 200) resolve(answer);
-            else reject(response.statusCode === 400 || response.statusCode === 404 ? new InputError(answer.error) : new RunError(answer.error));
+            else
+              reject(
+                response.statusCode === 400 || response.statusCode === 404 ? new InputError(answer.error) : new RunError(answer.error),
+              );
           })
           .catch(fail);
       });

@@ -13,13 +13,19 @@ export class Terminal {
   progress({ phase, round, broadcasts, residual, agentsOnline, agents }: Progress): void {
     if (!process.stderr.isTTY) return;
     const counts = `round ${grouped(round)}  broadcasts ${grouped(broadcasts)}${residual === null ? '' : `  residual ${significant(residual, 2)}`}`;
-    const line = phase === 'assembling' ? `starting: ${agentsOnline} of ${agents} agents are up` : phase === 'running' ? counts : `${counts}  (${phase})`;
+    const line =
+      phase === 'assembling'
+        ? `starting: ${agentsOnline} of ${agents} agents are up`
+        : phase === 'running'
+          ? counts
+          : `${counts}  (${phase})`;
     process.stderr.write(CLEAR_LINE + line.slice(0, (process.stderr.columns || 80) - 1));
     this.showsProgress = true;
   }
 
   log(level: LogLevel, message: string, details?: object): void {
-    if (level === 'warn' || this.verbose) this.say(`${level === 'warn' ? 'warning: ' : ''}${message}${details ? ` ${JSON.stringify(details)}` : ''}`);
+    if (level === 'warn' || this.verbose)
+      this.say(`${level === 'warn' ? 'warning: ' : ''}${message}${details ? ` ${JSON.stringify(details)}` : ''}`);
   }
 
   say(line: string): void {

@@ -14,7 +14,8 @@ const compiled = new Map<string, Promise<unknown>>();
 export async function importCostModule(path: string, owner: string): Promise<CostModule> {
   const extension = extname(path).toLowerCase();
   const kinds = [...JAVASCRIPT, ...TYPESCRIPT];
-  if (!kinds.includes(extension)) throw new InputError(`${owner}: this is not a script. Name a file that ends in one of ${kinds.join(', ')}.`);
+  if (!kinds.includes(extension))
+    throw new InputError(`${owner}: this is not a script. Name a file that ends in one of ${kinds.join(', ')}.`);
   if (!isFile(path)) throw new InputError(`${owner}: there is no such file. Correct the cost's "path".`);
 
   const url = pathToFileURL(resolve(path)).href;
@@ -52,7 +53,8 @@ function unwrap(exported: unknown): Exports {
   const inner = outer.default as Exports | undefined;
   const levels = [outer, inner, inner?.default as Exports | undefined];
   // Node guesses the named exports of CommonJS and may miss some, so the fullest level wins.
-  const count = (level?: Exports): number => ['value', 'gradient', 'prox', 'lipschitz'].filter((name) => level?.[name] !== undefined).length;
+  const count = (level?: Exports): number =>
+    ['value', 'gradient', 'prox', 'lipschitz'].filter((name) => level?.[name] !== undefined).length;
   return levels.reduce<Exports>((best, level) => (level && count(level) > count(best) ? level : best), outer);
 }
 

@@ -41,7 +41,9 @@ export async function carryModule(agent: AgentSpec, cost: ModuleSpec): Promise<s
   } catch (error) {
     const reason = messageOf((error as Error).cause ?? error);
     const cure = "Have it import its data, or put the data in the cost's options";
-    throw new InputError(`Agent ${JSON.stringify(agent.id)}, cost module ${cost.path}: it does not work away from its folder (${reason}). ${cure}.`);
+    throw new InputError(
+      `Agent ${JSON.stringify(agent.id)}, cost module ${cost.path}: it does not work away from its folder (${reason}). ${cure}.`,
+    );
   } finally {
     rmSync(elsewhere, { recursive: true, force: true });
   }

@@ -12,7 +12,8 @@ interface Switchable {
 
 function isOn(name: string, environment: NodeJS.ProcessEnv): boolean {
   const value = environment[name] ?? '';
-  if (!['', '0', '1'].includes(value)) throw new InputError(`${name} is ${JSON.stringify(value)}; set it to 1 for on, or to 0 or nothing for off`);
+  if (!['', '0', '1'].includes(value))
+    throw new InputError(`${name} is ${JSON.stringify(value)}; set it to 1 for on, or to 0 or nothing for off`);
   return value === '1';
 }
 
@@ -30,7 +31,10 @@ export function withHealthCheckNote(result: Result): Result {
   const { total, telemetry } = result.bytes;
   if (telemetry === 0) return result;
   const rest = (total - telemetry).toLocaleString('en-US');
-  return { ...result, notes: [...result.notes, `Telemetry includes the containers' health checks. Without telemetry the run took ${rest} bytes.`] };
+  return {
+    ...result,
+    notes: [...result.notes, `Telemetry includes the containers' health checks. Without telemetry the run took ${rest} bytes.`],
+  };
 }
 
 /** A container's host name is its id, and `docker cp` also reads a container that has stopped. */

@@ -36,7 +36,13 @@ function checkOptions(options: DeployOptions): void {
 export async function deploy(scenario: Scenario, options: DeployOptions): Promise<string[]> {
   checkOptions(options);
   const { target, out, force } = options;
-  const sites = options.sites === undefined ? undefined : await loadSites(options.sites, scenario.agents.map(({ id }) => id));
+  const sites =
+    options.sites === undefined
+      ? undefined
+      : await loadSites(
+          options.sites,
+          scenario.agents.map(({ id }) => id),
+        );
   const { files, steps } = WRITERS[target](await split(scenario, sites), options);
   writeDeployment(out, files, { force, forContainers: target !== 'hosts' });
   return steps;

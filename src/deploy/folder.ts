@@ -50,7 +50,9 @@ function write(dir: string, given: Files, forContainers: boolean): void {
 export function writeDeployment(dir: string, files: Files, { force, forContainers }: { force?: boolean; forContainers: boolean }): void {
   try {
     if (!force && existsSync(dir) && !isEmptyFolder(dir)) {
-      throw new InputError(`--out: ${dir} is not empty; name another folder, or add --force to replace the deployment in it and all its keys`);
+      throw new InputError(
+        `--out: ${dir} is not empty; name another folder, or add --force to replace the deployment in it and all its keys`,
+      );
     }
     removeEarlier(dir);
     write(dir, files, forContainers);

@@ -46,7 +46,9 @@ export function hostBundles({ coordinator, agents }: Plan, { tls = false }: { tl
   const remote = agents.find(({ site }) => site && !isLoopback(site.host));
   const { host = LOOPBACK, port = COORDINATOR_PORT, listen } = coordinator.site ?? {};
   if (remote && isLoopback(host)) {
-    throw new InputError(`--sites: agent ${JSON.stringify(remote.id)} is on another host; give \`coordinator\` an address that it can reach`);
+    throw new InputError(
+      `--sites: agent ${JSON.stringify(remote.id)} is on another host; give \`coordinator\` an address that it can reach`,
+    );
   }
   const url = `${tls ? 'wss' : 'ws'}://${hostAndPort(host, port)}`;
   const files: Files = {};
@@ -66,7 +68,9 @@ export function hostBundles({ coordinator, agents }: Plan, { tls = false }: { tl
     files,
     steps: [
       '# Copy each folder to its host, and install allot there.',
-      ...(tls ? [`# Add that host's ${Object.values(TLS_FLAGS).join(' and ')} to its folder, and ${AUTHORITY} if the authority is your own.`] : []),
+      ...(tls
+        ? [`# Add that host's ${Object.values(TLS_FLAGS).join(' and ')} to its folder, and ${AUTHORITY} if the authority is your own.`]
+        : []),
       '# Then, in any order:',
       `coordinator/${SCRIPT}  # add --serve to stay up`,
       ...agents.map(({ name, id }) => `${name}/${SCRIPT}  # ${JSON.stringify(id)}`),

@@ -16,7 +16,8 @@ const LOCK_FILES = ['package-lock.json', 'dist/lock.json'];
 /** The lock file without what only development needs. */
 function productionLock(): object {
   const path = LOCK_FILES.map((file) => join(root, file)).find((file) => existsSync(file));
-  if (path === undefined) throw new RunError(`${root} holds no lock file to build an image from. Install allot again, or name an image with --image.`);
+  if (path === undefined)
+    throw new RunError(`${root} holds no lock file to build an image from. Install allot again, or name an image with --image.`);
   const lock = JSON.parse(readFileSync(path, 'utf8')) as { packages: Record<string, { dev?: boolean }> };
   const needed = Object.entries(lock.packages).filter(([, { dev }]) => !dev);
   return { ...lock, packages: { ...Object.fromEntries(needed), '': { name, version, dependencies } } };
@@ -33,7 +34,8 @@ export function imageContext(): Files {
     for (const entry of readdirSync(folder, { withFileTypes: true })) {
       const path = join(folder, entry.name);
       if (entry.isDirectory()) copy(path);
-      else if (!/(\.d\.ts|\.tsbuildinfo|^lock\.json)$/.test(entry.name)) files[relative(root, path).replaceAll(sep, '/')] = readFileSync(path);
+      else if (!/(\.d\.ts|\.tsbuildinfo|^lock\.json)$/.test(entry.name))
+        files[relative(root, path).replaceAll(sep, '/')] = readFileSync(path);
     }
   };
   copy(join(root, 'dist'));

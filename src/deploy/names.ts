@@ -4,7 +4,11 @@ const SLUG_LENGTH = 16;
 /** What is left of free text in lower-case letters, digits and hyphens. It may be nothing. */
 export function slugOf(text: string): string {
   const plain = text.normalize('NFKD').replace(/\p{M}/gu, '').toLowerCase();
-  return plain.replace(/[^a-z0-9]+/g, '-').replace(/^-/, '').slice(0, SLUG_LENGTH).replace(/-$/, '');
+  return plain
+    .replace(/[^a-z0-9]+/g, '-')
+    .replace(/^-/, '')
+    .slice(0, SLUG_LENGTH)
+    .replace(/-$/, '');
 }
 
 /** A distinct name for each id, as like it as the rules for host names allow. */

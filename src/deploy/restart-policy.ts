@@ -24,7 +24,9 @@ export function stopSignal(): Promise<NodeJS.Signals> {
 /** The status to exit with once the run is over: its own if the container is being stopped, and otherwise 0. */
 export async function statusAfterRun(status: number, stopped: Promise<unknown>): Promise<number> {
   if (status === 0 || (await Promise.race([stopped.then(() => true), sleep(LINGER_MS, false)]))) return status;
-  say(`The run ended with status ${status}. Exiting with 0 so that it is not restarted; \`up --exit-code-from coordinator\` returns the true status.`);
+  say(
+    `The run ended with status ${status}. Exiting with 0 so that it is not restarted; \`up --exit-code-from coordinator\` returns the true status.`,
+  );
   return 0;
 }
 

@@ -57,6 +57,9 @@ export function containerFiles(plan: Plan, engine: Engine): Files {
     Object.assign(files, within(folder, part.files));
   }
   // Compose 1.29 reads YAML 1.1, in which more words and numerals need quotes to stay text.
-  const text = stringify({ ...engine.preamble, services, secrets, volumes }, { compat: 'yaml-1.1', lineWidth: 0, aliasDuplicateObjects: false });
+  const text = stringify(
+    { ...engine.preamble, services, secrets, volumes },
+    { compat: 'yaml-1.1', lineWidth: 0, aliasDuplicateObjects: false },
+  );
   return { ...files, [engine.file]: `# Written by \`allot deploy\`.\n${text}` };
 }

@@ -18,7 +18,10 @@ const site = z.union(
   `${ADDRESS_RULE}, or {address, listen}`,
 );
 const isObject = (value: unknown): boolean => typeof value === 'object' && value !== null && !Array.isArray(value);
-const outline = record({ coordinator: z.unknown().optional(), agents: z.custom<object>(isObject, 'an object with an address for each id').optional() });
+const outline = record({
+  coordinator: z.unknown().optional(),
+  agents: z.custom<object>(isObject, 'an object with an address for each id').optional(),
+});
 
 function siteOf(input: unknown, at: Path, source: string): Site {
   const given = parse(site, input, at);

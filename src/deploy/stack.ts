@@ -48,7 +48,10 @@ export function swarmStack(plan: Plan, { image, publish }: { image?: string; pub
   const preamble = { version: '3.8', networks: { default: { driver: 'overlay', ...addresses } } };
   const labels = new Set(parts.flatMap(({ site }) => site?.host ?? []));
   const stack = slugOf(plan.scenario.name) || 'allot';
-  const building = ['# On every node (or push it to a registry, and name it with --image):', `docker build -t ${IMAGE_TAG} ${IMAGE_FOLDER}`];
+  const building = [
+    '# On every node (or push it to a registry, and name it with --image):',
+    `docker build -t ${IMAGE_TAG} ${IMAGE_FOLDER}`,
+  ];
   return {
     files: containerFiles(plan, { file: STACK_FILE, preamble, service, image }),
     steps: [

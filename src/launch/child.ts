@@ -61,7 +61,10 @@ export class Child {
         this.listening = false;
         this.deaths = [...this.deaths.filter((at) => at > Date.now() - 60_000), Date.now()];
         resolve();
-        this.handler.onExit(finished ? undefined : (this.cause ?? signal ?? `exit code ${code}`), signal !== null && !CRASH_SIGNALS.includes(signal));
+        this.handler.onExit(
+          finished ? undefined : (this.cause ?? signal ?? `exit code ${code}`),
+          signal !== null && !CRASH_SIGNALS.includes(signal),
+        );
       });
     });
   }

@@ -9,7 +9,11 @@ export function tellLauncher(report: ChildReport): Promise<void> {
 
 async function exitWith(error: unknown): Promise<never> {
   const foreseen = error instanceof InputError || error instanceof RunError;
-  await tellLauncher({ kind: 'error', message: messageOf(error), cause: !foreseen ? 'unforeseen' : error instanceof InputError ? 'input' : 'run' });
+  await tellLauncher({
+    kind: 'error',
+    message: messageOf(error),
+    cause: !foreseen ? 'unforeseen' : error instanceof InputError ? 'input' : 'run',
+  });
   process.exit(EXIT.failure);
 }
 

@@ -43,16 +43,25 @@ async function survivors(folder: RunFolder, agents: AgentSpec[]): Promise<{ agen
   if (typeof record !== 'object') return { agents, complete: true };
   const original = new Map(agents.map((spec) => [spec.id, spec]));
   const present = record.checkpoint.members.filter(({ left }) => !left);
-  const specs = await Promise.all(present.map(({ id }) => (existsSync(folder.sliceFile(id)) ? loadSlice(folder.sliceFile(id)) : original.get(id))));
+  const specs = await Promise.all(
+    present.map(({ id }) => (existsSync(folder.sliceFile(id)) ? loadSlice(folder.sliceFile(id)) : original.get(id))),
+  );
   return { agents: specs.filter((spec) => spec !== undefined), complete: !specs.includes(undefined) };
 }
 
-async function runIn(folder: RunFolder, scenario: Scenario, options: LaunchOptions, network: Pick<SupervisorOptions, 'listen' | 'tls'>): Promise<Result> {
+async function runIn(
+  folder: RunFolder,
+  scenario: Scenario,
+  options: LaunchOptions,
+  network: Pick<SupervisorOptions, 'listen' | 'tls'>,
+): Promise<Result> {
   const { agents, ...settings } = scenario;
   /** With its owner's changes. Undefined for an agent that was started by hand. */
   const latestSpec = (id: string): AgentSpec | undefined => {
     const record = agentFile(folder.stateDir, id).read();
-    return typeof record === 'object' ? withInfiniteLimits(record.spec) : (supervisor.specOf(id) ?? agents.find((agent) => agent.id === id));
+    return typeof record === 'object'
+      ? withInfiniteLimits(record.spec)
+      : (supervisor.specOf(id) ?? agents.find((agent) => agent.id === id));
   };
   const keep = (result: Result): Result => {
     for (const departed of result.left) departed.demand = latestSpec(departed.id)?.demand;
@@ -87,7 +96,9 @@ export async function runScenario(scenario: Scenario, options: LaunchOptions = {
   const { out, resume = false, heartbeatMs } = options;
   const { length } = scenario.agents;
   if (length * BYTES_PER_PROCESS > totalmem()) {
-    throw new InputError(`${length} processes would not fit in this machine's memory. Use \`allot simulate\`, or \`allot deploy\` for several machines.`);
+    throw new InputError(
+      `${length} processes would not fit in this machine's memory. Use \`allot simulate\`, or \`allot deploy\` for several machines.`,
+    );
   }
   if (heartbeatMs !== undefined && !(heartbeatMs >= MIN_HEARTBEAT_MS && Number.isFinite(heartbeatMs))) {
     throw new InputError(`--heartbeat-ms: ${heartbeatMs} would take every pause for a failure; give ${MIN_HEARTBEAT_MS} or more`);

@@ -97,7 +97,8 @@ export class Channel {
     if (!this.open) return;
     try {
       if (!isBinary) throw new Violation('a frame is text');
-      if (this.receivedCount - this.receivedAtBeat > (NET_LIMITS.framesPerSecond * this.timing.heartbeatMs) / 1000) throw new Violation('frames come too fast');
+      if (this.receivedCount - this.receivedAtBeat > (NET_LIMITS.framesPerSecond * this.timing.heartbeatMs) / 1000)
+        throw new Violation('frames come too fast');
       const message = decodeFrame(frame, this.receivedCount++);
       this.meter.countReceived(classIndexOf(message), frame.length, !this.dialled);
       if (message.kind !== 'heartbeat') this.handler.onMessage(message);

@@ -14,7 +14,8 @@ import { type Tls, WebSocket } from './websocket.js';
 const CONNECT_MS = 3000;
 const WRONG_KEY = 'the listener does not share this key: it belongs to another run, or the key to another agent';
 const KEY_CURE = "Use the key that it issued for this agent's id.";
-const CERTIFICATE_CURE = 'Give the authority that signed its certificate with --tls-ca, and use a name or address that the certificate bears.';
+const CERTIFICATE_CURE =
+  'Give the authority that signed its certificate with --tls-ca, and use a name or address that the certificate bears.';
 
 export interface Destination {
   url: string;
@@ -35,7 +36,10 @@ export interface DialOptions {
 }
 
 /** One attempt to connect and authenticate. Returns a way to abandon it. */
-export function dial({ url, identity, key }: Destination, { timing, ledger, maxFrameBytes, tls, onOpen, onFailure }: DialOptions): () => void {
+export function dial(
+  { url, identity, key }: Destination,
+  { timing, ledger, maxFrameBytes, tls, onOpen, onFailure }: DialOptions,
+): () => void {
   if (!URL.canParse(`${url}/`) || /[#?]/.test(url)) {
     const timer = startTimer(0, () => onFailure(`${url} is no address`));
     return () => clearTimeout(timer);

@@ -13,11 +13,17 @@ export class Ledger {
   ) {}
 
   get sent(): Counts {
-    return addCounts([this.closedSent], [...this.open].map((meter) => meter.sent));
+    return addCounts(
+      [this.closedSent],
+      [...this.open].map((meter) => meter.sent),
+    );
   }
 
   get received(): Counts {
-    return addCounts([this.closedReceived], [...this.open].map((meter) => meter.received));
+    return addCounts(
+      [this.closedReceived],
+      [...this.open].map((meter) => meter.received),
+    );
   }
 
   add(meter: Meter): void {

@@ -101,7 +101,8 @@ export class Listener {
       this.refuse(oldest.socket, 'too many connections have not authenticated');
     }
     // A browser keeps connections open that it never needs a token on, and their end is no news.
-    const expire = (): void => void (this.strangers.get(name)?.browsing ? socket.destroy() : this.refuse(socket, 'no credential came in time'));
+    const expire = (): void =>
+      void (this.strangers.get(name)?.browsing ? socket.destroy() : this.refuse(socket, 'no credential came in time'));
     this.strangers.set(name, { socket, deadline: startTimer(NET_LIMITS.handshakeMs, expire) });
     this.sockets.add(socket);
     socket.once('close', () => {

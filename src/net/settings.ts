@@ -19,7 +19,9 @@ export function reachableUrl(host: string, port: number, tls: Tls | undefined): 
 export function parseAddress(text: string, flag: string): { host?: string; port?: number } {
   const [, bracketed, name, port] = /^(?:\[([\da-f:.]+)\]|([\w.-]+))?(?::(\d+))?$/i.exec(/^\d+$/.test(text) ? `:${text}` : text) ?? [];
   if ((bracketed ?? name ?? port) === undefined || Number(port ?? 0) > 65535) {
-    throw new InputError(`${flag}: ${JSON.stringify(text)} is not an address; write PORT, HOST:PORT or [IPv6]:PORT, with a port up to 65535`);
+    throw new InputError(
+      `${flag}: ${JSON.stringify(text)} is not an address; write PORT, HOST:PORT or [IPv6]:PORT, with a port up to 65535`,
+    );
   }
   return { host: bracketed ?? name, port: port === undefined ? undefined : Number(port) };
 }
@@ -57,5 +59,9 @@ export interface TlsFiles {
 export function readTls({ cert, key, ca }: TlsFiles = {}): Tls | undefined {
   if ((cert === undefined) !== (key === undefined)) throw new InputError('--tls-cert and --tls-key go together; give both');
   if (cert === undefined && ca === undefined) return undefined;
-  return { cert: cert && readFlagFile(cert, '--tls-cert'), key: key && readFlagFile(key, '--tls-key'), ca: ca && readFlagFile(ca, '--tls-ca') };
+  return {
+    cert: cert && readFlagFile(cert, '--tls-cert'),
+    key: key && readFlagFile(key, '--tls-key'),
+    ca: ca && readFlagFile(ca, '--tls-ca'),
+  };
 }

@@ -2,7 +2,24 @@
 import { coarse, fine } from './level.js';
 import { CODECS, METHODS, TRIGGERS } from './settings.js';
 import type { TrafficClass } from './traffic.js';
-import { bytes, count, flag, integer, list, oneOf, optional, orZero, positive, real, type Shape, type Struct, struct, text, type ValueOf, vector } from './wire/fields.js';
+import {
+  bytes,
+  count,
+  flag,
+  integer,
+  list,
+  oneOf,
+  optional,
+  orZero,
+  positive,
+  real,
+  type Shape,
+  type Struct,
+  struct,
+  text,
+  type ValueOf,
+  vector,
+} from './wire/fields.js';
 import { riceCodes } from './wire/rice.js';
 
 export const PROTOCOL_VERSION = 1;
@@ -29,7 +46,15 @@ const profile = struct({
 
 const peer = struct({ index: count, id: text, sealedKey: bytes, port: optional(port), host: optional(text) });
 
-const outage = struct({ from: count, period: positive, downFor: real, probability: real, length: positive, seed: real, until: optional(count) });
+const outage = struct({
+  from: count,
+  period: positive,
+  downFor: real,
+  probability: real,
+  length: positive,
+  seed: real,
+  until: optional(count),
+});
 
 /** On a live link: both are `fresh`, or one end `give`s its flow and the other `take`s it. On a dead one: both `keep` or `drop` it. */
 const settlement = oneOf(['fresh', 'give', 'take', 'keep', 'drop']);
@@ -93,7 +118,12 @@ export const MESSAGES = {
   check: message('control', { lookBack: count, ...tick }),
   audit: message('control', gauges),
   /** Ends a checked round. */
-  steer: message('control', { averaging: optional(oneOf(['renew', 'restart'])), step: optional(positive), damping: optional(positive), cut: optional(list(count)) }),
+  steer: message('control', {
+    averaging: optional(oneOf(['renew', 'restart'])),
+    step: optional(positive),
+    damping: optional(positive),
+    cut: optional(list(count)),
+  }),
 
   challenge: message('setup', { nonceAndProof: bytes }),
   proof: message('setup', { proof: bytes }),
@@ -119,7 +149,14 @@ export const MESSAGES = {
   sync: message('setup', { epoch: count, flow: optional(vector) }),
   collect: message('setup', { withPrice: optional(flag), withRoom: optional(flag) }),
   /** `excess` is X − v. The rooms are max − v and v − min. */
-  result: message('setup', { allocation: vector, cost: real, price: optional(vector), excess: optional(vector), roomAbove: optional(vector), roomBelow: optional(vector) }),
+  result: message('setup', {
+    allocation: vector,
+    cost: real,
+    price: optional(vector),
+    excess: optional(vector),
+    roomAbove: optional(vector),
+    roomBelow: optional(vector),
+  }),
   /** Asks for the tallies. `last` says that the run is over, so links that now close are no news; `optimal`, that it converged. */
   count: message('setup', { last: flag, optimal: optional(flag) }),
   tally: message('setup', { links: list(linkTally) }),

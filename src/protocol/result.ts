@@ -139,12 +139,19 @@ export function linkResults(members: readonly { id: string; tallies: LinkTally[]
 }
 
 export function assembleResult({ members, ...findings }: Outcome, { pid, sent, received, accounting, seconds }: Measurements): Result {
-  const written = members.map(({ tallies }, index) => addCounts(tallies.map((tally) => tally.counts), [received[index] ?? []]));
+  const written = members.map(({ tallies }, index) =>
+    addCounts(
+      tallies.map((tally) => tally.counts),
+      [received[index] ?? []],
+    ),
+  );
   const total = addCounts(written, [sent]);
   return {
     version: RESULT_VERSION,
     ...findings,
-    agents: members.flatMap(({ id, present, allocation, broadcasts, pid }, index) => (present ? [{ id, allocation, broadcasts, pid, bytes: bytesOf(written[index]) }] : [])),
+    agents: members.flatMap(({ id, present, allocation, broadcasts, pid }, index) =>
+      present ? [{ id, allocation, broadcasts, pid, bytes: bytesOf(written[index]) }] : [],
+    ),
     links: linkResults(members),
     coordinator: { pid, bytes: bytesOf(sent) },
     bytes: bytesOf(total),

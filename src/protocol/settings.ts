@@ -41,9 +41,7 @@ export interface AgentSpec {
 export type Link = [from: number, to: number, weight: number];
 
 /** The rule for δ(k). Graphs are numbered from 0 here, and from 1 wherever users see them. */
-export type Switching =
-  | { type: 'sequence'; sequence: number[]; dwell: number }
-  | { type: 'cyclic' | 'random'; dwell: number };
+export type Switching = { type: 'sequence'; sequence: number[]; dwell: number } | { type: 'cyclic' | 'random'; dwell: number };
 
 export interface Topology {
   graphs: Link[][];

@@ -18,7 +18,9 @@ function jsonBlock(object: object, indent: string): string {
   const members = definedEntries(object).map(([key, value]) => {
     if (key === 'topology') return `"topology": ${jsonBlock(value as object, inner)}`;
     if (!LISTED_KEYS.includes(key)) return `${JSON.stringify(key)}: ${jsonLine(value)}`;
-    const items = (value as unknown[]).map((item) => (key === 'graphs' && Array.isArray(item) ? jsonLinks(item, `${inner}  `) : jsonLine(item)));
+    const items = (value as unknown[]).map((item) =>
+      key === 'graphs' && Array.isArray(item) ? jsonLinks(item, `${inner}  `) : jsonLine(item),
+    );
     return `"${key}": ${enclose('[', items, ']', inner)}`;
   });
   return enclose('{', members, '}', indent);
@@ -26,7 +28,13 @@ function jsonBlock(object: object, indent: string): string {
 
 function jsonLinks(links: unknown[], indent: string): string {
   const lines: string[] = [];
-  for (let start = 0; start < links.length; start += LINKS_PER_LINE) lines.push(links.slice(start, start + LINKS_PER_LINE).map(jsonLine).join(', '));
+  for (let start = 0; start < links.length; start += LINKS_PER_LINE)
+    lines.push(
+      links
+        .slice(start, start + LINKS_PER_LINE)
+        .map(jsonLine)
+        .join(', '),
+    );
   return enclose('[', lines, ']', indent);
 }
 
@@ -37,7 +45,9 @@ function enclose(open: string, lines: string[], close: string, indent: string): 
 function jsonLine(value: unknown): string {
   if (Array.isArray(value)) return `[${value.map(jsonLine).join(', ')}]`;
   if (typeof value === 'object' && value !== null) {
-    return `{${definedEntries(value).map(([key, member]) => `${JSON.stringify(key)}: ${jsonLine(member)}`).join(', ')}}`;
+    return `{${definedEntries(value)
+      .map(([key, member]) => `${JSON.stringify(key)}: ${jsonLine(member)}`)
+      .join(', ')}}`;
   }
   return JSON.stringify(value === Infinity || value === -Infinity ? String(value) : value);
 }

@@ -21,7 +21,15 @@ export interface LoadOptions extends ReadOptions {
 
 type Format = 'json' | 'yaml' | 'case' | 'table';
 
-const FORMATS: Record<string, Format> = { '.json': 'json', '.yaml': 'yaml', '.yml': 'yaml', '.m': 'case', '.csv': 'table', '.tsv': 'table', '.txt': 'table' };
+const FORMATS: Record<string, Format> = {
+  '.json': 'json',
+  '.yaml': 'yaml',
+  '.yml': 'yaml',
+  '.m': 'case',
+  '.csv': 'table',
+  '.tsv': 'table',
+  '.txt': 'table',
+};
 
 /** Reads, checks and completes a scenario file, a MATPOWER case or a table of plants. */
 export async function loadScenario(path: string, options: LoadOptions = {}): Promise<Scenario> {
@@ -36,7 +44,8 @@ export async function readScenarioInput(path: string, options: ReadOptions = {})
 
 async function read(path: string, options: ReadOptions): Promise<{ input: ScenarioInput; origin: Origin }> {
   const format = FORMATS[extname(path).toLowerCase()];
-  if (!format) failAtLine(path, undefined, `its name does not tell its format; give a file that ends in ${Object.keys(FORMATS).join(', ')}`);
+  if (!format)
+    failAtLine(path, undefined, `its name does not tell its format; give a file that ends in ${Object.keys(FORMATS).join(', ')}`);
   checkOptions(path, format, options);
 
   const { data, lineOf } = await readFormat(path, format, options);
@@ -58,7 +67,8 @@ function checkOptions(path: string, format: Format, { demand, topology, decimal 
     parse(choice([...FAMILIES, 'branches']).optional(), topology, ['--topology']);
     if (decimal !== '.' && decimal !== ',') parse(choice(['point', 'comma']).optional(), decimal, ['--decimal']);
   });
-  if (topology === 'branches' && format !== 'case') failAtLine(path, undefined, `--topology branches needs a MATPOWER case; use one of ${FAMILIES.join(', ')}`);
+  if (topology === 'branches' && format !== 'case')
+    failAtLine(path, undefined, `--topology branches needs a MATPOWER case; use one of ${FAMILIES.join(', ')}`);
   if (demand !== undefined && (format === 'json' || format === 'yaml')) {
     failAtLine(path, undefined, "--demand is for cases and tables; in a scenario, edit the agents' demands");
   }
@@ -83,5 +93,8 @@ function withAbsolutePaths(agent: AgentInput, folder: string): AgentInput {
   const { cost, profile } = agent;
   if (cost.type === 'module') agent = { ...agent, cost: { ...cost, path: resolve(folder, cost.path) } };
   if (profile === undefined || Array.isArray(profile)) return agent;
-  return { ...agent, profile: typeof profile === 'string' ? resolve(folder, profile) : { ...profile, file: resolve(folder, profile.file) } };
+  return {
+    ...agent,
+    profile: typeof profile === 'string' ? resolve(folder, profile) : { ...profile, file: resolve(folder, profile.file) },
+  };
 }

@@ -54,7 +54,8 @@ export function completeAgent(agent: AgentInput, id: string, context: AgentConte
   if (agent.start !== undefined) {
     const start = vector(agent.start, dimension, [...at, 'start']);
     const out = start.findIndex((x, coordinate) => x < min[coordinate] || x > max[coordinate]);
-    if (out >= 0) fail(pathTo('start', out), `is ${start[out]}, outside the limits ${min[out]} to ${max[out]}; move it within them, or leave it out`);
+    if (out >= 0)
+      fail(pathTo('start', out), `is ${start[out]}, outside the limits ${min[out]} to ${max[out]}; move it within them, or leave it out`);
     spec.start = start;
   }
   if (profile) spec.profile = profile;

@@ -37,7 +37,8 @@ export function resolveCost(cost: CostInput, { dimension, min, max, baseDir }: S
       if (a === undefined && !Q) fail([...at, 'a'], 'is missing; give a or a matrix Q, or use the type "linear"');
       const diagonal = { type: cost.type, a: convex('a', a ?? 0), b: any('b', b), c: any('c', c) };
       if (!Q) return diagonal;
-      if (Q.length !== dimension.size) fail([...at, 'Q'], `has ${Q.length} rows, but ${dimension.reason}; Q needs a row and a column for each coordinate`);
+      if (Q.length !== dimension.size)
+        fail([...at, 'Q'], `has ${Q.length} rows, but ${dimension.reason}; Q needs a row and a column for each coordinate`);
       Q.forEach((row, index) => checkLength(row, dimension, [...at, 'Q', index]));
       return { ...diagonal, Q: convexMatrix(Q, [...at, 'Q']) };
     }
@@ -78,7 +79,8 @@ function isFile(path: string): boolean {
 function checkPlainData(options: unknown, at: Path): void {
   let count = 0;
   const visit = (value: unknown, path: Path): void => {
-    if (++count > LIMITS.optionValues) fail(at, `holds more than ${grouped(LIMITS.optionValues)} values; let the module read its data from a file`);
+    if (++count > LIMITS.optionValues)
+      fail(at, `holds more than ${grouped(LIMITS.optionValues)} values; let the module read its data from a file`);
     if (path.length > LIMITS.nesting) fail(at, `is nested more than ${LIMITS.nesting} deep, or holds itself`);
     if (value === null || typeof value === 'string' || typeof value === 'boolean' || Number.isFinite(value)) return;
     if (Array.isArray(value)) return value.forEach((item, index) => visit(item, [...path, index]));

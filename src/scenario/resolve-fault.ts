@@ -16,7 +16,8 @@ export function resolveFault(input: unknown, ids: string[], hasLink: HasLink): F
 export function completeFault(fault: FaultInput, roster: Roster, hasLink: HasLink, at: Path): Fault {
   const from = fault.from ?? 0;
   const until = 'until' in fault ? fault.until : undefined;
-  if (until !== undefined && until <= from) fail([...at, 'until'], `is ${until}, but must come after from (${from}), since it is the first round without the fault`);
+  if (until !== undefined && until <= from)
+    fail([...at, 'until'], `is ${until}, but must come after from (${from}), since it is the first round without the fault`);
   const window = until === undefined ? { from } : { from, until };
 
   const link = (pair: PairInput, path: Path = [...at, 'link']): NamedLink => {
@@ -71,6 +72,7 @@ function resolveGroups(groups: AgentRef[][], roster: Roster, at: Path): string[]
       return id;
     }),
   );
-  if (groups.length === 1 && placed.size === roster.ids.length) fail(at, 'one group holds every agent, so nothing is cut; leave some out of it');
+  if (groups.length === 1 && placed.size === roster.ids.length)
+    fail(at, 'one group holds every agent, so nothing is cut; leave some out of it');
   return resolved;
 }

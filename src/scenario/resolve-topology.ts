@@ -11,7 +11,10 @@ export function resolveTopology(input: TopologyInput, roster: Roster, seed: numb
   const given = (input.graphs ?? ['expander']).map((graph) => (typeof graph === 'string' ? ({ type: graph } as FamilyInput) : graph));
   const linkCount = given.reduce((sum, graph) => sum + (Array.isArray(graph) ? graph.length : mostLinks(graph, roster.ids.length)), 0);
   if (linkCount > LIMITS.links) {
-    fail(['topology', 'graphs'], `would have ${grouped(linkCount)} links, and the limit is ${grouped(LIMITS.links)}; use fewer or sparser graphs, such as an expander`);
+    fail(
+      ['topology', 'graphs'],
+      `would have ${grouped(linkCount)} links, and the limit is ${grouped(LIMITS.links)}; use fewer or sparser graphs, such as an expander`,
+    );
   }
 
   const graphs = given.map((graph, index) => {
@@ -26,7 +29,8 @@ export function resolveTopology(input: TopologyInput, roster: Roster, seed: numb
 }
 
 function mostLinks(family: FamilyInput, count: number): number {
-  const degree = family.type === 'complete' ? count : family.type === 'expander' ? (family.degree ?? DEFAULT_DEGREE) : family.type === 'grid' ? 4 : 2;
+  const degree =
+    family.type === 'complete' ? count : family.type === 'expander' ? (family.degree ?? DEFAULT_DEGREE) : family.type === 'grid' ? 4 : 2;
   return Math.floor((count * Math.min(degree, count - 1)) / 2);
 }
 
@@ -52,7 +56,10 @@ function resolveLinks(links: LinkInput[], roster: Roster, at: Path): Link[] {
     if (a === b) fail([...at, index], `links ${quote(roster.ids[a])} to itself; a link joins two agents`);
     const key = pairKey(roster.ids.length, a, b);
     if (seen.has(key)) {
-      fail([...at, index], `links ${quote(roster.ids[a])} and ${quote(roster.ids[b])} again, after entry [${seen.get(key)}]; a link works both ways, so list it once`);
+      fail(
+        [...at, index],
+        `links ${quote(roster.ids[a])} and ${quote(roster.ids[b])} again, after entry [${seen.get(key)}]; a link works both ways, so list it once`,
+      );
     }
     seen.set(key, index);
     return [a, b, weight];
@@ -64,7 +71,8 @@ function resolveSwitching(input: SwitchingInput, graphCount: number): Switching 
   const dwell = input.dwell ?? 1;
   if (input.type !== 'sequence') return { type: input.type, dwell };
   const sequence = input.sequence.map((number, index) => {
-    if (number > graphCount) fail(['topology', 'switching', 'sequence', index], `there is no graph ${number}; use a number from 1 to ${graphCount}`);
+    if (number > graphCount)
+      fail(['topology', 'switching', 'sequence', index], `there is no graph ${number}; use a number from 1 to ${graphCount}`);
     return number - 1;
   });
   return { type: input.type, sequence, dwell };
@@ -77,5 +85,8 @@ function checkConnected({ graphs, switching }: Topology, { ids }: Roster): void 
   const smallest = islands.reduce((least, island) => (island.length <= least.length ? island : least));
   const which = used.length < graphs.length ? 'the graphs that the sequence uses' : 'the graphs';
   const names = listed(smallest.map((position) => quote(ids[position])));
-  fail(['topology', 'graphs'], `${which} are not connected, even taken together: nothing links ${names} to the other agents (${islands.length} islands in all); add a link`);
+  fail(
+    ['topology', 'graphs'],
+    `${which} are not connected, even taken together: nothing links ${names} to the other agents (${islands.length} islands in all); add a link`,
+  );
 }

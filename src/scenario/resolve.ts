@@ -25,7 +25,10 @@ export interface ResolveOptions extends Origin, TextOptions {
 
 /** Checks a scenario and fills in its defaults. Every mistake is an `InputError` that names the place and the cure. */
 export function resolveScenario(input: unknown, options: ResolveOptions = {}): Scenario {
-  return completeScenario(locating(input, options, () => parseScenario(input)), options);
+  return completeScenario(
+    locating(input, options, () => parseScenario(input)),
+    options,
+  );
 }
 
 /** The same, for input whose shape is already checked. */
@@ -72,9 +75,13 @@ export function completeScenario(input: ScenarioInput, options: ResolveOptions):
 }
 
 function resolveAgents(input: ScenarioInput, roster: Roster, options: ResolveOptions): AgentSpec[] {
-  const dimension = input.dimension === undefined ? inferDimension(input.agents, (position) => ['agents', position]) : statedDimension(input.dimension);
+  const dimension =
+    input.dimension === undefined ? inferDimension(input.agents, (position) => ['agents', position]) : statedDimension(input.dimension);
   if (input.agents.length * dimension.size > LIMITS.values) {
-    fail(['agents'], `${grouped(input.agents.length)} agents × dimension ${grouped(dimension.size)} is past the limit of ${grouped(LIMITS.values)}`);
+    fail(
+      ['agents'],
+      `${grouped(input.agents.length)} agents × dimension ${grouped(dimension.size)} is past the limit of ${grouped(LIMITS.values)}`,
+    );
   }
   const baseDir = options.baseDir ?? '.';
   const context = { dimension, baseDir, profiles: new ProfileFiles(input.agents, baseDir, options) };
@@ -85,17 +92,24 @@ function resolveAgents(input: ScenarioInput, roster: Roster, options: ResolveOpt
   return input.agents.map((given, position) => {
     const at = ['agents', position];
     if ((given.cost.type === 'disagreement') !== coupled) {
-      fail([...at, 'cost'], 'the cost "disagreement" couples neighbours and cannot be mixed with others; give it to every agent or to none');
+      fail(
+        [...at, 'cost'],
+        'the cost "disagreement" couples neighbours and cannot be mixed with others; give it to every agent or to none',
+      );
     }
     const agent = completeAgent(given, roster.ids[position], context, at);
     if (!agent.profile) return agent;
     const periods = agent.profile.length;
     first ??= { position, periods };
     if (periods !== first.periods) {
-      fail([...at, 'profile'], `has ${periods} periods, but agents[${first.position}].profile has ${first.periods}; all profiles need the same length`);
+      fail(
+        [...at, 'profile'],
+        `has ${periods} periods, but agents[${first.position}].profile has ${first.periods}; all profiles need the same length`,
+      );
     }
     for (const demand of agent.profile) profileValues += Array.isArray(demand) ? demand.length : 1;
-    if (profileValues > LIMITS.values) fail([...at, 'profile'], `takes the profiles past the limit of ${grouped(LIMITS.values)} numbers in all; use fewer periods`);
+    if (profileValues > LIMITS.values)
+      fail([...at, 'profile'], `takes the profiles past the limit of ${grouped(LIMITS.values)} numbers in all; use fewer periods`);
     return agent;
   });
 }
@@ -103,7 +117,9 @@ function resolveAgents(input: ScenarioInput, roster: Roster, options: ResolveOpt
 function resolveFaults(input: ScenarioInput, overrides: Overrides, roster: Roster, hasLink: HasLink): Fault[] {
   const scheduled = (input.faults ?? []).map((fault, index) => completeFault(fault, roster, hasLink, ['faults', index]));
   const at = [flagOf('faults')];
-  const added = locating(undefined, {}, () => (overrides.faults ?? []).map((fault) => completeFault(parse(faultSchema, fault, at), roster, hasLink, at)));
+  const added = locating(undefined, {}, () =>
+    (overrides.faults ?? []).map((fault) => completeFault(parse(faultSchema, fault, at), roster, hasLink, at)),
+  );
   if (overrides.linkLoss) added.push({ type: 'link-loss', probability: overrides.linkLoss, from: 0 });
   const faults = [...scheduled, ...added];
   const leavers = new Set(faults.flatMap((fault) => (fault.type === 'leave' ? [fault.agent] : [])));
@@ -123,5 +139,7 @@ function linkTest({ graphs }: Topology, roster: Roster): HasLink {
 function warnOfSlowDecay(agents: AgentSpec[], source: string | undefined, warn: Warn): void {
   const ids = agents.filter(({ trigger }) => trigger.beta + trigger.tau >= 1).map(({ id }) => quote(id));
   if (ids.length === 0) return;
-  warn(`${source ? `${source}: ` : ''}beta is not below 1 − tau for ${listed(ids)}, as the paper's proof for the dynamic trigger assumes; lower beta or tau`);
+  warn(
+    `${source ? `${source}: ` : ''}beta is not below 1 − tau for ${listed(ids)}, as the paper's proof for the dynamic trigger assumes; lower beta or tau`,
+  );
 }

@@ -13,7 +13,8 @@ export class Roster {
   constructor(readonly ids: readonly string[]) {
     ids.forEach((id, position) => {
       const earlier = this.positions.get(id);
-      if (earlier !== undefined) fail(['agents', position, 'id'], `${quote(id)} is also the id of agents[${earlier}]; give each agent its own`);
+      if (earlier !== undefined)
+        fail(['agents', position, 'id'], `${quote(id)} is also the id of agents[${earlier}]; give each agent its own`);
       this.positions.set(id, position);
     });
   }

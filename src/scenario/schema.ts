@@ -39,7 +39,12 @@ const cost: z.ZodType<CostInput> = tagged([
     a: numbers.optional(),
     b: numbers.optional(),
     c: numbers.optional(),
-    Q: list(list(finite, upTo(LIMITS.matrixSide, 'numbers'), 1, LIMITS.matrixSide), upTo(LIMITS.matrixSide, 'rows'), 1, LIMITS.matrixSide).optional(),
+    Q: list(
+      list(finite, upTo(LIMITS.matrixSide, 'numbers'), 1, LIMITS.matrixSide),
+      upTo(LIMITS.matrixSide, 'rows'),
+      1,
+      LIMITS.matrixSide,
+    ).optional(),
   }),
   record({ type: type('linear'), b: numbers, c: numbers.optional() }),
   record({ type: type('huber'), weight: numbers.optional(), center: numbers.optional(), delta: numbers.optional() }),
@@ -76,7 +81,10 @@ const agent = record({
     .partial()
     .optional(),
   profile: z
-    .union([list(numbers, PROFILE_RULE), filePath, record({ file: filePath, column: textLike(LABEL, LABEL_RULE).optional() })], PROFILE_RULE)
+    .union(
+      [list(numbers, PROFILE_RULE), filePath, record({ file: filePath, column: textLike(LABEL, LABEL_RULE).optional() })],
+      PROFILE_RULE,
+    )
     .optional(),
 });
 
@@ -149,7 +157,13 @@ const outline = record({
     switching: z.unknown().optional(),
   }).optional(),
   faults: list(z.unknown(), upTo(LIMITS.faults, 'faults', 0), 0, LIMITS.faults).optional(),
-  algorithm: record({ method: settings.method, trigger: settings.trigger, codec: settings.codec, sync: settings.sync, step: settings.step }).optional(),
+  algorithm: record({
+    method: settings.method,
+    trigger: settings.trigger,
+    codec: settings.codec,
+    sync: settings.sync,
+    step: settings.step,
+  }).optional(),
   stop: record({ tolerance: settings.tolerance, maxRounds: settings.maxRounds }).optional(),
   recovery: record({ partitionSeconds: settings.partitionSeconds, goneSeconds: settings.goneSeconds }).optional(),
   periodSeconds: settings.periodSeconds,
@@ -157,7 +171,8 @@ const outline = record({
 
 export function parseAgent(input: unknown, at: Path): AgentInput {
   const parsed = parse(agent, input, at);
-  if (parsed.demand === undefined && parsed.profile === undefined) fail([...at, 'demand'], 'is missing; give a number (0 for none) or a list of numbers');
+  if (parsed.demand === undefined && parsed.profile === undefined)
+    fail([...at, 'demand'], 'is missing; give a number (0 for none) or a list of numbers');
   return parsed as AgentInput;
 }
 
@@ -174,7 +189,8 @@ function parseGraphs(graphs: unknown[]): GraphInput[] {
 export function parseScenario(input: unknown): ScenarioInput {
   // A newer file may well have keys that are unknown here, so its version is the thing to report.
   const version = valueAt(input, ['version']);
-  if (typeof version === 'number' && version > 1) fail(['version'], `is ${version}, but this release of allot reads version 1; upgrade allot`);
+  if (typeof version === 'number' && version > 1)
+    fail(['version'], `is ${version}, but this release of allot reads version 1; upgrade allot`);
 
   const { agents, topology, faults, ...rest } = parse(outline, input, []);
   const scenario: ScenarioInput = { ...rest, agents: agents.map((item, index) => parseAgent(item, ['agents', index])) };
@@ -182,7 +198,8 @@ export function parseScenario(input: unknown): ScenarioInput {
     scenario.topology = topology.graphs ? { graphs: parseGraphs(topology.graphs) } : {};
     const rule = topology.switching;
     const at = ['topology', 'switching'];
-    if (rule !== undefined) scenario.topology.switching = typeof rule === 'string' ? parse(switchingName, rule, at) : parse(switching, rule, at);
+    if (rule !== undefined)
+      scenario.topology.switching = typeof rule === 'string' ? parse(switchingName, rule, at) : parse(switching, rule, at);
   }
   if (faults) scenario.faults = faults.map((item, index) => parse(faultSchema, item, ['faults', index]));
   return scenario;

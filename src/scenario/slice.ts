@@ -45,7 +45,8 @@ export async function loadSlice(path: string, swarmDimension?: number): Promise<
   if (version !== FORMAT_VERSION) {
     throw new InputError(`${path}: version is ${JSON.stringify(version)}, and this allot reads version ${FORMAT_VERSION}; upgrade allot`);
   }
-  if ('agents' in agent) throw new InputError(`${path}: this is a whole scenario, and a slice is one agent; \`allot deploy\` splits a scenario`);
+  if ('agents' in agent)
+    throw new InputError(`${path}: this is a whole scenario, and a slice is one agent; \`allot deploy\` splits a scenario`);
   if (agent.id === undefined) throw new InputError(`${path}: id is missing; give the id for which this agent's key was issued`);
   const size = locating(agent, { source: path }, () => parse(whole(1, LIMITS.dimension).optional(), dimension, ['dimension']));
   return resolveAgent(agent, { dimension: size, source: path, baseDir: dirname(path) });
@@ -54,7 +55,9 @@ export async function loadSlice(path: string, swarmDimension?: number): Promise<
 export async function loadRoster(path: string, overrides?: Overrides): Promise<{ settings: RunSettings; ids: string[] }> {
   const roster = await readRecord(path);
   if (!Array.isArray(roster.agents) || roster.agents.some((id) => typeof id === 'object')) {
-    throw new InputError(`${path}: agents must be a list of ids, since a coordinator is not to see their costs; \`allot deploy\` splits a scenario`);
+    throw new InputError(
+      `${path}: agents must be a list of ids, since a coordinator is not to see their costs; \`allot deploy\` splits a scenario`,
+    );
   }
   // Blank agents let the scenario's own checks serve for the rest.
   const blanks = roster.agents.map((id) => ({ id, cost: { type: 'linear', b: 0 }, demand: 0 }));

@@ -27,7 +27,8 @@ export function toInput(scenario: Scenario): ScenarioInput {
 
 /** One agent as JSON-safe input. */
 export function toAgentInput({ min, max, ...rest }: AgentSpec): AgentInput {
-  const written = (limits: number[]): LimitInput[] => limits.map((limit) => (Number.isFinite(limit) ? limit : limit > 0 ? 'Infinity' : '-Infinity'));
+  const written = (limits: number[]): LimitInput[] =>
+    limits.map((limit) => (Number.isFinite(limit) ? limit : limit > 0 ? 'Infinity' : '-Infinity'));
   return {
     ...rest,
     ...(min.some(Number.isFinite) ? { min: written(min) } : {}),

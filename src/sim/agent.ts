@@ -143,7 +143,11 @@ export class SimAgent extends SimProcess implements AgentHost, EndHandler {
       const { index, id, port } = link.peer;
       if (link.end || this.links.get(index) !== link) return true;
       const target = this.swarm.agents.get(id)!;
-      return target.port === port && target.links.has(this.index) && this.network.connect(this.endpoint(index), target.endpoint(this.index)) !== undefined;
+      return (
+        target.port === port &&
+        target.links.has(this.index) &&
+        this.network.connect(this.endpoint(index), target.endpoint(this.index)) !== undefined
+      );
     });
   }
 }

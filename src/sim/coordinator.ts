@@ -41,7 +41,12 @@ export class SimCoordinator extends SimProcess implements CoordinatorHost, EndHa
     const { serve, roundMs } = this.swarm.options;
     this.controls = [];
     this.stored ??= firstCheckpoint(FIRST_RUN + this.runs++, this.ids, this.settings);
-    this.machine = new CoordinatorMachine(this.settings, structuredClone(this.stored), this, { serve, roundMs, eigenvalues, timing: DEFAULT_TIMING });
+    this.machine = new CoordinatorMachine(this.settings, structuredClone(this.stored), this, {
+      serve,
+      roundMs,
+      eigenvalues,
+      timing: DEFAULT_TIMING,
+    });
   }
 
   send(agent: number, message: Message): void {

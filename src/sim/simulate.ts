@@ -12,7 +12,10 @@ export async function createSimSwarm({ agents, ...settings }: Scenario, options:
   return new SimSwarm(settings, holdings, options);
 }
 
-export async function simulateScenario(scenario: Scenario, { signal, onProgress, ...options }: SolveOptions & SimOptions = {}): Promise<Result> {
+export async function simulateScenario(
+  scenario: Scenario,
+  { signal, onProgress, ...options }: SolveOptions & SimOptions = {},
+): Promise<Result> {
   const launchedAt = performance.now();
   let begunAt: number | undefined;
   const onRound: SimOptions['onRound'] = (round, graph, fired) => {

@@ -34,7 +34,11 @@ export class SimSwarm {
     readonly options: SimOptions = {},
   ) {
     this.network = new Network(options, seededRandom(settings.seed, NETWORK_STREAM));
-    this.coordinator = new SimCoordinator(settings, holdings.map(({ spec }) => spec.id), this);
+    this.coordinator = new SimCoordinator(
+      settings,
+      holdings.map(({ spec }) => spec.id),
+      this,
+    );
     this.coordinator.boot();
     for (const holding of holdings) this.add(holding);
   }
@@ -63,7 +67,7 @@ export class SimSwarm {
     const { network } = this;
     const { clock } = network;
     const realZero = performance.now() - clock.now;
-    for (let events = 0; !this.outcome; ) {
+    for (let events = 0; !this.outcome;) {
       const delivered = network.mailboxes.deliver();
       if (delivered === 0) {
         const { nextAt } = clock;

@@ -15,7 +15,8 @@ export function beginRun(dir: string, scenario: Scenario, resume: boolean): RunF
     throw new InputError(`--out: the run would overwrite ${folder.scenarioFile}, which no run wrote; use another folder`);
   }
   try {
-    if (!folder.lock.take()) throw new InputError(`process ${folder.lock.holder} is running a swarm from ${dir}; stop it, or use another folder`);
+    if (!folder.lock.take())
+      throw new InputError(`process ${folder.lock.holder} is running a swarm from ${dir}; stop it, or use another folder`);
     folder.removeResult();
     folder.removeSwarm();
     if (!resume) folder.removeState();

@@ -26,7 +26,10 @@ function allocationRows({ agents, periods }: Result): (string | number)[][] {
   const dimension = agents.reduce((most, { allocation }) => Math.max(most, allocation.length), 1);
   const columns = dimension === 1 ? ['allocation'] : Array.from({ length: dimension }, (_, d) => `allocation ${d + 1}`);
   if (!periods) return [['id', ...columns], ...agents.map(({ id, allocation }) => [id, ...allocation])];
-  return [['period', 'id', ...columns], ...periods.flatMap((period, p) => period.agents.map(({ id, allocation }) => [p + 1, id, ...allocation]))];
+  return [
+    ['period', 'id', ...columns],
+    ...periods.flatMap((period, p) => period.agents.map(({ id, allocation }) => [p + 1, id, ...allocation])),
+  ];
 }
 
 /** The folder that `--out` names. docs/cli.md lists its files. */
@@ -77,7 +80,9 @@ export class RunFolder {
 
   /** Removes the checkpoints and logs that an earlier run left, and nothing else. */
   removeState(): void {
-    const ours = readdirSync(this.stateDir).filter((name) => /^(coordinator|(agent|slice|join)-.*-[\da-f]{8})\.(json|log)(\.draft)?$/.test(name));
+    const ours = readdirSync(this.stateDir).filter((name) =>
+      /^(coordinator|(agent|slice|join)-.*-[\da-f]{8})\.(json|log)(\.draft)?$/.test(name),
+    );
     for (const path of [this.logFile(), ...ours.map((name) => join(this.stateDir, name))]) rmSync(path, { force: true });
   }
 
@@ -95,7 +100,11 @@ export class RunFolder {
   }
 
   readResult(): Result {
-    return readVersioned(this.resultFile, RESULT_VERSION, 'Give a folder that `allot run --out` or `allot simulate --out` has finished with.');
+    return readVersioned(
+      this.resultFile,
+      RESULT_VERSION,
+      'Give a folder that `allot run --out` or `allot simulate --out` has finished with.',
+    );
   }
 
   writeSwarm(swarm: SwarmFile): void {
@@ -115,7 +124,9 @@ function readVersioned<T>(path: string, version: number, cure: string): T {
     throw new InputError(`${path}: ${existsSync(path) ? `it cannot be read (${messageOf(error)})` : 'there is no such file'}. ${cure}`);
   }
   if (value?.version !== version) {
-    throw new InputError(`${path}: its version is ${JSON.stringify(value?.version)}, and this allot reads version ${version}. Upgrade allot.`);
+    throw new InputError(
+      `${path}: its version is ${JSON.stringify(value?.version)}, and this allot reads version ${version}. Upgrade allot.`,
+    );
   }
   return value;
 }

@@ -72,7 +72,10 @@ export async function approach(scenario: Scenario, { truth, target, maxRounds, m
     if (status === 'diverged' || latest.value > ceiling) return ending('diverged', `diverged by ${where}`);
     if (arrival) return ending('reached', undefined, arrival);
     const cause = status === 'interrupted' || status === 'max-rounds' ? 'given up' : `stopped as ${status}`;
-    return ending('not-reached', `${cause} in ${where}${Number.isFinite(latest.value) ? `, at an error of ${latest.value.toExponential(1)}` : ''}`);
+    return ending(
+      'not-reached',
+      `${cause} in ${where}${Number.isFinite(latest.value) ? `, at an error of ${latest.value.toExponential(1)}` : ''}`,
+    );
   } catch (error) {
     if (error instanceof InputError) return ending('not-applicable', error.message);
     // Such as a user's cost that was asked for a point outside its domain.

@@ -93,7 +93,12 @@ function comparable(scenario: Scenario): Scenario {
 }
 
 /** The second pass: untraced, and ended in the round of arrival. Its own allocation must bear the first pass out. */
-async function measure(scenario: Scenario, found: Approach, { truth, target, signal }: Goal, solve: Solver = simulateScenario): Promise<Trial> {
+async function measure(
+  scenario: Scenario,
+  found: Approach,
+  { truth, target, signal }: Goal,
+  solve: Solver = simulateScenario,
+): Promise<Trial> {
   const { seed, agents } = scenario;
   if (found.verdict !== 'reached') return { seed, verdict: found.verdict, reason: found.reason };
   const result = await solve(stoppingAt(scenario, target, Math.max(1, found.end.round)), { signal });
@@ -101,8 +106,13 @@ async function measure(scenario: Scenario, found: Approach, { truth, target, sig
   const { rounds, broadcasts, bytes, frames, seconds, algorithm } = result;
   const byId = new Map(result.agents.map(({ id, allocation }) => [id, allocation]));
   const error = truth(rounds).error(agents.map(({ id }) => byId.get(id) ?? null));
-  if (error <= target) return { seed, verdict: 'reached', measured: { rounds, broadcasts, bytes, frames, seconds, error, algorithm: algorithm! } };
-  return { seed, verdict: 'not-reached', reason: `the measured run left the simulated path, and ended at an error of ${error.toExponential(1)}` };
+  if (error <= target)
+    return { seed, verdict: 'reached', measured: { rounds, broadcasts, bytes, frames, seconds, error, algorithm: algorithm! } };
+  return {
+    seed,
+    verdict: 'not-reached',
+    reason: `the measured run left the simulated path, and ended at an error of ${error.toExponential(1)}`,
+  };
 }
 
 async function onEverySeed(scenarios: Scenario[], first: Approach, goal: Goal, solve?: Solver): Promise<Trial[]> {
@@ -142,12 +152,21 @@ async function rowOf(mode: Mode, scenarios: Scenario[], goal: Goal, solve?: Solv
   const obstacle = obstacleTo(mode, first);
   if (obstacle) return { ...head, verdict: 'not-applicable', reason: `does not apply: ${obstacle}`, trials: [], curve: [] };
 
-  const steps = mode.swept ? await sweepStep(first, (await firstChoice(first)).step, goal) : [{ step: undefined, found: await approach(first, goal) }];
-  const sweep = mode.swept ? steps.map(({ step, found }) => ({ step: step ?? null, verdict: found.verdict, rounds: found.end.round })) : undefined;
+  const steps = mode.swept
+    ? await sweepStep(first, (await firstChoice(first)).step, goal)
+    : [{ step: undefined, found: await approach(first, goal) }];
+  const sweep = mode.swept
+    ? steps.map(({ step, found }) => ({ step: step ?? null, verdict: found.verdict, rounds: found.end.round }))
+    : undefined;
   const rows: Row[] = [];
   for (const { step, found } of steps.slice(0, MAX_STEPS_ON_ALL_SEEDS)) {
     if (rows.length > 0 && found.verdict !== 'reached') break;
-    const trials = await onEverySeed(scenarios.map((scenario) => withStep(scenario, step)), found, goal, solve);
+    const trials = await onEverySeed(
+      scenarios.map((scenario) => withStep(scenario, step)),
+      found,
+      goal,
+      solve,
+    );
     const row = { ...head, ...summarise(trials), sweep, curve: found.curve };
     if (row.verdict === 'reached') return row;
     rows.push(row);
@@ -167,14 +186,20 @@ export async function compareModes({ scenarios: given, changes }: Seeded, option
   const scenarios = given.map(comparable);
   const [first] = scenarios;
   const truth = await comparisonTruth(first);
-  if (!truth) throw new InputError(`${first.name}: the problem has no optimum, and so no true error. \`allot simulate --verify\` says why.`);
+  if (!truth)
+    throw new InputError(`${first.name}: the problem has no optimum, and so no true error. \`allot simulate --verify\` says why.`);
   const { method } = await firstChoice(first);
 
   let maxRounds = options.maxRounds ?? Math.min(first.stop.maxRounds, roundsFor(work, first));
   const rows: Row[] = [];
   for (const mode of modes) {
     onMode?.(mode);
-    const row = await rowOf(mode, scenarios.map((scenario) => inMode(scenario, mode, method)), { truth, target, maxRounds, signal }, solve);
+    const row = await rowOf(
+      mode,
+      scenarios.map((scenario) => inMode(scenario, mode, method)),
+      { truth, target, maxRounds, signal },
+      solve,
+    );
     if (rows.push(row) > 1 || options.maxRounds !== undefined) continue;
     const baselineRounds = Math.max(...row.trials.map(({ measured }) => measured?.rounds ?? row.curve.at(-1)?.round ?? 0));
     maxRounds = Math.min(maxRounds, Math.max(LEAST_ROUNDS, PATIENCE * baselineRounds));

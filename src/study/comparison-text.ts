@@ -43,10 +43,14 @@ export function comparisonNotes({ errorDefinition, seeds, seedChanges, accountin
     `The true error is ${errorDefinition}. Each run ends in the round from which it stays at or under the target.`,
     seeds.length > 1 ? overSeeds : `One run to a row, with seed ${seeds[0]}.`,
     "The saving is periodic's bytes over the row's. Rows use f64 and lock-step unless they add something with +.",
-    accounting === 'computed' ? "Bytes are computed, and seconds are the simulator's." : 'Bytes are measured on sockets; seconds leave out start-up.',
+    accounting === 'computed'
+      ? "Bytes are computed, and seconds are the simulator's."
+      : 'Bytes are measured on sockets; seconds leave out start-up.',
     method === 'proximal' && 'The proximal method tunes its step unless one is fixed; the table has the last.',
-    rows.some((row) => row.reconstruction) && "Reconstructions are built from their papers' abstracts alone, and run at the best step of a sweep.",
-    rows.some(({ verdict }) => verdict === 'not-reached') && `Runs had ${plural(maxRounds, 'round')}; \`allot compare --max-rounds\` sets that.`,
+    rows.some((row) => row.reconstruction) &&
+      "Reconstructions are built from their papers' abstracts alone, and run at the best step of a sweep.",
+    rows.some(({ verdict }) => verdict === 'not-reached') &&
+      `Runs had ${plural(maxRounds, 'round')}; \`allot compare --max-rounds\` sets that.`,
     ...notes,
   ].filter((line) => line !== false);
 }

@@ -4,7 +4,10 @@ import type { Result } from '../protocol/result.js';
 import { RunFolder } from '../store/run-folder.js';
 
 /** JSON writes an overflowed number as null, and a run that diverged may hold some. */
-const number = z.number().nullable().transform((value) => value ?? NaN);
+const number = z
+  .number()
+  .nullable()
+  .transform((value) => value ?? NaN);
 const vector = z.array(number);
 const byClass = z.object({ setup: number, data: number, control: number, telemetry: number, total: number });
 const status = z.enum(['converged', 'max-rounds', 'infeasible', 'partitioned', 'diverged', 'interrupted']);
@@ -31,6 +34,9 @@ const shape = z.looseObject({
 export function readFinishedRun(dir: string): { scenarioFile: string; result: Result } {
   const folder = new RunFolder(dir);
   const { data, error } = shape.safeParse(folder.readResult());
-  if (error) throw new InputError(`${folder.resultFile}: ${error.issues[0].path.join('.')} is not as allot writes it. Run the scenario again with --out.`);
+  if (error)
+    throw new InputError(
+      `${folder.resultFile}: ${error.issues[0].path.join('.')} is not as allot writes it. Run the scenario again with --out.`,
+    );
   return { scenarioFile: folder.scenarioFile, result: data as unknown as Result };
 }

@@ -16,7 +16,7 @@ export async function follow(scenario: Scenario, { onRow, countBytes }: Follower
     onRound(round) {
       if (!countBytes) return;
       // The silent rounds that lookahead skipped cost nothing, so they share this round's count.
-      for (const bytes = swarm.bytesSoFar; bytesBefore.length <= round; ) bytesBefore.push(bytes);
+      for (const bytes = swarm.bytesSoFar; bytesBefore.length <= round;) bytesBefore.push(bytes);
     },
     onTrace(row) {
       if (!following || onRow(row, bytesBefore[row.k] ?? bytesBefore.at(-1) ?? 0)) return;

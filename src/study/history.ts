@@ -39,7 +39,9 @@ export interface History {
 
 /** At most `count` items, evenly spaced, with the first and the last among them. */
 export function evenly<T>(items: readonly T[], count: number): T[] {
-  return items.length <= count ? [...items] : Array.from({ length: count }, (_, pick) => items[Math.round((pick * (items.length - 1)) / (count - 1))]);
+  return items.length <= count
+    ? [...items]
+    : Array.from({ length: count }, (_, pick) => items[Math.round((pick * (items.length - 1)) / (count - 1))]);
 }
 
 /** The positions of the agents whose curves are drawn: spread from the smallest final allocation to the largest. */
@@ -48,7 +50,9 @@ export function agentsToShow({ agents, dimension }: Scenario, result: Result): n
   const bySize = agents.map(({ id }, position) => ({ position, size: sizes.get(id) ?? 0 })).sort((a, b) => a.size - b.size);
   // Idle agents are often the many, and all draw the same line.
   const distinct = agents.length > MAX_SCALAR_AGENTS ? bySize.filter(({ size }, rank) => size > 0 || rank === 0) : bySize;
-  return evenly(distinct, dimension === 1 ? MAX_SCALAR_AGENTS : MAX_VECTOR_AGENTS).map(({ position }) => position).sort((a, b) => a - b);
+  return evenly(distinct, dimension === 1 ? MAX_SCALAR_AGENTS : MAX_VECTOR_AGENTS)
+    .map(({ position }) => position)
+    .sort((a, b) => a - b);
 }
 
 export async function recordHistory(scenario: Scenario, lastRound: number, shown: readonly number[], truth?: Truth): Promise<History> {

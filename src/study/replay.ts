@@ -29,7 +29,8 @@ export interface Replay {
 export async function replay(given: Scenario, recorded?: Result, maxRounds = roundsFor(MAX_WORK, given)): Promise<Replay> {
   // No scenario says when its user pressed Ctrl-C. In a profile the round limit counts by period, and cannot stand in for that.
   const interrupted = recorded?.status === 'interrupted';
-  const scenario = interrupted && !recorded.periods ? { ...given, stop: { ...given.stop, maxRounds: Math.max(1, recorded.rounds) } } : given;
+  const scenario =
+    interrupted && !recorded.periods ? { ...given, stop: { ...given.stop, maxRounds: Math.max(1, recorded.rounds) } } : given;
   const limit = interrupted ? Math.min(maxRounds, recorded.rounds) : maxRounds;
   const controller = new AbortController();
   const result = await simulateScenario(scenario, { signal: controller.signal, onRound: (round) => round > limit && controller.abort() });
@@ -44,7 +45,9 @@ export async function replay(given: Scenario, recorded?: Result, maxRounds = rou
   const { method, step, ...wire } = scenario.algorithm;
   const under = async (trigger: TriggerName): Promise<History> => {
     if (trigger === wire.trigger && !isRival(method)) return own;
-    const algorithm = isRival(method) ? { ...wire, method: 'auto' as const } : { ...scenario.algorithm, method: result.algorithm?.method ?? method };
+    const algorithm = isRival(method)
+      ? { ...wire, method: 'auto' as const }
+      : { ...scenario.algorithm, method: result.algorithm?.method ?? method };
     const rounds = Math.min(lastRound, roundsFor(OTHER_TRIGGER_SHARE * MAX_WORK, scenario));
     return recordHistory({ ...scenario, algorithm: { ...algorithm, trigger, codec: 'f64' } }, rounds, shown);
   };

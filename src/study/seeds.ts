@@ -15,7 +15,11 @@ function withRandomSwitching(scenario: Scenario): Scenario {
 }
 
 /** The scenario as it is, then under the seeds that follow its own. `reseed` reads it anew, which redraws random graphs. */
-export async function seeded(first: Scenario, count: number, reseed = async (seed: number): Promise<Scenario> => ({ ...first, seed })): Promise<Seeded> {
+export async function seeded(
+  first: Scenario,
+  count: number,
+  reseed = async (seed: number): Promise<Scenario> => ({ ...first, seed }),
+): Promise<Seeded> {
   const further: Scenario[] = [];
   for (let offset = 1; offset < count; offset++) further.push(await reseed(first.seed + offset));
   if (further.length === 0) return { scenarios: [first], changes: [] };
@@ -25,6 +29,7 @@ export async function seeded(first: Scenario, count: number, reseed = async (see
   if (withRandomSwitching(first) !== first) {
     changes.push(`the order of the graphs${first.topology.switching.type === 'random' ? '' : " (the scenario's own first, then random)"}`);
   }
-  if (first.faults.some((fault) => 'probability' in fault && fault.probability > 0 && fault.probability < 1)) changes.push('which links are lost when');
+  if (first.faults.some((fault) => 'probability' in fault && fault.probability > 0 && fault.probability < 1))
+    changes.push('which links are lost when');
   return { scenarios: changes.length > 0 ? [first, ...further.map(withRandomSwitching)] : [first], changes };
 }

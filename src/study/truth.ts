@@ -36,7 +36,10 @@ export class Stage {
     /** Absent if the problem is infeasible or unbounded. */
     readonly optimum: Optimum | undefined,
   ) {
-    this.demand = sumVectors(members.map(({ spec }) => spec.demand), scenario.dimension);
+    this.demand = sumVectors(
+      members.map(({ spec }) => spec.demand),
+      scenario.dimension,
+    );
     const total = norm(this.demand);
     this.demandSize = total > CANCELLED * sum(members.map(({ spec }) => norm(spec.demand))) ? total : 1;
     this.point = new Float64Array(scenario.dimension);
@@ -47,18 +50,28 @@ export class Stage {
     if (this.lacksAgent(allocations)) return NaN;
     if (this.members[0].spec.cost.type === 'disagreement') {
       const links = this.scenario.topology.graphs[graph - 1];
-      return sum(links.map(([a, b, weight]) => (allocations[a] && allocations[b] ? weight * distance(allocations[a], allocations[b]) ** 2 : 0)));
+      return sum(
+        links.map(([a, b, weight]) => (allocations[a] && allocations[b] ? weight * distance(allocations[a], allocations[b]) ** 2 : 0)),
+      );
     }
-    return sum(this.members.map(({ position, cost }) => {
-      this.point.set(allocations[position]!);
-      return cost.value(this.point);
-    }));
+    return sum(
+      this.members.map(({ position, cost }) => {
+        this.point.set(allocations[position]!);
+        return cost.value(this.point);
+      }),
+    );
   }
 
   /** ‖Σ X − Σ C‖. */
   imbalance(allocations: Allocations): number {
     if (this.lacksAgent(allocations)) return NaN;
-    return distance(sumVectors(this.members.map(({ position }) => allocations[position]!), this.demand.length), this.demand);
+    return distance(
+      sumVectors(
+        this.members.map(({ position }) => allocations[position]!),
+        this.demand.length,
+      ),
+      this.demand,
+    );
   }
 
   /** ‖X − X*‖. */

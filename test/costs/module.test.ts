@@ -1,6 +1,17 @@
 import { describe, expect, test } from 'vitest';
 import { InputError, RunError } from '../../src/errors.js';
-import { agentOf, atEveryScale, expectOptimalProx, gradientOf, moduleFolder, proxOf, randomLimits, randomSpecs, times, vector } from './support.js';
+import {
+  agentOf,
+  atEveryScale,
+  expectOptimalProx,
+  gradientOf,
+  moduleFolder,
+  proxOf,
+  randomLimits,
+  randomSpecs,
+  times,
+  vector,
+} from './support.js';
 
 const write = moduleFolder();
 const moduleOf = (path, options) => ({ type: 'module', path, options });
@@ -162,7 +173,21 @@ describe("the user's prox", () => {
 test.each([
   ['one coordinate', { type: 'polynomial', coefficients: [1, 0, 0, 0, 0] }, [2], 1 / 48],
   ['a straight cost', { type: 'quadratic', a: 0, b: 3, c: 0 }, [2], 0],
-  ['a singular matrix', { type: 'quadratic', a: 0, b: 1, c: 0, Q: [[1, -1], [-1, 1]] }, [2, 1], 0.25],
+  [
+    'a singular matrix',
+    {
+      type: 'quadratic',
+      a: 0,
+      b: 1,
+      c: 0,
+      Q: [
+        [1, -1],
+        [-1, 1],
+      ],
+    },
+    [2, 1],
+    0.25,
+  ],
   ['a held coordinate', { type: 'quadratic', a: [1, 2], b: 1, c: 0 }, [0, 1], 0.25],
 ])('compliance by differences is right for %s', async (_, spec, x, compliance) => {
   const { cost, limits } = await agentOf(moduleOf(relay, await agentOf(spec, x, 0)), x, 0);

@@ -96,7 +96,15 @@ export function randomLimits({ between, pick, quantity }, m) {
   const pairs = times(m, () => {
     const min = between(-2, 1) * quantity;
     const max = min + between(0.1, 3) * quantity;
-    return pick([[min, max], [min, max], [-Infinity, max], [min, Infinity], [0, Infinity], [-Infinity, Infinity], [min, min]]);
+    return pick([
+      [min, max],
+      [min, max],
+      [-Infinity, max],
+      [min, Infinity],
+      [0, Infinity],
+      [-Infinity, Infinity],
+      [min, min],
+    ]);
   });
   return [pairs.map(([min]) => min), pairs.map(([, max]) => max)];
 }

@@ -22,7 +22,12 @@ async function bundle(file, sites, ...flags) {
   }
   const env = { ...process.env, PATH: dir + delimiter + process.env.PATH };
   const agents = readdirSync(out).filter((name) => name.startsWith('agent-'));
-  return { out, agents, runDir: join(out, 'coordinator/run'), launch: (name, ...args) => start(join(out, name, 'start.sh'), args, { env }) };
+  return {
+    out,
+    agents,
+    runDir: join(out, 'coordinator/run'),
+    launch: (name, ...args) => start(join(out, name, 'start.sh'), args, { env }),
+  };
 }
 
 describe('a bundle for hosts', () => {
@@ -113,7 +118,10 @@ describe('a roster written by hand', () => {
     await restsWith(south, 10);
     await allot('ctl', '--dir', swarm.out, 'demand', 'south', 30);
     await restsWith(south, 20);
-    for (const [weight, allocation] of [[1, 20], [3, 15]]) {
+    for (const [weight, allocation] of [
+      [1, 20],
+      [3, 15],
+    ]) {
       south.child.kill('SIGKILL');
       await south.ended;
       await restsWith((south = site('south', weight)), allocation);

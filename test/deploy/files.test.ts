@@ -38,11 +38,14 @@ test("the files of docker-compose.yml are the paper's example, split", async () 
   await expectSplitOf(example('paper.json'), example('compose/roster.json'), (id) => example(`compose/${id}.json`));
 });
 
-test.each(['paper-dos.json', 'paper-coupled.json', 'day-ahead.yaml', 'small-grid.m', 'plants.csv'])('%s is split without loss', async (name) => {
-  const out = await deployed(example(name), { target: 'hosts' });
-  const names = agentNames((await loadScenario(example(name))).agents.map(({ id }) => id));
-  await expectSplitOf(example(name), join(out, 'coordinator/roster.json'), (_, position) => join(out, names[position], 'slice.json'));
-});
+test.each(['paper-dos.json', 'paper-coupled.json', 'day-ahead.yaml', 'small-grid.m', 'plants.csv'])(
+  '%s is split without loss',
+  async (name) => {
+    const out = await deployed(example(name), { target: 'hosts' });
+    const names = agentNames((await loadScenario(example(name))).agents.map(({ id }) => id));
+    await expectSplitOf(example(name), join(out, 'coordinator/roster.json'), (_, position) => join(out, names[position], 'slice.json'));
+  },
+);
 
 test('names are distinct and fit for a host, whatever the ids', () => {
   const id = fc.oneof(fc.string({ unit: 'binary', minLength: 1 }), fc.stringMatching(/^[aA12 -]{1,3}$/));

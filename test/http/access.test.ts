@@ -31,7 +31,8 @@ test('another Origin or an unknown Host is refused, even with a token', async ()
     expect((await ask('GET', '/healthz', { headers: { Host } })).status).toBe(200);
   }
   expect((await status()).paused).toBe(false);
-  for (const Host of [`localhost:${port}`, `127.0.0.1:${port}`, `[::1]:${port}`]) expect(await pause({ Host, Origin: `http://${Host}` }), Host).toBe(200);
+  for (const Host of [`localhost:${port}`, `127.0.0.1:${port}`, `[::1]:${port}`])
+    expect(await pause({ Host, Origin: `http://${Host}` }), Host).toBe(200);
 });
 
 test('the page is served under a strict policy, and no other file is', async () => {
@@ -42,5 +43,6 @@ test('the page is served under a strict policy, and no other file is', async () 
   const references = [...page.text.matchAll(/(?:src|href)="(.*?)"/g)].map(([, path]) => path);
   expect(references).toContain('assets/uPlot.iife.min.js');
   for (const path of references) expect((await ask('GET', `/${path}`, { as: null })).status, path).toBe(200);
-  for (const path of ['../assets.js', '..%2Fassets.js', 'constructor', '']) expect((await ask('GET', `/assets/${path}`)).status, path).toBe(404);
+  for (const path of ['../assets.js', '..%2Fassets.js', 'constructor', ''])
+    expect((await ask('GET', `/assets/${path}`)).status, path).toBe(404);
 });

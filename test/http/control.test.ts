@@ -28,7 +28,10 @@ test('a bad request is told what is wrong, and changes nothing', async () => {
     ['GET /api/faults', undefined, 405, /POST or DELETE/],
   ];
   for (const [route, body, code, error] of cases) {
-    expect(await ask(...route.split(' '), { body }), `${route} ${error}`).toMatchObject({ status: code, json: { error: expect.stringMatching(error) } });
+    expect(await ask(...route.split(' '), { body }), `${route} ${error}`).toMatchObject({
+      status: code,
+      json: { error: expect.stringMatching(error) },
+    });
   }
   expect(await status()).toEqual(before);
 });

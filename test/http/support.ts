@@ -10,7 +10,10 @@ export const HOSTILE = '<img src=x onerror=alert(1)>';
 export function triangle(ids = ['a', 'b', 'c'], rest = {}) {
   const agents = ids.map((id, i) => ({ id, demand: [2, 4, 5][i], cost: { type: 'quadratic', a: i + 1 } }));
   const file = join(scratch(), 'scenario.json');
-  writeFileSync(file, JSON.stringify({ name: 'triangle', agents, topology: { graphs: [ids.map((id, i) => [id, ids[(i + 1) % 3]])] }, ...rest }));
+  writeFileSync(
+    file,
+    JSON.stringify({ name: 'triangle', agents, topology: { graphs: [ids.map((id, i) => [id, ids[(i + 1) % 3]])] }, ...rest }),
+  );
   return file;
 }
 

@@ -30,7 +30,13 @@ test.each([
   }
   const watched = await rest();
   expect(watched.frames.telemetry).toBeGreaterThan(4 * watched.agents.length);
-  const essence = ({ rounds, broadcasts, cost, agents, bytes }) => [rounds, broadcasts, cost, agents.map(({ allocation }) => allocation), bytes.data];
+  const essence = ({ rounds, broadcasts, cost, agents, bytes }) => [
+    rounds,
+    broadcasts,
+    cost,
+    agents.map(({ allocation }) => allocation),
+    bytes.data,
+  ];
   expect(essence(watched)).toEqual(essence(unwatched));
 });
 

@@ -16,7 +16,8 @@ async function embed(swarm, options = {}) {
   const onAllocation = ([allocation], [price]) => (latest = { allocation, price });
   const agent = await startAgent({ agent: guest, coordinator: swarm.swarm().url, key, onAllocation, log() {}, ...options });
   onTestFinished(() => agent.stop());
-  const reaches = async (wanted) => (await until(() => Math.abs(latest?.allocation - wanted) < 1e-3 && latest, `an allocation of ${wanted}`)).price;
+  const reaches = async (wanted) =>
+    (await until(() => Math.abs(latest?.allocation - wanted) < 1e-3 && latest, `an allocation of ${wanted}`)).price;
   return { agent, reaches };
 }
 

@@ -24,7 +24,12 @@ describe('separable costs', () => {
       const price = sum(rows.map(([{ a, b }, [demand]]) => demand + b / (2 * a))) / sum(rows.map(([{ a }]) => 1 / (2 * a)));
       const result = await solve(...rows);
       expect(result.price[0] / money).toBeCloseTo(price / money, 12);
-      expect(result.allocation.map(([x]) => x / quantity)).toEqual(near(rows.map(([{ a, b }]) => (price - b) / (2 * a) / quantity), 12));
+      expect(result.allocation.map(([x]) => x / quantity)).toEqual(
+        near(
+          rows.map(([{ a, b }]) => (price - b) / (2 * a) / quantity),
+          12,
+        ),
+      );
       expect(result.unique).toBe(true);
     }));
 
@@ -49,7 +54,20 @@ describe('separable costs', () => {
   });
 
   test('an agent rests exactly on its kink', async () => {
-    const result = await solve([{ type: 'piecewise-linear', points: [[0, 0], [1.1, 1.1], [2, 10]] }, [3.1]], [quadratic(1), [0]]);
+    const result = await solve(
+      [
+        {
+          type: 'piecewise-linear',
+          points: [
+            [0, 0],
+            [1.1, 1.1],
+            [2, 10],
+          ],
+        },
+        [3.1],
+      ],
+      [quadratic(1), [0]],
+    );
     expect(result).toMatchObject({ allocation: [[1.1], near([2])], price: near([4]), unique: true });
   });
 
@@ -79,26 +97,74 @@ describe('separable costs', () => {
 });
 
 describe('coupled costs', () => {
-  const ramp = [[1, -1], [-1, 1]];
+  const ramp = [
+    [1, -1],
+    [-1, 1],
+  ];
 
   test('two matrices meet their closed form', async () => {
     // (Q₁ + Q₂) x₁ = Q₂ · demand
-    const result = await solve([quadratic(0, 0, [[2, 1], [1, 2]]), [8, 0]], [quadratic(0, 0, [[1, 0], [0, 1]]), [0, 0]]);
-    expect(result).toMatchObject({ cost: near(40), price: near([10, 2]), allocation: near([[3, -1], [5, 1]]), unique: true });
+    const result = await solve(
+      [
+        quadratic(0, 0, [
+          [2, 1],
+          [1, 2],
+        ]),
+        [8, 0],
+      ],
+      [
+        quadratic(0, 0, [
+          [1, 0],
+          [0, 1],
+        ]),
+        [0, 0],
+      ],
+    );
+    expect(result).toMatchObject({
+      cost: near(40),
+      price: near([10, 2]),
+      allocation: near([
+        [3, -1],
+        [5, 1],
+      ]),
+      unique: true,
+    });
   });
 
   test('flat directions break uniqueness only if they cancel', async () => {
     const first = [quadratic(0, 0, ramp), [4, 0]];
     expect(await solve(first, [quadratic(0, 0, ramp), [0, 0]])).toMatchObject({ cost: near(8), unique: false });
-    const crossed = await solve(first, [quadratic(0, 0, [[1, 1], [1, 1]]), [0, 0]]);
-    expect(crossed).toMatchObject({ cost: near(0), allocation: near([[2, 2], [2, -2]]), unique: true });
+    const crossed = await solve(first, [
+      quadratic(0, 0, [
+        [1, 1],
+        [1, 1],
+      ]),
+      [0, 0],
+    ]);
+    expect(crossed).toMatchObject({
+      cost: near(0),
+      allocation: near([
+        [2, 2],
+        [2, -2],
+      ]),
+      unique: true,
+    });
   });
 
   test('trade along a flat direction is unbounded, unless a limit stops it', async () => {
     const cheap = [quadratic(0, 1, ramp), [1, 0]];
     expect(await solve(cheap, [quadratic(0, 2, ramp), [0, 0]])).toEqual({ status: 'unbounded' });
     const stopped = await solve(cheap, [quadratic(0, 2, ramp), [0, 0], -1000]);
-    expect(stopped).toMatchObject({ allocation: near([[1000.75, 1000], [-999.75, -1000]], 8), unique: true });
+    expect(stopped).toMatchObject({
+      allocation: near(
+        [
+          [1000.75, 1000],
+          [-999.75, -1000],
+        ],
+        8,
+      ),
+      unique: true,
+    });
   });
 
   const write = moduleFolder();
@@ -108,9 +174,19 @@ describe('coupled costs', () => {
       export const value = (x, w) => -w * Math.log(x[0] * x[1]);
       export const gradient = (x, w) => x.map((at) => -w / at);`);
     return atEveryScale(20, async ({ quantity, money }) => {
-      const rows = [1, 2, 5].map((w) => [{ type: 'module', path, options: w * money }, w === 1 ? [8 * quantity, 16 * quantity] : [0, 0], 0]);
+      const rows = [1, 2, 5].map((w) => [
+        { type: 'module', path, options: w * money },
+        w === 1 ? [8 * quantity, 16 * quantity] : [0, 0],
+        0,
+      ]);
       const { allocation, unique } = await solve(...rows);
-      expect(allocation.map((x) => x.map((at) => at / quantity))).toEqual(near([[1, 2], [2, 4], [5, 10]]));
+      expect(allocation.map((x) => x.map((at) => at / quantity))).toEqual(
+        near([
+          [1, 2],
+          [2, 4],
+          [5, 10],
+        ]),
+      );
       expect(unique).toBe(true);
     });
   });

@@ -1,5 +1,15 @@
 import { describe, expect, test } from 'vitest';
-import { agentOf, atEveryScale, expectOptimalProx, gradientOf, proxOf, randomLimits, randomSpecs, times, vector } from '../costs/support.js';
+import {
+  agentOf,
+  atEveryScale,
+  expectOptimalProx,
+  gradientOf,
+  proxOf,
+  randomLimits,
+  randomSpecs,
+  times,
+  vector,
+} from '../costs/support.js';
 
 /** The minimiser of a convex function by its values alone. */
 function ternarySearch(f, low, high) {
@@ -12,7 +22,12 @@ function ternarySearch(f, low, high) {
 }
 
 describe.each(Object.keys(randomSpecs))('a %s cost', (type) => {
-  const randomAgent = (draws, m) => agentOf(randomSpecs[type](draws, m), times(m, () => 0), ...randomLimits(draws, m));
+  const randomAgent = (draws, m) =>
+    agentOf(
+      randomSpecs[type](draws, m),
+      times(m, () => 0),
+      ...randomLimits(draws, m),
+    );
 
   test('has a prox that is optimal to rounding', () =>
     atEveryScale(400, async (draws) => expectOptimalProx(await randomAgent(draws, draws.pick([1, 2, 6])), draws, 1e-14)));
@@ -23,8 +38,10 @@ describe.each(Object.keys(randomSpecs))('a %s cost', (type) => {
       const agent = await randomAgent(draws, 2);
       const [price, anchor] = [money, quantity].map((unit) => times(2, () => between(-3, 3) * unit));
       const reach = (between(0.1, 3) * quantity) / money;
-      const objective = (...x) => x.reduce((sum, at, j) => sum - price[j] * at + (at - anchor[j]) ** 2 / (2 * reach), agent.cost.value(vector(...x)));
-      const search = (j, f) => ternarySearch(f, Math.max(agent.limits.min[j], -50 * quantity), Math.min(agent.limits.max[j], 50 * quantity));
+      const objective = (...x) =>
+        x.reduce((sum, at, j) => sum - price[j] * at + (at - anchor[j]) ** 2 / (2 * reach), agent.cost.value(vector(...x)));
+      const search = (j, f) =>
+        ternarySearch(f, Math.max(agent.limits.min[j], -50 * quantity), Math.min(agent.limits.max[j], 50 * quantity));
       const second = (first) => search(1, (at) => objective(first, at));
       const first = search(0, (at) => objective(at, second(at)));
       const x = proxOf(agent, price, anchor, reach);
@@ -73,8 +90,21 @@ const quadratic = { type: 'quadratic', a: 0, b: 0, c: 0 };
 const huber = { type: 'huber', weight: 2, center: 1, delta: 0.5 };
 const softplus = { type: 'softplus', weight: 3, center: 1, sharpness: 2 };
 const cubic = { type: 'polynomial', coefficients: [1, 0, 0, 5] };
-const kinked = { type: 'piecewise-linear', points: [[0, 1], [1, 2], [3, 8]] };
-const singular = { ...quadratic, Q: [[1, -1], [-1, 1]] };
+const kinked = {
+  type: 'piecewise-linear',
+  points: [
+    [0, 1],
+    [1, 2],
+    [3, 8],
+  ],
+};
+const singular = {
+  ...quadratic,
+  Q: [
+    [1, -1],
+    [-1, 1],
+  ],
+};
 
 test.each([
   ['quadratic', { ...quadratic, a: [1, 2], b: 3, c: 4 }, [1, 2], 26, 4, 0.5],
@@ -117,7 +147,18 @@ test('a piecewise-linear prox rests exactly on a corner', async () => {
 });
 
 test('a dent from rounded points does not make the slope fall', async () => {
-  const { cost } = await agentOf({ type: 'piecewise-linear', points: [[10, 150], [40, 510.00002], [80, 989.99999], [120, 1700]] }, [0]);
+  const { cost } = await agentOf(
+    {
+      type: 'piecewise-linear',
+      points: [
+        [10, 150],
+        [40, 510.00002],
+        [80, 989.99999],
+        [120, 1700],
+      ],
+    },
+    [0],
+  );
   expect(gradientOf(cost, [60])[0]).toBeGreaterThanOrEqual(gradientOf(cost, [20])[0]);
   expect(cost.value(vector(80))).toBe(989.99999);
 });

@@ -11,7 +11,20 @@ const withFirst = (changes) => ({ agents: [{ ...TRIO[0], ...changes }, ...TRIO.s
 test.each([
   ['a wrong key', withFirst({ demnd: 3 }), /trio\.json.*agents\[0\].*"demand"/],
   ['a dimension mismatch', withFirst({ demand: [1, 2], min: [0, 0, 0] }), /trio\.json.*agents\[0\]\.min/],
-  ['an unknown agent in a link', { topology: { graphs: [[['a', 'b'], ['b', 'z']]] } }, /trio\.json.*topology\.graphs.*no agent "z"/],
+  [
+    'an unknown agent in a link',
+    {
+      topology: {
+        graphs: [
+          [
+            ['a', 'b'],
+            ['b', 'z'],
+          ],
+        ],
+      },
+    },
+    /trio\.json.*topology\.graphs.*no agent "z"/,
+  ],
   ['a trigger parameter out of range', withFirst({ trigger: { beta: 7 } }), /trio\.json.*trigger\.beta/],
   ['a cost that is not convex', withFirst({ cost: { type: 'quadratic', a: -1 } }), /trio\.json.*cost.*convex/],
   ['graphs that leave an agent out', { topology: { graphs: [[['a', 'b']]] } }, /trio\.json.*topology.*"c"/],
@@ -47,7 +60,11 @@ test("a person's files are never overwritten", async () => {
 
 test('a folder in use is refused, and its run is unharmed', async () => {
   const run = await liveSwarm(trio(), ...HELD);
-  for (const args of [['run', run.dir], ['run', trio(), '--out', run.dir], ['simulate', trio(), '--out', run.dir]]) {
+  for (const args of [
+    ['run', run.dir],
+    ['run', trio(), '--out', run.dir],
+    ['simulate', trio(), '--out', run.dir],
+  ]) {
     await expectFailure(allot(...args), 2, new RegExp(`process ${run.child.pid} is running a swarm`));
   }
   await run.order('pace', 0);

@@ -17,7 +17,10 @@ test.skipIf(!allowed).each([
   ["the paper's trigger in lock-step", () => ['--sync', 'lockstep']],
   ['the default trigger and codec', () => DEFAULTS],
   ['TLS', () => [...DEFAULTS, ...certificateFlags(scratch(), ['127.0.0.1'])]],
-  ['heartbeats and a reconnection', () => [...DEFAULTS, '--round-ms', 10, '--heartbeat-ms', 200, '--fault', '{"type":"reset","link":[1,2],"from":20}']],
+  [
+    'heartbeats and a reconnection',
+    () => [...DEFAULTS, '--round-ms', 10, '--heartbeat-ms', 200, '--fault', '{"type":"reset","link":[1,2],"from":20}'],
+  ],
 ])("bytes.total is within 3 percent of the kernel's count, with %s", async (_, flags) => {
   const command = [process.execPath, BIN.allot, 'run', example('paper.json'), '--json', ...flags()];
   const { code, stdout, stderr } = await start('unshare', [...UNSHARE, `${PREPARE} && "$@" && cat /proc/net/dev`, 'sh', ...command]).ended;

@@ -6,7 +6,12 @@ import { expectFailure, expectKnownOptimum, HELD, liveSwarm, resultOf, SYNCS, tr
 
 const QUICK = ['--heartbeat-ms', 250];
 const withDemand = (demand) => [{ ...TRIO[0], demand }, ...TRIO.slice(1)];
-const linksThatAre = (state, { links }) => links.filter((link) => link.state === state).map(({ link }) => link.join('')).sort().join();
+const linksThatAre = (state, { links }) =>
+  links
+    .filter((link) => link.state === state)
+    .map(({ link }) => link.join(''))
+    .sort()
+    .join();
 const isWhole = (status) => linksThatAre('up', status) === 'ab,ac,bc';
 
 describe.each(SYNCS)('in %s', (sync) => {
@@ -27,7 +32,15 @@ describe.each(SYNCS)('in %s', (sync) => {
       { type: 'freeze', agent: 1, seconds: 1, from: 66 },
       { type: 'freeze', seconds: 1, from: 77 },
     ];
-    const run = allot('run', example('paper.json'), '--json', '--sync', sync, ...QUICK, ...faults.flatMap((fault) => ['--fault', JSON.stringify(fault)]));
+    const run = allot(
+      'run',
+      example('paper.json'),
+      '--json',
+      '--sync',
+      sync,
+      ...QUICK,
+      ...faults.flatMap((fault) => ['--fault', JSON.stringify(fault)]),
+    );
     expectKnownOptimum('paper', await resultOf(run));
     expect((await run).stderr).toContain('The coordinator died and is being restarted');
     expect((await run).stderr).toContain('Agent "a4" died and is being restarted');
@@ -82,7 +95,10 @@ describe.each(SYNCS)('in %s', (sync) => {
     const before = run.swarm();
     await run.order('kill', 'c');
     await run.order('kill');
-    await run.watch(() => run.pidOf('c') !== before.agents[2].pid && run.swarm().coordinator.pid !== before.coordinator.pid, 'both restarts');
+    await run.watch(
+      () => run.pidOf('c') !== before.agents[2].pid && run.swarm().coordinator.pid !== before.coordinator.pid,
+      'both restarts',
+    );
     await run.order('freeze', '--seconds', 0.2);
     await run.statusWhen(isWhole);
     await run.order('demand', 'a', 5);

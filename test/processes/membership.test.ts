@@ -37,7 +37,14 @@ describe.each(SYNCS)('in %s', (sync) => {
   });
 
   test('an agent that stays dead is declared gone after --gone-seconds', async () => {
-    const result = await solve(trio({ faults: [{ type: 'kill', agent: 'a', from: 4 }] }), '--sync', sync, '--no-restart', '--gone-seconds', 0.5);
+    const result = await solve(
+      trio({ faults: [{ type: 'kill', agent: 'a', from: 4 }] }),
+      '--sync',
+      sync,
+      '--no-restart',
+      '--gone-seconds',
+      0.5,
+    );
     expectOptimumOf([B, C], result);
     expect(result.left).toMatchObject([{ id: 'a', reason: 'gone', demand: [10] }]);
   });
@@ -46,7 +53,9 @@ describe.each(SYNCS)('in %s', (sync) => {
 test('by default nobody is declared gone', async () => {
   const faults = [{ type: 'freeze', agent: 'a', seconds: 3600, from: 4 }];
   const run = await liveSwarm(trio({ faults }), '--serve', '--heartbeat-ms', 250);
-  await run.statusWhen(({ status, islands }) => status === 'partitioned' && islands.length === 2 && islands.some((island) => island.join() === 'a'));
+  await run.statusWhen(
+    ({ status, islands }) => status === 'partitioned' && islands.length === 2 && islands.some((island) => island.join() === 'a'),
+  );
   await expectFailure(run.ctl('demand', 'a', 1), 1, /out of reach/);
   await run.order('stop');
   expect((await resultOf(run.ended, 3)).left).toEqual([]);
@@ -55,7 +64,15 @@ test('by default nobody is declared gone', async () => {
 test('an invited agent joins by hand, with a cost that nobody else holds', async () => {
   const run = await liveSwarm(trio(), '--serve');
   const key = writeScratch('key', await run.order('invite', 'd'));
-  const agent = start(process.execPath, [BIN.agent, '--slice', writeScratch('d.json', D), '--coordinator', run.swarm().url, '--key-file', key]);
+  const agent = start(process.execPath, [
+    BIN.agent,
+    '--slice',
+    writeScratch('d.json', D),
+    '--coordinator',
+    run.swarm().url,
+    '--key-file',
+    key,
+  ]);
   await run.restsAt([...TRIO, D]);
   await run.order('stop');
   expect([(await run.ended).code, (await agent.ended).code]).toEqual([0, 0]);

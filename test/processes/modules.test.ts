@@ -38,17 +38,26 @@ test.each([
   ['throws', "if (x > 30) throw new Error('out of range')", 1, /"a".*out of range/],
   ['gives NaN', 'if (x > 30) return [NaN]', 1, /"a".*NaN/],
   ['exits', 'if (x > 30) process.exit(0)', 1, /Agent "a" died \(exit code 0\)/],
-  ['throws from a callback', "if (x > 30) process.nextTick(() => { throw new Error('afterthought'); })", 1, /Agent "a" failed: afterthought/],
+  [
+    'throws from a callback',
+    "if (x > 30) process.nextTick(() => { throw new Error('afterthought'); })",
+    1,
+    /Agent "a" failed: afterthought/,
+  ],
   ['has a wrong gradient', 'return [3 * x]', 2, /"a".*gradient/],
 ])('a cost that %s ends the run with its name', async (_, mischief, code, message) => {
-  const path = writeScratch('cost.mjs', `export const value = ([x]) => x * x; export function gradient([x]) { ${mischief}; return [2 * x]; }`);
+  const path = writeScratch(
+    'cost.mjs',
+    `export const value = ([x]) => x * x; export function gradient([x]) { ${mischief}; return [2 * x]; }`,
+  );
   const job = startJob('run', trio({ agents: [withModule(path), ...TRIO.slice(1)] }));
   await expectFailure(job.ended, code, message);
   expect(job.members()).toEqual([]);
 });
 
 test('an agent that is slow to start is not declared gone', async () => {
-  const slow = 'await new Promise((resolve) => setTimeout(resolve, 2000)); export const value = ([x]) => x * x, gradient = ([x]) => [2 * x];';
+  const slow =
+    'await new Promise((resolve) => setTimeout(resolve, 2000)); export const value = ([x]) => x * x, gradient = ([x]) => [2 * x];';
   const result = await solve(trio({ agents: [withModule(writeScratch('slow.mjs', slow)), ...TRIO.slice(1)] }), '--gone-seconds', 0.2);
   expectOptimumOf(TRIO, result);
 });

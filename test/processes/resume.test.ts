@@ -4,7 +4,20 @@ import { describe, expect, test } from 'vitest';
 import { agentFile, coordinatorFile } from '../../src/store/records.js';
 import { isAlive } from '../support/programs-alive.js';
 import { allot, scratch, until } from '../support/programs.js';
-import { expectFailure, expectOptimumOf, HELD, liveSwarm, plant, readLines, resultOf, solve, SYNCS, trio, TRIO, writeScratch } from './support.js';
+import {
+  expectFailure,
+  expectOptimumOf,
+  HELD,
+  liveSwarm,
+  plant,
+  readLines,
+  resultOf,
+  solve,
+  SYNCS,
+  trio,
+  TRIO,
+  writeScratch,
+} from './support.js';
 
 const STEPS = 6;
 

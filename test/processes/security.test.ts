@@ -122,7 +122,9 @@ test('idle strangers are shed, fill no log, and keep no member out', async () =>
   const excess = NET_LIMITS.loggedRefusals + 50;
   let closed = 0;
   for (let n = 0; n < NET_LIMITS.unauthenticatedConnections + excess; n++) {
-    const socket = connect(coordinator.port, '127.0.0.1').on('error', () => {}).on('close', () => closed++);
+    const socket = connect(coordinator.port, '127.0.0.1')
+      .on('error', () => {})
+      .on('close', () => closed++);
     onTestFinished(() => void socket.destroy());
     await once(socket, 'connect');
   }
@@ -150,7 +152,9 @@ test.skipIf(process.platform !== 'linux')('no secret is on a command line, in an
   const secrets = [token, ...keys.flatMap((key) => ['hex', 'base64'].map((encoding) => Buffer.from(key).toString(encoding)))];
   const leaks = (text) => secrets.some((one) => text.includes(one));
   const pids = [launcher, coordinator, ...agents].map(({ pid }) => pid);
-  expect(pids.flatMap((pid) => [`/proc/${pid}/cmdline`, `/proc/${pid}/environ`]).filter((path) => leaks(readFileSync(path, 'latin1')))).toEqual([]);
+  expect(
+    pids.flatMap((pid) => [`/proc/${pid}/cmdline`, `/proc/${pid}/environ`]).filter((path) => leaks(readFileSync(path, 'latin1'))),
+  ).toEqual([]);
   await run.order('invite', 'a');
   await run.order('demand', 'a', TRIO[0].demand);
   process.kill(run.pidOf('b'), 'SIGKILL');

@@ -48,7 +48,10 @@ describe('MATPOWER cases', () => {
     const { agents } = JSON.parse((await allot('convert', file)).stdout);
     const result = await resultOf(allot('run', file, '--json', '--verify'), 3);
     expect(result).toMatchObject({ status: 'infeasible', verification: { status: 'infeasible' } });
-    expect(result.shortfall[0]).toBeCloseTo(agents.reduce((left, { max }) => left - Number(max), 420), 4);
+    expect(result.shortfall[0]).toBeCloseTo(
+      agents.reduce((left, { max }) => left - Number(max), 420),
+      4,
+    );
   });
 });
 
@@ -60,7 +63,10 @@ test('a swarm of one meets its own demand', async () => {
 test('a converted table solves as the table does, and is not overwritten unasked', async () => {
   const file = join(scratch(), 'plants.yaml');
   expect((await allot('convert', example('plants.csv'), '--out', file)).code).toBe(0);
-  expect(await allot('convert', example('plants.csv'), '--out', file)).toMatchObject({ code: 2, stderr: expect.stringContaining('--force') });
+  expect(await allot('convert', example('plants.csv'), '--out', file)).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('--force'),
+  });
   const result = await solve(file, '--verify');
   expect(result.cost).toBe((await resultOf(allot('simulate', example('plants.csv'), '--json'))).cost);
   expect(Math.max(result.verification.costGap, result.verification.balanceGap)).toBeLessThan(1e-5);
@@ -87,7 +93,12 @@ test('a step far above the bound is warned of and diverges', async () => {
 test('a profile is solved period by period', async () => {
   const agents = TRIO.map((agent) => ({ ...agent, profile: [agent.demand, 2 * agent.demand] }));
   const { periods, verification } = await solve(trio({ agents }), '--verify');
-  periods.forEach((period, p) => expectOptimumOf(agents.map((agent) => ({ ...agent, demand: agent.profile[p] })), period));
+  periods.forEach((period, p) =>
+    expectOptimumOf(
+      agents.map((agent) => ({ ...agent, demand: agent.profile[p] })),
+      period,
+    ),
+  );
   expect(periods).toHaveLength(2);
   expect(verification.allocationGap).toBeLessThan(1e-5);
 });

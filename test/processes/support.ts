@@ -10,7 +10,11 @@ export const SYNCS = ['lockstep', 'lookahead'];
 export const HELD = ['--round-ms', 3_600_000];
 
 export const readJson = (...path) => JSON.parse(readFileSync(join(...path), 'utf8'));
-export const jsonLines = (text) => text.split('\n').slice(0, -1).map((line) => JSON.parse(line));
+export const jsonLines = (text) =>
+  text
+    .split('\n')
+    .slice(0, -1)
+    .map((line) => JSON.parse(line));
 export const readLines = (path) => (existsSync(path) ? jsonLines(readFileSync(path, 'utf8')) : []);
 export const OPTIMA = readJson(fixture('optima.json'));
 
@@ -30,7 +34,14 @@ const gapBetween = (found, truth) => Math.hypot(...truth.map((x, i) => x - found
 export function isOptimumOf(agents, result) {
   const level = agents.reduce((sum, { demand }) => sum + demand, 0) / agents.reduce((sum, { cost }) => sum + 1 / cost.a, 0);
   const found = agents.map(({ id }) => result.agents.find((agent) => agent.id === id)?.allocation[0]);
-  return result.status === 'converged' && result.agents.length === agents.length && gapBetween(found, agents.map(({ cost }) => level / cost.a)) < 1e-5;
+  return (
+    result.status === 'converged' &&
+    result.agents.length === agents.length &&
+    gapBetween(
+      found,
+      agents.map(({ cost }) => level / cost.a),
+    ) < 1e-5
+  );
 }
 
 export const expectOptimumOf = (agents, result) => expect(result).toSatisfy((found) => isOptimumOf(agents, found));
@@ -40,7 +51,13 @@ export function expectKnownOptimum(name, result) {
   const { cost, allocation } = OPTIMA[name];
   expect(result.status).toBe('converged');
   expect(Math.abs(result.cost - cost)).toBeLessThan(1e-6 * Math.max(1, cost));
-  if (allocation) expect(gapBetween(result.agents.flatMap((agent) => agent.allocation), allocation.flat())).toBeLessThan(1e-6);
+  if (allocation)
+    expect(
+      gapBetween(
+        result.agents.flatMap((agent) => agent.allocation),
+        allocation.flat(),
+      ),
+    ).toBeLessThan(1e-6);
 }
 
 /** The last result that a command printed, once it has ended with this code. */
@@ -83,7 +100,14 @@ export async function liveSwarm(file, ...flags) {
     release: () => ask('POST', '/api/pace', { paused: false, roundMs: 0 }),
     statusWhen: (holds) => watch(() => ask('GET', '/api/status').then((status) => holds(status) && status), `a status with ${holds}`),
     /** The latest result of a serving swarm, once that is the optimum of these agents. */
-    restsAt: (agents) => watch(() => jsonLines(run.output.stdout).slice(-1).find((result) => isOptimumOf(agents, result)), 'the optimum'),
+    restsAt: (agents) =>
+      watch(
+        () =>
+          jsonLines(run.output.stdout)
+            .slice(-1)
+            .find((result) => isOptimumOf(agents, result)),
+        'the optimum',
+      ),
     async order(...args) {
       const { code, stdout, stderr } = await run.ctl(...args);
       expect(code, stderr).toBe(0);

@@ -4,7 +4,9 @@ import { certificateFlags } from '../support/programs-certificate.js';
 import { allot, scratch } from '../support/programs.js';
 import { expectFailure, expectOptimumOf, liveSwarm, plant, solve, trio, TRIO } from './support.js';
 
-const hasIpv6 = Object.values(networkInterfaces()).flat().some(({ address }) => address === '::1');
+const hasIpv6 = Object.values(networkInterfaces())
+  .flat()
+  .some(({ address }) => address === '::1');
 
 test('a swarm, its API and its owners speak TLS under the name in the certificate, and nothing else', async () => {
   const run = await liveSwarm(trio(), '--serve', '--listen', 'localhost:0', ...certificateFlags(scratch(), ['localhost']));

@@ -12,8 +12,19 @@ async function agreedTrace(code, ...args) {
   const [real, simulated] = await Promise.all(
     [['run', ...PATIENT], ['simulate']].map(async (command) => {
       const file = join(scratch(), 'trace.jsonl');
-      const { rounds, broadcasts, cost, price, agents, bytes, frames } = await resultOf(allot(...command, ...args, '--trace', file, '--json'), code);
-      return { rounds, broadcasts, cost, price, allocation: agents.map((agent) => agent.allocation), data: [bytes.data, frames.data], rows: readLines(file) };
+      const { rounds, broadcasts, cost, price, agents, bytes, frames } = await resultOf(
+        allot(...command, ...args, '--trace', file, '--json'),
+        code,
+      );
+      return {
+        rounds,
+        broadcasts,
+        cost,
+        price,
+        allocation: agents.map((agent) => agent.allocation),
+        data: [bytes.data, frames.data],
+        rows: readLines(file),
+      };
     }),
   );
   expect(real).toEqual(simulated);
@@ -25,18 +36,22 @@ const farthest = (found, truth) => Math.max(...truth.flat().map((x, i) => Math.a
 const totals = (vectors) => vectors[0].map((_, d) => vectors.reduce((sum, vector) => sum + vector[d], 0));
 
 describe.each(SYNCS)('in %s, run equals simulate bit for bit', (sync) => {
-  test.each(['paper-dynamic', 'paper-static', 'paper-periodic', 'paper-dos-dynamic'])('and follows the independent trace %s', async (name) => {
-    const truth = readJson(fixture(`traces/${name}.json`));
-    const file = example(`${truth.scenario}.json`);
-    const { rows, broadcasts } = await agreedTrace(3, file, '--trigger', truth.trigger, '--sync', sync, '--max-rounds', truth.rounds);
-    expect(rows.map(({ fired }) => fired)).toEqual(truth.fired);
-    expect(broadcasts).toBe(truth.broadcasts);
-    for (const key of ['allocation', 'eta']) {
-      for (const [k, values] of Object.entries(truth[key] ?? {})) expect(farthest(rows[k][key], values)).toBeLessThan(1e-9);
-    }
-    const demand = totals(readJson(file).agents.map((agent) => agent.demand));
-    expect(Math.max(...rows.map(({ allocation }) => farthest(totals(allocation), demand)))).toBeLessThan(1e-9);
-  });
+  test.each(['paper-dynamic', 'paper-static', 'paper-periodic', 'paper-dos-dynamic'])(
+    'and follows the independent trace %s',
+    async (name) => {
+      const truth = readJson(fixture(`traces/${name}.json`));
+      const file = example(`${truth.scenario}.json`);
+      const { rows, broadcasts } = await agreedTrace(3, file, '--trigger', truth.trigger, '--sync', sync, '--max-rounds', truth.rounds);
+      expect(rows.map(({ fired }) => fired)).toEqual(truth.fired);
+      expect(broadcasts).toBe(truth.broadcasts);
+      for (const key of ['allocation', 'eta']) {
+        for (const [k, values] of Object.entries(truth[key] ?? {})) expect(farthest(rows[k][key], values)).toBeLessThan(1e-9);
+      }
+      const demand = totals(readJson(file).agents.map((agent) => agent.demand));
+      expect(Math.max(...rows.map(({ allocation }) => farthest(totals(allocation), demand)))).toBeLessThan(1e-9);
+    },
+  );
 
-  test('with the default trigger and codec, limits and lossy links', () => agreedTrace(0, example('day-ahead.yaml'), '--sync', sync, '--link-loss', 0.2));
+  test('with the default trigger and codec, limits and lossy links', () =>
+    agreedTrace(0, example('day-ahead.yaml'), '--sync', sync, '--link-loss', 0.2));
 });

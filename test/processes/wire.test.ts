@@ -9,7 +9,10 @@ import { readJson, readLines, resultOf, SYNCS, trio } from './support.js';
 async function capture(code, ...args) {
   const file = join(scratch(), 'frames.jsonl');
   const env = { ...process.env, TAP_FILE: file, NODE_OPTIONS: `--import=${new URL('tap.mjs', import.meta.url)}` };
-  const result = await resultOf(start(process.execPath, [BIN.allot, 'run', ...args, '--json', '--heartbeat-ms', 60_000], { env }).ended, code);
+  const result = await resultOf(
+    start(process.execPath, [BIN.allot, 'run', ...args, '--json', '--heartbeat-ms', 60_000], { env }).ended,
+    code,
+  );
   const names = new Map([{ ...result.coordinator, id: 'coordinator' }, ...result.agents].map(({ pid, id }) => [pid, id]));
   const records = readLines(file);
   const ends = new Map(records.map(({ pid, localPort, remotePort }) => [`${localPort} ${remotePort}`, names.get(pid)]));
@@ -65,7 +68,8 @@ describe.each(SYNCS)('in %s', (sync) => {
     const rows = readLines(traceFile);
     // These costs are ½‖X‖², so a price is its sender's allocation, which tells its round. An agent with no link up stands still.
     const allocationOf = (id, k) => rows[k].allocation[agents.findIndex((agent) => agent.id === id)];
-    const sending = (from, to, price) => `${from} ${to} ${rows.find(({ k }) => allocationOf(from, k).every((x, d) => Math.abs(x - price[d]) < 1e-13)).k}`;
+    const sending = (from, to, price) =>
+      `${from} ${to} ${rows.find(({ k }) => allocationOf(from, k).every((x, d) => Math.abs(x - price[d]) < 1e-13)).k}`;
     const isDown = ([a, b], k) => faults.some(({ link, from, until }) => link.includes(a) && link.includes(b) && k >= from && k < until);
     const scheduled = rows.flatMap(({ k, graph }) => topology.graphs[graph - 1].map((link) => ({ link, k })));
     const up = scheduled.filter(({ link, k }) => !isDown(link, k));

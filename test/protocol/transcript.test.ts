@@ -49,7 +49,8 @@ test('in lookahead only those who send or receive are', async () => {
 });
 
 test('a link that comes up carries the one latest price that it missed', async () => {
-  expect(await transcript({ sync: 'lookahead', maxRounds: 7 }, [{ type: 'link-down', link: ['a3', 'a4'], until: 4 }])).toMatchInlineSnapshot(`
+  expect(await transcript({ sync: 'lookahead', maxRounds: 7 }, [{ type: 'link-down', link: ['a3', 'a4'], until: 4 }]))
+    .toMatchInlineSnapshot(`
     [
       "0: a1 a2 a3 a4 | a1>a2 a2>a1 a2>a3 a3>a2",
       "2: a1 a2 a3 | a2>a1 a2>a3",

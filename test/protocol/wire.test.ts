@@ -9,15 +9,20 @@ import { createSimSwarm } from '../../src/sim/simulate.js';
 import { randomScenario } from '../support/problems.js';
 
 const holds = (property, numRuns) => fc.assert(property, { seed: 3277, numRuns });
-const frameOf = (...values) => Buffer.concat(values.map((value) => Buffer.from(new Packr({ useRecords: false, moreTypes: true }).pack(value))));
+const frameOf = (...values) =>
+  Buffer.concat(values.map((value) => Buffer.from(new Packr({ useRecords: false, moreTypes: true }).pack(value))));
 
 /** Every frame of a few eventful runs. */
 const frames = [];
 beforeAll(async () => {
   for (const seed of [1, 2, 3, 4]) {
-    const faults = [{ type: 'kill', agent: 'a1', from: 9 }, { type: 'link-loss', probability: 0.2 }];
+    const faults = [
+      { type: 'kill', agent: 'a1', from: 9 },
+      { type: 'link-loss', probability: 0.2 },
+    ];
     const overrides = { codec: seed % 2 ? 'f64' : 'quantized', sync: seed > 2 ? 'lockstep' : 'lookahead', maxRounds: 25 };
-    const tap = (from, to, message) => frames.push({ bytes: Buffer.from(encodeFrame(message, 0)), size: frameSize(message), kind: message.kind });
+    const tap = (from, to, message) =>
+      frames.push({ bytes: Buffer.from(encodeFrame(message, 0)), size: frameSize(message), kind: message.kind });
     await (await createSimSwarm(resolveScenario({ ...randomScenario(seed).scenario, faults }, { overrides }), { tap, onTrace() {} })).run();
   }
 });
@@ -95,14 +100,19 @@ describe('fuzzing', () => {
 
   test('the decoder returns a message or a violation, whatever the bytes', () => {
     let accepted = 0;
-    holds(fc.property(fc.oneof(mutated, fc.uint8Array()), (bytes) => void (attempt(() => decodeFrame(bytes, 0)) && accepted++)), 10_000);
+    holds(
+      fc.property(fc.oneof(mutated, fc.uint8Array()), (bytes) => void (attempt(() => decodeFrame(bytes, 0)) && accepted++)),
+      10_000,
+    );
     expect(accepted).toBeGreaterThan(300);
   });
 
   test('a frame that decodes but makes no sense crashes neither an agent nor the coordinator', async () => {
     await holds(
       fc.asyncProperty(fc.array(mutated, { minLength: 40, maxLength: 40 }), fc.nat(400), async (batch, atMs) => {
-        const swarm = await createSimSwarm(resolveScenario(randomScenario(2).scenario, { overrides: { maxRounds: 200 } }), { latencyMs: 2 });
+        const swarm = await createSimSwarm(resolveScenario(randomScenario(2).scenario, { overrides: { maxRounds: 200 } }), {
+          latencyMs: 2,
+        });
         await swarm.run(atMs);
         for (const message of batch.flatMap((bytes) => attempt(() => decodeFrame(bytes, 0)) ?? [])) {
           attempt(() => swarm.agents.get('a1').machine.onPeerMessage(1, message));
@@ -117,7 +127,14 @@ describe('fuzzing', () => {
 });
 
 describe('the quantized codec', () => {
-  const signals = fc.array(fc.tuple(fc.array(fc.double({ min: -1, max: 1, noNaN: true }), { minLength: 3, maxLength: 3 }), fc.integer({ min: -30, max: 30 }), fc.integer({ min: 0, max: 12 }), fc.boolean()));
+  const signals = fc.array(
+    fc.tuple(
+      fc.array(fc.double({ min: -1, max: 1, noNaN: true }), { minLength: 3, maxLength: 3 }),
+      fc.integer({ min: -30, max: 30 }),
+      fc.integer({ min: 0, max: 12 }),
+      fc.boolean(),
+    ),
+  );
 
   test('keeps within its precision, and brings a copy that missed any number of versions to the very same value', () => {
     holds(

@@ -9,7 +9,13 @@ function degreesOf(count, links) {
 }
 
 test('components lists each island in order', () => {
-  expect(components(6, [[4, 1], [5, 3], [3, 0]])).toEqual([[0, 3, 5], [1, 4], [2]]);
+  expect(
+    components(6, [
+      [4, 1],
+      [5, 3],
+      [3, 0],
+    ]),
+  ).toEqual([[0, 3, 5], [1, 4], [2]]);
 });
 
 test('a union says whether it merged anything', () => {
@@ -41,7 +47,8 @@ test('an expander of 100,000 nodes is a few hops across', () => {
   const links = families.expander(100_000);
   const hops = new Array(100_000).fill(Infinity).fill(0, 0, 1);
   for (let hop = 0; hop < 16; hop++) {
-    for (const [a, b] of links) if (Math.min(hops[a], hops[b]) === hop && Math.max(hops[a], hops[b]) > hop) hops[hops[a] > hop ? a : b] = hop + 1;
+    for (const [a, b] of links)
+      if (Math.min(hops[a], hops[b]) === hop && Math.max(hops[a], hops[b]) > hop) hops[hops[a] > hop ? a : b] = hop + 1;
   }
   expect(hops.includes(Infinity)).toBe(false);
 });

@@ -54,7 +54,10 @@ describe('code pages', () => {
     expect(warnings).toEqual([expect.stringContaining('read as Windows-1252')]);
   });
 
-  test.each([['\xc2\xee\xeb\xe3\xe0', 'windows-1251', 'Волга'], ['\xa3\xf3d\x9f', 'windows-1250', 'Łódź']])('other text needs --encoding: %#', async (bytes, encoding, id) => {
+  test.each([
+    ['\xc2\xee\xeb\xe3\xe0', 'windows-1251', 'Волга'],
+    ['\xa3\xf3d\x9f', 'windows-1250', 'Łódź'],
+  ])('other text needs --encoding: %#', async (bytes, encoding, id) => {
     const path = write('t.csv', table(bytes));
     expect(await refusal(() => loadScenario(path))).toMatch(/line 2: .*--encoding/);
     expect((await loadScenario(path, { encoding })).agents[0].id).toBe(id);
@@ -62,29 +65,34 @@ describe('code pages', () => {
 });
 
 const bomb = (merge) =>
-  Array.from({ length: 30 }, (_, n) => `k${n}: &k${n} ${n === 0 ? '{x: 1}' : merge ? `{<<: [*k${n - 1}, *k${n - 1}]}` : `[*k${n - 1}, *k${n - 1}]`}`).join('\n');
+  Array.from(
+    { length: 30 },
+    (_, n) => `k${n}: &k${n} ${n === 0 ? '{x: 1}' : merge ? `{<<: [*k${n - 1}, *k${n - 1}]}` : `[*k${n - 1}, *k${n - 1}]`}`,
+  ).join('\n');
 
-test.each([
-  ['s.json', '{"agents": [\n{"demand": 1,\n"dem\\u0061nd": 2}]}', 'line 3: the key "demand" appears twice'],
-  ['s.json', '{"agents": [\n{"demand": 1,\n"cost": {"type": "quadratic",\n"a": -1}}]}', 'line 4: agents[0].cost.a'],
-  ['s.json', '{\n"agents": [1,]}', 'line 2: JSON allows no comma before ]'],
-  ['s.json', '{"name": "C:\\data"}', 'backslash'],
-  ['s.json', '['.repeat(100_000), 'nested more than 64 deep'],
-  ['s.yaml', 'agents:\n- demand: 1\n  demand: 2', 'line 3: the key "demand" appears twice'],
-  ['s.yaml', 'agents:\n- demand: 1\n  cost:\n    type: quadratic\n    a: -1', 'line 5: agents[0].cost.a'],
-  ['s.yaml', 'agents:\n- demand: !kW 1', 'line 2: is not valid YAML'],
-  ['s.yaml', 'seed: 1\n---\nseed: 2', 'more than one YAML document'],
-  ['s.yaml', '['.repeat(100_000), 'nested more than 64 deep'],
-  ['s.yaml', `${'- '.repeat(20_000)}1`, 'nested more than 64 deep'],
-  ['s.yaml', Array.from({ length: 70 }, (_, depth) => `${' '.repeat(depth)}k:`).join('\n'), 'line 65: is nested'],
-  ['s.csv', 'a\n'.repeat(LIMITS.tableLines + 1), 'more lines than the limit'],
-  ['s.csv', `a,demand\n${'1,1\n'.repeat(LIMITS.agents + 1)}`, 'more rows than the limit of 100,000'],
-  ['s.yaml', bomb(false), 'aliases'],
-  ['s.yaml', bomb(true), 'aliases'],
-  ['s.csv', 'PK\x03\x04', 'save the sheet as CSV'],
-  ['s.csv', ' \n', 'is empty'],
-  ['s.xlsx', 'x', 'does not tell its format'],
-].map(([name, text, words]) => [name, words, text]))('%s is refused: %s', async (name, words, text) => {
+test.each(
+  [
+    ['s.json', '{"agents": [\n{"demand": 1,\n"dem\\u0061nd": 2}]}', 'line 3: the key "demand" appears twice'],
+    ['s.json', '{"agents": [\n{"demand": 1,\n"cost": {"type": "quadratic",\n"a": -1}}]}', 'line 4: agents[0].cost.a'],
+    ['s.json', '{\n"agents": [1,]}', 'line 2: JSON allows no comma before ]'],
+    ['s.json', '{"name": "C:\\data"}', 'backslash'],
+    ['s.json', '['.repeat(100_000), 'nested more than 64 deep'],
+    ['s.yaml', 'agents:\n- demand: 1\n  demand: 2', 'line 3: the key "demand" appears twice'],
+    ['s.yaml', 'agents:\n- demand: 1\n  cost:\n    type: quadratic\n    a: -1', 'line 5: agents[0].cost.a'],
+    ['s.yaml', 'agents:\n- demand: !kW 1', 'line 2: is not valid YAML'],
+    ['s.yaml', 'seed: 1\n---\nseed: 2', 'more than one YAML document'],
+    ['s.yaml', '['.repeat(100_000), 'nested more than 64 deep'],
+    ['s.yaml', `${'- '.repeat(20_000)}1`, 'nested more than 64 deep'],
+    ['s.yaml', Array.from({ length: 70 }, (_, depth) => `${' '.repeat(depth)}k:`).join('\n'), 'line 65: is nested'],
+    ['s.csv', 'a\n'.repeat(LIMITS.tableLines + 1), 'more lines than the limit'],
+    ['s.csv', `a,demand\n${'1,1\n'.repeat(LIMITS.agents + 1)}`, 'more rows than the limit of 100,000'],
+    ['s.yaml', bomb(false), 'aliases'],
+    ['s.yaml', bomb(true), 'aliases'],
+    ['s.csv', 'PK\x03\x04', 'save the sheet as CSV'],
+    ['s.csv', ' \n', 'is empty'],
+    ['s.xlsx', 'x', 'does not tell its format'],
+  ].map(([name, text, words]) => [name, words, text]),
+)('%s is refused: %s', async (name, words, text) => {
   const path = write(name, text);
   const message = await refusal(() => loadScenario(path));
   expect(message).toContain(path);
@@ -103,9 +111,17 @@ test('YAML anchors, merges and .inf work, for many agents', async () => {
 });
 
 test('the JSON reader takes whatever JSON.parse does', () => {
-  fc.assert(fc.property(fc.json({ stringUnit: 'binary', maxDepth: 5 }), (text) => void expect(readJson(text, 's').data).toEqual(JSON.parse(text))), { seed: 1 });
+  fc.assert(
+    fc.property(fc.json({ stringUnit: 'binary', maxDepth: 5 }), (text) => void expect(readJson(text, 's').data).toEqual(JSON.parse(text))),
+    { seed: 1 },
+  );
 });
 
 test('CSV output is quoted, keeps numbers and disarms formulas', () => {
-  expect(csvText([['plain', -1.5e-7, 'a,"b"'], ['=1+1', '-x', ' @y', 'a;=b', '\tz']])).toBe(`plain,-1.5e-7,"a,""b"""\n'=1+1,'-x,' @y,"a;'=b","'\tz"\n`);
+  expect(
+    csvText([
+      ['plain', -1.5e-7, 'a,"b"'],
+      ['=1+1', '-x', ' @y', 'a;=b', '\tz'],
+    ]),
+  ).toBe(`plain,-1.5e-7,"a,""b"""\n'=1+1,'-x,' @y,"a;'=b","'\tz"\n`);
 });

@@ -120,7 +120,15 @@ test.each([
 
 describe('the graph that follows the branches', () => {
   test('links generators with no other between them', () => {
-    const { links } = branchGraph([1, 5, 3], [[1, 2], [2, 3], [3, 4], [4, 5]]);
+    const { links } = branchGraph(
+      [1, 5, 3],
+      [
+        [1, 2],
+        [2, 3],
+        [3, 4],
+        [4, 5],
+      ],
+    );
     expect(links.map((link) => link.toSorted().join()).sort()).toEqual(['0,2', '1,2']);
   });
 
@@ -134,20 +142,40 @@ describe('the graph that follows the branches', () => {
 
 test('mutated text gives a sound scenario or an InputError', () => {
   const originals = [example('small-grid.m'), fixture('awkward/loads-in-kilowatts.m'), fixture('awkward/commas-comments-crlf.m')];
-  const pieces = [..."[](){}'\";,%=:-+*/.\n\t 0129e", '...', '\n%{\n', '\n%}\n', 'Inf', 'NaN', '1e308', '1e-320', 'mpc', 'end', '\nif x\n', '\nfunction ', '__proto__', ''];
+  const pieces = [
+    ...'[](){}\'";,%=:-+*/.\n\t 0129e',
+    '...',
+    '\n%{\n',
+    '\n%}\n',
+    'Inf',
+    'NaN',
+    '1e308',
+    '1e-320',
+    'mpc',
+    'end',
+    '\nif x\n',
+    '\nfunction ',
+    '__proto__',
+    '',
+  ];
   const edit = fc.tuple(fc.noBias(fc.nat()), fc.nat(4), fc.constantFrom(...pieces));
   const outcomes = { read: 0, refused: 0 };
-  const property = fc.property(fc.constantFrom(...originals.map((path) => readFileSync(path, 'utf8'))), fc.array(edit, { minLength: 1, maxLength: 4 }), fc.boolean(), (original, edits, branches) => {
-    const text = edits.reduce((so, [at, cut, piece]) => so.slice(0, at % so.length) + piece + so.slice((at % so.length) + cut), original);
-    try {
-      expect(Number.isFinite(totalDemand(read(text, branches ? { topology: 'branches' } : {})))).toBe(true);
-      outcomes.read++;
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      expect(error.message).toMatch(/^case\.m/);
-      outcomes.refused++;
-    }
-  });
+  const property = fc.property(
+    fc.constantFrom(...originals.map((path) => readFileSync(path, 'utf8'))),
+    fc.array(edit, { minLength: 1, maxLength: 4 }),
+    fc.boolean(),
+    (original, edits, branches) => {
+      const text = edits.reduce((so, [at, cut, piece]) => so.slice(0, at % so.length) + piece + so.slice((at % so.length) + cut), original);
+      try {
+        expect(Number.isFinite(totalDemand(read(text, branches ? { topology: 'branches' } : {})))).toBe(true);
+        outcomes.read++;
+      } catch (error) {
+        if (!(error instanceof InputError)) throw error;
+        expect(error.message).toMatch(/^case\.m/);
+        outcomes.refused++;
+      }
+    },
+  );
   fc.assert(property, { seed: 1, numRuns: Number(process.env.ALLOT_MUTATIONS ?? 3000) });
   expect(Math.min(outcomes.read, outcomes.refused)).toBeGreaterThan(100);
 });

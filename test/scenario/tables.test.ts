@@ -66,7 +66,10 @@ describe('a table of plants', () => {
     expect(warnings).toEqual([expect.stringContaining('ignoring the columns "fuel"')]);
   });
 
-  test.each([[50, [15, 35]], [500, [250, 250]]])('shares a total of %d by range if it fits, else equally', async (demand, shares) => {
+  test.each([
+    [50, [15, 35]],
+    [500, [250, 250]],
+  ])('shares a total of %d by range if it fits, else equally', async (demand, shares) => {
     const { agents } = await plants('a,min,max\n1,10,20\n1,0,70\n', { demand });
     expect(agents.map(({ demand: [share] }) => share)).toEqual(shares);
   });
@@ -77,10 +80,34 @@ describe('--profile', () => {
   const profiled = (text) => loadScenario(base, { profile: write('profile.csv', text) });
 
   test.each([
-    ['time,factor\n00:00,0.5\n00:15,2\n', [[5, 20], [15, 60]]],
-    ['Factor\n0,5\n200%\n', [[5, 20], [15, 60]]],
-    ['Tuesday\nDate;Total (MW)\n01.02.2031;20,0\n02.02.2031;80\n', [[5, 20], [15, 60]]],
-    ['hour,fen,Düne\n1,15,5\n2,60,20\n', [[5, 20], [15, 60]]],
+    [
+      'time,factor\n00:00,0.5\n00:15,2\n',
+      [
+        [5, 20],
+        [15, 60],
+      ],
+    ],
+    [
+      'Factor\n0,5\n200%\n',
+      [
+        [5, 20],
+        [15, 60],
+      ],
+    ],
+    [
+      'Tuesday\nDate;Total (MW)\n01.02.2031;20,0\n02.02.2031;80\n',
+      [
+        [5, 20],
+        [15, 60],
+      ],
+    ],
+    [
+      'hour,fen,Düne\n1,15,5\n2,60,20\n',
+      [
+        [5, 20],
+        [15, 60],
+      ],
+    ],
     ['Düne\n5\n20\n', [[5, 20], undefined]],
   ])('reads %j', async (text, profiles) => {
     const { agents } = await profiled(text);
@@ -115,7 +142,14 @@ describe("an agent's own profile", () => {
     ['time,kW\n0,3\n1,4.5\n', {}, [3, 4.5]],
     ['a2,a1\n9,3\n9,4.5\n', {}, [3, 4.5]],
     ['x;y\n9;3\n9;4,5\n', { profile: { file: 'own.csv', column: 'y' } }, [3, 4.5]],
-    ['heat,power\n1,2\n3,4\n', { demand: [0, 0] }, [[1, 2], [3, 4]]],
+    [
+      'heat,power\n1,2\n3,4\n',
+      { demand: [0, 0] },
+      [
+        [1, 2],
+        [3, 4],
+      ],
+    ],
   ])('reads %j', async (text, more, profile) => {
     expect((await load(text, more)).agents[0].profile).toEqual(profile);
   });

@@ -1,9 +1,12 @@
 import { expect, test } from 'vitest';
 import { chaosFailures, chaosRun } from '../support/chaos.js';
 
-test.each([1, 51, 101, 151])('after every kind of fault the swarm is at the optimum and has lost nothing: 50 seeds from %i', async (first) => {
-  expect(await chaosFailures(first, 50)).toEqual([]);
-});
+test.each([1, 51, 101, 151])(
+  'after every kind of fault the swarm is at the optimum and has lost nothing: 50 seeds from %i',
+  async (first) => {
+    expect(await chaosFailures(first, 50)).toEqual([]);
+  },
+);
 
 test('a seed replays exactly', async () => {
   const logOf = async () => {

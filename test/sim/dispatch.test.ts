@@ -26,7 +26,11 @@ test.each(Object.entries(expectedIn(fixture('awkward'))))('%s', async (name, exp
 
 describe.skipIf(!hasCases)('public cases', () => {
   const expected = hasCases ? expectedIn(casesDir) : {};
-  const most = { 'case118.m': { rounds: 201, share: 1 / 2 }, 'pglib_opf_case24_ieee_rts.m': { share: 1 / 2 }, 'pglib_opf_case2383wp_k.m': { rounds: 10_900 / 4 } };
+  const most = {
+    'case118.m': { rounds: 201, share: 1 / 2 },
+    'pglib_opf_case24_ieee_rts.m': { share: 1 / 2 },
+    'pglib_opf_case2383wp_k.m': { rounds: 10_900 / 4 },
+  };
 
   test.each(Object.keys(expected))('%s converges, and in fewer bytes than periodic', async (name) => {
     const scenario = await loadScenario(join(casesDir, name));
@@ -36,28 +40,36 @@ describe.skipIf(!hasCases)('public cases', () => {
     expect(periodic.rounds).toBeLessThan(most[name]?.rounds ?? 2000);
   });
 
-  test.each(['case118.m', 'pglib_opf_case24_ieee_rts.m'])('%s converges under loss, under switching and along its branches', async (name) => {
-    const scenario = await loadScenario(join(casesDir, name));
-    await expectDispatch(scenario, expected[name], { linkLoss: 0.3 });
-    for (const type of ['random', 'cyclic']) {
-      await expectDispatch({ ...scenario, topology: { graphs: ['expander', 'ring', 'star'], switching: { type } } }, expected[name]);
-    }
-    await expectDispatch(await loadScenario(join(casesDir, name), { topology: 'branches' }), expected[name]);
-  });
+  test.each(['case118.m', 'pglib_opf_case24_ieee_rts.m'])(
+    '%s converges under loss, under switching and along its branches',
+    async (name) => {
+      const scenario = await loadScenario(join(casesDir, name));
+      await expectDispatch(scenario, expected[name], { linkLoss: 0.3 });
+      for (const type of ['random', 'cyclic']) {
+        await expectDispatch({ ...scenario, topology: { graphs: ['expander', 'ring', 'star'], switching: { type } } }, expected[name]);
+      }
+      await expectDispatch(await loadScenario(join(casesDir, name), { topology: 'branches' }), expected[name]);
+    },
+  );
 
   test('case30 follows a daily profile', async () => {
-    const result = await simulate(await loadScenario(join(casesDir, 'case30.m'), { profile: example('daily-profile.csv') }), { verify: true });
+    const result = await simulate(await loadScenario(join(casesDir, 'case30.m'), { profile: example('daily-profile.csv') }), {
+      verify: true,
+    });
     expect(result.periods.map(({ status }) => status)).toEqual(new Array(96).fill('converged'));
     expect(new Set(result.periods.map(({ cost }) => cost)).size).toBeGreaterThan(40);
     for (const gap of ['costGap', 'balanceGap', 'allocationGap']) expect(result.verification[gap]).toBeLessThan(1e-5);
   });
 });
 
-test.each(['small-grid.m', 'plants.csv', 'day-ahead.yaml', 'bandwidth/scenario.yaml'])('the example %s agrees with the central solver', async (name) => {
-  const { status, verification } = await simulate(example(name), { verify: true });
-  expect(status).toBe('converged');
-  expect(Math.max(verification.costGap, verification.balanceGap, verification.allocationGap ?? 0)).toBeLessThan(1e-5);
-});
+test.each(['small-grid.m', 'plants.csv', 'day-ahead.yaml', 'bandwidth/scenario.yaml'])(
+  'the example %s agrees with the central solver',
+  async (name) => {
+    const { status, verification } = await simulate(example(name), { verify: true });
+    expect(status).toBe('converged');
+    expect(Math.max(verification.costGap, verification.balanceGap, verification.allocationGap ?? 0)).toBeLessThan(1e-5);
+  },
+);
 
 describe('corners', () => {
   const unit = (b, max, demand, min = 0) => ({ cost: { type: 'linear', b }, min, max, demand });
@@ -98,7 +110,10 @@ describe('corners', () => {
 
   test('no demand and no cost', async () => {
     expect(await simulate({ agents: [unit(0, 1, 0), unit(0, 1, 0)] })).toMatchObject({ status: 'converged', cost: 0 });
-    expect(await simulate({ agents: [1, 2].map((a) => ({ cost: { type: 'quadratic', a }, demand: 0 })) })).toMatchObject({ status: 'converged', cost: 0 });
+    expect(await simulate({ agents: [1, 2].map((a) => ({ cost: { type: 'quadratic', a }, demand: 0 })) })).toMatchObject({
+      status: 'converged',
+      cost: 0,
+    });
   });
 
   test('demands that cancel are balanced', async () => {

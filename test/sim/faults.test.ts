@@ -7,7 +7,11 @@ import { createSimSwarm } from '../../src/sim/simulate.js';
 import { example } from '../support/shared.js';
 
 /** Equal costs on a ring: the optimum gives everyone the mean demand. */
-const ringOf = (demands, rest = {}) => ({ agents: demands.map((demand) => ({ cost: { type: 'quadratic', a: 1 }, demand })), topology: { graphs: ['ring'] }, ...rest });
+const ringOf = (demands, rest = {}) => ({
+  agents: demands.map((demand) => ({ cost: { type: 'quadratic', a: 1 }, demand })),
+  topology: { graphs: ['ring'] },
+  ...rest,
+});
 const DEMANDS = [1, 2, 3, 10];
 
 function expectAll(members, value) {
@@ -18,7 +22,9 @@ function expectAll(members, value) {
 async function silentLinks(fault, rounds) {
   let round = -1;
   const used = Array.from({ length: rounds + 1 }, () => new Set());
-  const scenario = resolveScenario(ringOf(DEMANDS, { faults: [fault] }), { overrides: { trigger: 'periodic', codec: 'f64', step: 1e-4, maxRounds: rounds } });
+  const scenario = resolveScenario(ringOf(DEMANDS, { faults: [fault] }), {
+    overrides: { trigger: 'periodic', codec: 'f64', step: 1e-4, maxRounds: rounds },
+  });
   const tap = (from, to, { kind }) => kind === 'price' && used[round].add([from.name, to.name].sort().join('-'));
   await (await createSimSwarm(scenario, { tap, onRound: (k) => (round = k) })).run();
   return used.map((links) => ['a1-a2', 'a2-a3', 'a3-a4', 'a1-a4'].filter((link) => !links.has(link)).join(' '));
@@ -50,10 +56,21 @@ describe('announced faults take down just what they name', () => {
   });
 
   test('the attacker cuts the link that was busiest, and lets go', async () => {
-    const quietElsewhere = { type: 'dos', duty: 0.5, period: 2, until: 4, links: [['a1', 'a2'], ['a2', 'a3'], ['a1', 'a4']] };
+    const quietElsewhere = {
+      type: 'dos',
+      duty: 0.5,
+      period: 2,
+      until: 4,
+      links: [
+        ['a1', 'a2'],
+        ['a2', 'a3'],
+        ['a1', 'a4'],
+      ],
+    };
     const faults = [quietElsewhere, { type: 'cut-busiest', count: 1, period: 3, from: 4, until: 7 }];
     const swarm = (rounds) => simulate(ringOf(DEMANDS, { faults }), { trigger: 'periodic', maxRounds: rounds });
-    const framesOn = async (rounds) => Object.fromEntries((await swarm(rounds)).links.map(({ link, frames }) => [link.join('-'), frames.data / 2]));
+    const framesOn = async (rounds) =>
+      Object.fromEntries((await swarm(rounds)).links.map(({ link, frames }) => [link.join('-'), frames.data / 2]));
     expect(await framesOn(6)).toEqual({ 'a1-a2': 5, 'a2-a3': 5, 'a1-a4': 5, 'a3-a4': 4 });
     expect((await framesOn(8))['a3-a4']).toBe(6);
   });
@@ -61,7 +78,9 @@ describe('announced faults take down just what they name', () => {
 
 describe.each(['lockstep', 'lookahead'])('in %s', (sync) => {
   test('a partition that ends is waited out', async () => {
-    const result = await simulate(ringOf(DEMANDS, { faults: [{ type: 'partition', groups: [['a1', 'a2']], from: 0, until: 5000 }] }), { sync });
+    const result = await simulate(ringOf(DEMANDS, { faults: [{ type: 'partition', groups: [['a1', 'a2']], from: 0, until: 5000 }] }), {
+      sync,
+    });
     expect(result.status).toBe('converged');
     expect(result.rounds).toBeGreaterThan(5000);
     expectAll(result.agents, 4);
@@ -69,7 +88,13 @@ describe.each(['lockstep', 'lookahead'])('in %s', (sync) => {
 
   test('one that lasts names its islands, each at its own optimum', async () => {
     const result = await simulate(ringOf(DEMANDS, { faults: [{ type: 'partition', groups: [['a1', 'a2']] }] }), { sync });
-    expect(result).toMatchObject({ status: 'partitioned', islands: [['a1', 'a2'], ['a3', 'a4']] });
+    expect(result).toMatchObject({
+      status: 'partitioned',
+      islands: [
+        ['a1', 'a2'],
+        ['a3', 'a4'],
+      ],
+    });
     expectAll(result.agents.slice(0, 2), 1.5);
     expectAll(result.agents.slice(2), 6.5);
     const late = await simulate(example('paper.json'), { sync, faults: [{ type: 'partition', groups: [['a1', 'a2']], from: 10 }] });
@@ -79,7 +104,11 @@ describe.each(['lockstep', 'lookahead'])('in %s', (sync) => {
 
   test("the paper's trigger runs on through a regrouping", async () => {
     const rows = [];
-    const result = await simulate(example('paper.json'), { sync, faults: [{ type: 'reset', link: ['a1', 'a2'], from: 100 }], onTrace: (row) => rows.push(row) });
+    const result = await simulate(example('paper.json'), {
+      sync,
+      faults: [{ type: 'reset', link: ['a1', 'a2'], from: 100 }],
+      onTrace: (row) => rows.push(row),
+    });
     expect(result.regroupings).toBe(1);
     expect(Math.max(...rows.slice(100).flatMap((row) => row.eta))).toBeLessThan(1e-3);
   });
@@ -87,7 +116,10 @@ describe.each(['lockstep', 'lookahead'])('in %s', (sync) => {
   test('the trace has every round once, and every broadcast, across regroupings', async () => {
     const rows = [];
     const agents = ringOf(DEMANDS).agents.map((agent, i) => ({ ...agent, profile: [agent.demand, i, 5 - i] }));
-    const result = await simulate({ agents, faults: [{ type: 'leave', agent: 'a2', from: 20 }] }, { sync, onTrace: (row) => rows.push(row) });
+    const result = await simulate(
+      { agents, faults: [{ type: 'leave', agent: 'a2', from: 20 }] },
+      { sync, onTrace: (row) => rows.push(row) },
+    );
     expect(result.regroupings).toBe(3);
     expect(rows.map(({ k }) => k)).toEqual(Array.from({ length: result.rounds + 1 }, (_, k) => k));
     expect(rows.flatMap((row) => row.fired)).toHaveLength(result.broadcasts);
@@ -108,12 +140,18 @@ describe.each(['lockstep', 'lookahead'])('in %s', (sync) => {
   });
 
   test('a delay or a short freeze is no failure', async () => {
-    const faults = [{ type: 'delay', link: ['a1', 'a2'], ms: 900, jitterMs: 300 }, { type: 'freeze', agent: 'a3', seconds: 4, from: 9 }];
+    const faults = [
+      { type: 'delay', link: ['a1', 'a2'], ms: 900, jitterMs: 300 },
+      { type: 'freeze', agent: 'a3', seconds: 4, from: 9 },
+    ];
     expect(await simulate(ringOf(DEMANDS, { faults }), { sync })).toMatchObject({ status: 'converged', regroupings: 0 });
   });
 
   test('when the hub of a star leaves, the rest are linked and share their own demand', async () => {
-    const result = await simulate(ringOf([10, 1, 2, 3], { topology: { graphs: ['star'] }, faults: [{ type: 'leave', agent: 'a1', from: 12 }] }), { sync });
+    const result = await simulate(
+      ringOf([10, 1, 2, 3], { topology: { graphs: ['star'] }, faults: [{ type: 'leave', agent: 'a1', from: 12 }] }),
+      { sync },
+    );
     expect(result).toMatchObject({ status: 'converged', left: [{ id: 'a1', round: 12, reason: 'announced', demand: [10] }] });
     expect(result.agents.map(({ id }) => id)).toEqual(['a2', 'a3', 'a4']);
     expectAll(result.agents, 2);
@@ -151,14 +189,26 @@ describe('a serving swarm', () => {
     swarm.coordinator.machine.addFault({ type: 'black-hole', link: ['a4', 'a1'], from: 0 });
     expect((await swarm.run()).regroupings).toBe(1);
     expect(rows.length).toBeGreaterThan(rounds + 1);
-    for (const row of rows.slice(rounds)) expectAll(row.allocation.map((allocation) => ({ allocation })), 4);
+    for (const row of rows.slice(rounds))
+      expectAll(
+        row.allocation.map((allocation) => ({ allocation })),
+        4,
+      );
   });
 
   test('re-arms its trigger, so that a late change costs no more than an early one', async () => {
     const paper = JSON.parse(readFileSync(example('paper.json'), 'utf8'));
-    const agents = paper.agents.map((agent, i) => ({ ...agent, profile: Array.from({ length: 60 }, (_, p) => paper.agents[(i + p) % 6].demand) }));
+    const agents = paper.agents.map((agent, i) => ({
+      ...agent,
+      profile: Array.from({ length: 60 }, (_, p) => paper.agents[(i + p) % 6].demand),
+    }));
     const bytesFor = async (periods) =>
-      (await simulate({ ...paper, agents: agents.map((agent) => ({ ...agent, profile: agent.profile.slice(0, periods) })) }, { trigger: 'adaptive', codec: 'quantized' })).bytes.data;
+      (
+        await simulate(
+          { ...paper, agents: agents.map((agent) => ({ ...agent, profile: agent.profile.slice(0, periods) })) },
+          { trigger: 'adaptive', codec: 'quantized' },
+        )
+      ).bytes.data;
     expect((await bytesFor(60)) / (await bytesFor(6))).toBeLessThan(11.5);
   });
 
@@ -178,7 +228,12 @@ describe('a serving swarm', () => {
 
 test('an interrupted run ends with a result that holds the whole resource', async () => {
   const controller = new AbortController();
-  const result = await simulate(ringOf(DEMANDS), { signal: controller.signal, step: 1e-4, onTrace: ({ k }) => k === 30 && queueMicrotask(() => controller.abort()), trigger: 'periodic' });
+  const result = await simulate(ringOf(DEMANDS), {
+    signal: controller.signal,
+    step: 1e-4,
+    onTrace: ({ k }) => k === 30 && queueMicrotask(() => controller.abort()),
+    trigger: 'periodic',
+  });
   expect(result.status).toBe('interrupted');
   expect(result.agents.reduce((sum, agent) => sum + agent.allocation[0], 0)).toBeCloseTo(16, 9);
 });

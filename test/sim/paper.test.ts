@@ -40,11 +40,21 @@ describe.each(['lockstep', 'lookahead'])('Table I, against an independent matrix
 });
 
 describe('Section IV', () => {
-  test.each(Object.keys(optima).flatMap((name) => [[name, {}], [name, DEFAULTS]]))('%s reaches its optimum with %j', async (name, options) => {
+  test.each(
+    Object.keys(optima).flatMap((name) => [
+      [name, {}],
+      [name, DEFAULTS],
+    ]),
+  )('%s reaches its optimum with %j', async (name, options) => {
     const result = await simulate(example(`${name}.json`), options);
     expect(result.status).toBe('converged');
     expect(Math.abs(result.cost - optima[name].cost)).toBeLessThanOrEqual(1e-6 * (optima[name].cost || 1));
-    if (optima[name].allocation) expectClose(result.agents.map((agent) => agent.allocation), optima[name].allocation, 1e-6);
+    if (optima[name].allocation)
+      expectClose(
+        result.agents.map((agent) => agent.allocation),
+        optima[name].allocation,
+        1e-6,
+      );
   });
 
   test('a start away from the demand is X(0), and the balance holds from round 1', async () => {

@@ -20,7 +20,13 @@ function withFaults(seed) {
   return { ...scenario, faults, algorithm };
 }
 
-const essence = ({ status, rounds, broadcasts, cost, agents }) => ({ status, rounds, broadcasts, cost, allocations: agents.map((agent) => agent.allocation) });
+const essence = ({ status, rounds, broadcasts, cost, agents }) => ({
+  status,
+  rounds,
+  broadcasts,
+  cost,
+  allocations: agents.map((agent) => agent.allocation),
+});
 
 test('a converged run is within 10 × tolerance of the central solver, at any scale', () =>
   holds(
@@ -29,7 +35,9 @@ test('a converged run is within 10 × tolerance of the central solver, at any sc
       const { status, agents, verification } = await simulate(scenario, { tolerance, verify: true, maxRounds: 50_000 });
       expect(status).toBe('converged');
       expect(Math.max(verification.costGap, verification.balanceGap, verification.allocationGap ?? 0)).toBeLessThanOrEqual(10 * tolerance);
-      resolveScenario(scenario).agents.forEach(({ min, max }, i) => expect(agents[i].allocation.every((x, d) => x >= min[d] && x <= max[d])).toBe(true));
+      resolveScenario(scenario).agents.forEach(({ min, max }, i) =>
+        expect(agents[i].allocation.every((x, d) => x >= min[d] && x <= max[d])).toBe(true),
+      );
     }),
     150,
   ));

@@ -18,7 +18,8 @@ import { GRAPHS, relativeError, saved, small, smallInput, smallOptimum, traced }
 
 const target = 1e-5;
 const modesOf = (...ids) => MODES.filter(({ id }) => id === 'periodic' || ids.includes(id));
-const compare = async (scenario, ids, options = {}) => compareModes(await seeded(scenario, 1), { target, modes: modesOf(...ids), ...options });
+const compare = async (scenario, ids, options = {}) =>
+  compareModes(await seeded(scenario, 1), { target, modes: modesOf(...ids), ...options });
 
 describe('a full comparison', () => {
   let comparison;
@@ -86,7 +87,10 @@ describe('rows that do not arrive say why', () => {
     expect(rows[0].reason).toMatch(/stopped as partitioned/);
   });
 
-  test.each([['flat.json', 'passivity', /strongly convex/], ['paper-coupled.json', 'primal-dual', /separable/]])('%s and %s', async (file, id, why) => {
+  test.each([
+    ['flat.json', 'passivity', /strongly convex/],
+    ['paper-coupled.json', 'primal-dual', /separable/],
+  ])('%s and %s', async (file, id, why) => {
     const { rows } = await compare(await loadScenario(example(file)), [id], { target: 1e-2 });
     expect(rows.map(({ verdict }) => verdict)).toEqual(['reached', 'not-applicable']);
     expect(rows[1].reason).toMatch(why);
@@ -102,18 +106,32 @@ test('after a departure the target is the optimum of those who stay', async () =
   const scenario = small({ faults: [{ type: 'leave', agent: 'd', from: 5 }] });
   const { median } = (await compare(scenario, [])).rows[0];
   const { agents } = await simulateScenario(stoppingAt(inMode(scenario, MODES[0], 'gradient'), target, median.rounds));
-  expect(relativeError(agents.flatMap(({ allocation }) => allocation), smallOptimum([0, 1, 2]))).toBeCloseTo(median.error, 12);
+  expect(
+    relativeError(
+      agents.flatMap(({ allocation }) => allocation),
+      smallOptimum([0, 1, 2]),
+    ),
+  ).toBeCloseTo(median.error, 12);
 });
 
 test('among many optima, cost and balance both count', async () => {
   const agents = [1, 1, 5].map((b) => ({ cost: { type: 'linear', b }, demand: 2, min: 0, max: 10 }));
   const stage = (await truthOf(resolveScenario({ agents })))(0);
-  expect([[6, 0, 0], [1, 5, 0], [5, 0, 1], [1, 0, 1]].map((x) => stage.error(x.map((value) => [value])))).toEqual([0, 0, 4 / 6, 4 / 6]);
+  expect(
+    [
+      [6, 0, 0],
+      [1, 5, 0],
+      [5, 0, 1],
+      [1, 0, 1],
+    ].map((x) => stage.error(x.map((value) => [value]))),
+  ).toEqual([0, 0, 4 / 6, 4 / 6]);
 });
 
 describe('seeds', () => {
   test('a sequence gives way to random switching among the graphs that it uses', async () => {
-    const first = small({ topology: { graphs: [GRAPHS[0], 'star', GRAPHS[1]], switching: { type: 'sequence', sequence: [1, 3], dwell: 2 } } });
+    const first = small({
+      topology: { graphs: [GRAPHS[0], 'star', GRAPHS[1]], switching: { type: 'sequence', sequence: [1, 3], dwell: 2 } },
+    });
     const { scenarios } = await seeded(first, 2);
     expect(scenarios[0]).toBe(first);
     expect(scenarios[1]).toMatchObject({ seed: 2, topology: { graphs: small().topology.graphs, switching: { type: 'random', dwell: 2 } } });
@@ -136,13 +154,16 @@ describe('allot compare', () => {
     expect(readdirSync(dir).sort()).toEqual(['comparison.csv', 'comparison.json', 'comparison.txt', 'report.html']);
     expect(readFileSync(join(dir, 'comparison.json'), 'utf8')).toBe(stdout);
     const lines = parse(readFileSync(join(dir, 'comparison.csv')), { columns: true, cast: true });
-    const expected = JSON.parse(stdout).rows.flatMap(({ id, trials }) => trials.map(({ seed, measured }) => [id, seed, measured.bytes.total, 'computed']));
+    const expected = JSON.parse(stdout).rows.flatMap(({ id, trials }) =>
+      trials.map(({ seed, measured }) => [id, seed, measured.bytes.total, 'computed']),
+    );
     expect(lines.map((line) => [line.mode, line.seed, line.bytes_total, line.accounting])).toEqual(expected);
     expect(lines).toHaveLength(4);
   });
 
   test('--real measures the same runs on processes', async () => {
-    const run = async (...flags) => JSON.parse((await allot('compare', saved(smallInput()), ...quick, '--seeds', 1, '--json', ...flags)).stdout);
+    const run = async (...flags) =>
+      JSON.parse((await allot('compare', saved(smallInput()), ...quick, '--seeds', 1, '--json', ...flags)).stdout);
     const [computed, measured] = [await run(), await run('--real')];
     const path = ({ rows }) => rows.map(({ median }) => [median.rounds, median.broadcasts, median.error, median.bytes.data]);
     expect(measured.accounting).toBe('measured');

@@ -23,7 +23,11 @@ test("the sweep's counts are those of a plain trace, against the mean demand", a
 
 test('the fit recovers a geometric sequence, and tells it from a sublinear one', () => {
   const fitOf = (value) => fitGeometric(Array.from({ length: 200 }, (_, k) => ({ round: k + 1, value: value(k + 1) })));
-  expect(fitOf((k) => 3 * 0.9 ** k)).toEqual({ scale: expect.closeTo(3, 9), rate: expect.closeTo(0.9, 9), determination: expect.closeTo(1, 9) });
+  expect(fitOf((k) => 3 * 0.9 ** k)).toEqual({
+    scale: expect.closeTo(3, 9),
+    rate: expect.closeTo(0.9, 9),
+    determination: expect.closeTo(1, 9),
+  });
   expect(fitOf((k) => 1 / k).determination).toBeLessThan(0.9);
 });
 
@@ -34,6 +38,9 @@ test('Theorem 2: under strong convexity the error falls at a linear rate', async
 });
 
 test('Theorem 1: it converges without', async () => {
-  const { table } = await withoutStrongConvexity([await loadScenario(example('flat.json')), await loadScenario(example('paper-coupled.json'))]);
+  const { table } = await withoutStrongConvexity([
+    await loadScenario(example('flat.json')),
+    await loadScenario(example('paper-coupled.json')),
+  ]);
   expect(table.slice(1).map((row) => row.at(-1))).toEqual([expect.stringMatching(/^\d/), expect.stringMatching(/^\d/)]);
 });

@@ -22,14 +22,20 @@ const figureNames = (html) => [...html.matchAll(/<figure id="(.*?)"/g)].map(([, 
 
 function dataOf(html, name) {
   const [, text] = html.match(new RegExp(`<figure id="${name}" data-csv="([^"]*)"`));
-  return parse(text.replace(/&#(\d+);/g, (_, code) => String.fromCharCode(code)), { columns: true, cast: true });
+  return parse(
+    text.replace(/&#(\d+);/g, (_, code) => String.fromCharCode(code)),
+    { columns: true, cast: true },
+  );
 }
 
 test("the figures' data are the run's trace", async () => {
   const scenario = small({ algorithm: { trigger: 'dynamic', codec: 'f64' } });
   const { html, replay } = await reportOn(scenario, { compare: true });
   const { rows, result } = await traced(scenario);
-  const of = (name, series, column) => dataOf(html, name).filter((line) => line.series === series).map((line) => line[column]);
+  const of = (name, series, column) =>
+    dataOf(html, name)
+      .filter((line) => line.series === series)
+      .map((line) => line[column]);
   expect(replay).toBe('matched');
   expect(figureNames(html)).toEqual([
     ...['graphs', 'switching', 'eta', 'states', 'cost', 'error'],
@@ -57,7 +63,13 @@ test("each period of a profile is held against that period's optimum", async () 
   expect(result.periods).toHaveLength(3);
   for (const { rounds } of result.periods) expect(errors[rounds]).toBeLessThan(1e-2);
   for (const { rounds } of result.periods.slice(0, -1)) expect(errors[rounds + 1]).toBeGreaterThan(10 * errors[rounds]);
-  expect(errors.at(-1)).toBeCloseTo(relativeError(result.agents.flatMap(({ allocation }) => allocation), smallOptimum(undefined, 0.5)), 12);
+  expect(errors.at(-1)).toBeCloseTo(
+    relativeError(
+      result.agents.flatMap(({ allocation }) => allocation),
+      smallOptimum(undefined, 0.5),
+    ),
+    12,
+  );
 });
 
 test.each([
@@ -88,7 +100,8 @@ describe('the replay is checked', () => {
 
   test('an interrupted run is replayed as far as it went', async () => {
     const controller = new AbortController();
-    const run = (scenario) => simulateScenario(scenario, { signal: controller.signal, onRound: (round) => round >= 9 && controller.abort() });
+    const run = (scenario) =>
+      simulateScenario(scenario, { signal: controller.signal, onRound: (round) => round >= 9 && controller.abort() });
     const { html, replay, result } = await reportOn(small(), {}, run);
     expect([result.status, replay]).toEqual(['interrupted', 'matched']);
     expect(dataOf(html, 'error').at(-1).round).toBe(result.rounds);
@@ -135,7 +148,9 @@ describe('thinning', () => {
 });
 
 test('a scale holds its data and has a few distinct ticks, whatever the magnitudes', () => {
-  const value = fc.tuple(fc.integer({ min: -999, max: 999 }), fc.integer({ min: -100, max: 100 })).map(([digits, power]) => digits * 10 ** power);
+  const value = fc
+    .tuple(fc.integer({ min: -999, max: 999 }), fc.integer({ min: -100, max: 100 }))
+    .map(([digits, power]) => digits * 10 ** power);
   fc.assert(
     fc.property(fc.array(value, { minLength: 1, maxLength: 3 }), fc.boolean(), (given, log) => {
       const values = log ? given.map((x) => Math.abs(x) || 1) : given;
@@ -155,14 +170,21 @@ describe('allot report', () => {
     const { bytes } = JSON.parse((await allot('run', saved(smallInput()), '--json', '--out', dir)).stdout);
     expect(await allot('report', dir, '--no-compare')).toMatchObject({ code: 0, stdout: `${join(dir, 'report.html')}\n`, stderr: '' });
     const html = readFileSync(join(dir, 'report.html'), 'utf8');
-    for (const words of ['The run, as measured', 'The replay matches the run.', bytes.total.toLocaleString('en-US')]) expect(html).toContain(words);
+    for (const words of ['The run, as measured', 'The replay matches the run.', bytes.total.toLocaleString('en-US')])
+      expect(html).toContain(words);
   });
 
   test('refuses a folder without a result, a damaged result, and an --out that is no page', async () => {
     const dir = scratch();
     expect(await allot('report', dir)).toMatchObject({ code: 2, stderr: expect.stringMatching(/result.json: there is no such file/) });
     writeFileSync(join(dir, 'result.json'), '{"version": 1}');
-    expect(await allot('report', dir)).toMatchObject({ code: 2, stderr: expect.stringMatching(/result.json: status is not as allot writes it/) });
-    expect(await allot('report', dir, '--out', join(dir, 'result.json'))).toMatchObject({ code: 2, stderr: expect.stringMatching(/--out:/) });
+    expect(await allot('report', dir)).toMatchObject({
+      code: 2,
+      stderr: expect.stringMatching(/result.json: status is not as allot writes it/),
+    });
+    expect(await allot('report', dir, '--out', join(dir, 'result.json'))).toMatchObject({
+      code: 2,
+      stderr: expect.stringMatching(/--out:/),
+    });
   });
 });

@@ -41,7 +41,11 @@ function* primalDual(h, max) {
     const force = combine([2, gradient(X)], [2, p], [-1, gradient(earlierX)], [-1, earlierP]);
     const excess = combine([2, X], [-2, C], [-1, earlierX], [1, C], [-1, w], [-h, r]);
     [earlierX, earlierP] = [X, p];
-    X = column(combine([1, X], [-h, force]).to1DArray().map((x) => Math.min(x, max)));
+    X = column(
+      combine([1, X], [-h, force])
+        .to1DArray()
+        .map((x) => Math.min(x, max)),
+    );
     p = combine([1, p], [h, excess]);
   }
 }
@@ -64,10 +68,17 @@ function* passivity(h, max) {
   }
 }
 
-describe.each([['primal-dual', primalDual, 0.15], ['passivity', passivity, 0.25]])('%s', (method, reference, step) => {
+describe.each([
+  ['primal-dual', primalDual, 0.15],
+  ['passivity', passivity, 0.25],
+])('%s', (method, reference, step) => {
   const algorithm = { method, step, codec: 'f64' };
 
-  test.each([['lockstep', Infinity], ['lookahead', Infinity], ['lookahead', 3.5]])('follows its matrix form in %s, with max %d', async (sync, max) => {
+  test.each([
+    ['lockstep', Infinity],
+    ['lookahead', Infinity],
+    ['lookahead', 3.5],
+  ])('follows its matrix form in %s, with max %d', async (sync, max) => {
     const limits = () => (max < Infinity ? { max } : {});
     const { rows } = await traced(small({ algorithm: { ...algorithm, sync }, stop: { tolerance: 1e-13, maxRounds: ROUNDS } }, limits));
     const expected = [...reference(step, max)];

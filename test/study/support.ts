@@ -8,13 +8,27 @@ export const CURVATURES = [0.5, 0.8, 0.3, 0.6];
 export const SLOPES = [1, -0.5, 0.2, 2];
 export const DEMANDS = [3, 1, 4, 2];
 export const GRAPHS = [
-  [['a', 'b'], ['b', 'c'], ['c', 'd'], ['d', 'a']],
-  [['a', 'c'], ['c', 'b', 0.5], ['b', 'd']],
+  [
+    ['a', 'b'],
+    ['b', 'c'],
+    ['c', 'd'],
+    ['d', 'a'],
+  ],
+  [
+    ['a', 'c'],
+    ['c', 'b', 0.5],
+    ['b', 'd'],
+  ],
 ];
 
 /** Four agents with costs a x² + b x, on two graphs in turn. `agent` adds to each by position. */
 export function smallInput(rest = {}, agent = () => ({})) {
-  const agents = [...'abcd'].map((id, i) => ({ id, cost: { type: 'quadratic', a: CURVATURES[i], b: SLOPES[i] }, demand: DEMANDS[i], ...agent(i) }));
+  const agents = [...'abcd'].map((id, i) => ({
+    id,
+    cost: { type: 'quadratic', a: CURVATURES[i], b: SLOPES[i] },
+    demand: DEMANDS[i],
+    ...agent(i),
+  }));
   return { name: 'small', agents, topology: { graphs: GRAPHS, switching: 'cyclic' }, ...rest };
 }
 

@@ -26,7 +26,14 @@ function mishaps(d, swarm, kind) {
   const order = (makeFault) => {
     if (!awake(coordinator) || roster().links.length === 0) return;
     const { a, b } = d.pick(roster().links);
-    coordinator.machine.addFault(makeFault(d, present(), [a, b].map((index) => roster().members[index].id), coordinator.machine.state.round));
+    coordinator.machine.addFault(
+      makeFault(
+        d,
+        present(),
+        [a, b].map((index) => roster().members[index].id),
+        coordinator.machine.state.round,
+      ),
+    );
   };
   const cutOff = (from, to) => from.suffer({ type: 'black-hole', fault: d.whole(1e6, 1e9), durationMs: d.logUniform(10, 30_000) }, to);
   // A coordinator that loses its disk starts from the first roster, so a run has that or changes of membership.
@@ -80,7 +87,9 @@ function assertConserved(swarm, outcome) {
     for (const [peer, flow] of own?.memory.flows ?? []) {
       const back = new Map(memories[peer]?.memory.flows).get(index);
       assert.ok(back, `only one end holds the flow of link ${index}-${peer}`);
-      flow.forEach((amount, d) => assert.ok(Math.abs(amount + back[d]) <= CONSERVED * scale, `the flows of link ${index}-${peer} do not cancel`));
+      flow.forEach((amount, d) =>
+        assert.ok(Math.abs(amount + back[d]) <= CONSERVED * scale, `the flows of link ${index}-${peer} do not cancel`),
+      );
     }
   });
   present[0].memory.anchor.forEach((_, d) => {
@@ -91,7 +100,7 @@ function assertConserved(swarm, outcome) {
 
 async function drain(swarm, untilMs) {
   let latest;
-  for (let outcome; (outcome = await swarm.run(untilMs)); ) latest = outcome;
+  for (let outcome; (outcome = await swarm.run(untilMs));) latest = outcome;
   return latest;
 }
 
@@ -110,12 +119,18 @@ export async function chaosRun(seed, onLog = undefined) {
   };
   const plain = resolveScenario(input);
   const ids = plain.agents.map(({ id }) => id);
-  const scheduled = () => d.pick([randomAnnouncedFault, randomSilentFault, randomSilentFault])(d, ids, randomLink(d, plain), d.whole(0, 60));
+  const scheduled = () =>
+    d.pick([randomAnnouncedFault, randomSilentFault, randomSilentFault])(d, ids, randomLink(d, plain), d.whole(0, 60));
   const faults = Array.from({ length: serve ? 0 : d.whole(1, 8) }, scheduled);
   if (!serve && ids.length > 2 && d.chance(0.3)) faults.push({ type: 'leave', agent: d.pick(ids), from: d.whole(0, 30) });
 
   const onViolation = (reason) => assert.fail(`one machine rejected another's frame: ${reason}`);
-  const swarm = await createSimSwarm(resolveScenario({ ...input, faults }, { overrides }), { serve, latencyMs: d.logUniform(0.1, 20), onViolation, onLog });
+  const swarm = await createSimSwarm(resolveScenario({ ...input, faults }, { overrides }), {
+    serve,
+    latencyMs: d.logUniform(0.1, 20),
+    onViolation,
+    onLog,
+  });
   const { clock } = swarm.network;
   let outcome;
   if (serve) {
@@ -146,7 +161,9 @@ export async function chaosRun(seed, onLog = undefined) {
 export async function chaosFailures(firstSeed, count) {
   const failures = [];
   for (let seed = firstSeed; seed < firstSeed + count; seed++) {
-    await chaosRun(seed).catch((error) => failures.push(`seed ${seed}: ${error.message.replace(/\s+/g, ' ')} (replay: npm run chaos -- --seed ${seed})`));
+    await chaosRun(seed).catch((error) =>
+      failures.push(`seed ${seed}: ${error.message.replace(/\s+/g, ' ')} (replay: npm run chaos -- --seed ${seed})`),
+    );
   }
   return failures;
 }

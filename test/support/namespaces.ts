@@ -5,7 +5,8 @@ import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { scratch, start } from './programs.js';
 
-export const canMakeHosts = process.getuid?.() === 0 && spawnSync('unshare', ['--net', '--mount', 'ip', 'link', 'add', 'hub', 'type', 'bridge']).status === 0;
+export const canMakeHosts =
+  process.getuid?.() === 0 && spawnSync('unshare', ['--net', '--mount', 'ip', 'link', 'add', 'hub', 'type', 'bridge']).status === 0;
 export const hasNftables = spawnSync('nft', ['--version']).status === 0;
 
 const ip = (...args) => execFileSync('ip', args);

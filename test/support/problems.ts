@@ -19,7 +19,11 @@ export function randomAgent(d, id, { dimension, smooth, quantity = 1, price = 1 
   const vector = (draw) => Array.from({ length: dimension }, draw);
   const curvature = price / quantity;
   const demand = vector(() => quantity * d.between(0.5, 2));
-  const quadratic = () => ({ type: 'quadratic', a: vector(() => curvature * d.between(0.3, 1.5)), b: vector(() => price * d.between(0, 2)) });
+  const quadratic = () => ({
+    type: 'quadratic',
+    a: vector(() => curvature * d.between(0.3, 1.5)),
+    b: vector(() => price * d.between(0, 2)),
+  });
   if (smooth) return { id, demand, cost: quadratic() };
 
   const slopes = [0, 1, 2].map(() => price * d.whole(0, 5)).sort((a, b) => a - b);
@@ -27,10 +31,26 @@ export function randomAgent(d, id, { dimension, smooth, quantity = 1, price = 1 
     quadratic,
     () => ({ type: 'linear', b: vector(() => price * d.whole(0, 4)) }),
     () => ({ type: 'linear', b: price * d.between(0.5, 4), c: price * quantity }),
-    () => ({ type: 'piecewise-linear', points: [0, 1, 2, 3].map((p) => [p * quantity, quantity * slopes.slice(0, p).reduce((a, b) => a + b, 0)]) }),
-    () => ({ type: 'polynomial', coefficients: [(d.between(0.01, 0.3) * curvature) / quantity ** 2, 0, d.between(0.1, 1) * curvature, price, 0] }),
-    () => ({ type: 'huber', weight: curvature * d.between(0.5, 3), center: quantity * d.between(-1, 1), delta: quantity * d.between(0.3, 2) }),
-    () => ({ type: 'softplus', weight: price * d.between(1, 5), center: quantity * d.between(0, 2), sharpness: d.between(0.5, 2) / quantity }),
+    () => ({
+      type: 'piecewise-linear',
+      points: [0, 1, 2, 3].map((p) => [p * quantity, quantity * slopes.slice(0, p).reduce((a, b) => a + b, 0)]),
+    }),
+    () => ({
+      type: 'polynomial',
+      coefficients: [(d.between(0.01, 0.3) * curvature) / quantity ** 2, 0, d.between(0.1, 1) * curvature, price, 0],
+    }),
+    () => ({
+      type: 'huber',
+      weight: curvature * d.between(0.5, 3),
+      center: quantity * d.between(-1, 1),
+      delta: quantity * d.between(0.3, 2),
+    }),
+    () => ({
+      type: 'softplus',
+      weight: price * d.between(1, 5),
+      center: quantity * d.between(0, 2),
+      sharpness: d.between(0.5, 2) / quantity,
+    }),
   ])();
   if (d.chance(0.1)) return { id, demand, cost, min: demand, max: demand };
   // The limits hold the demand, so any set of these agents is feasible.
@@ -75,5 +95,8 @@ export function randomSilentFault(d, ids, link, from) {
 
 /** A random link of a resolved scenario, by ids. */
 export function randomLink(d, { agents, topology }) {
-  return d.pick(topology.graphs.flat()).slice(0, 2).map((index) => agents[index].id);
+  return d
+    .pick(topology.graphs.flat())
+    .slice(0, 2)
+    .map((index) => agents[index].id);
 }

@@ -3,7 +3,9 @@ import { readdirSync, readFileSync } from 'node:fs';
 /** State, parent and process group, from Linux's own table. */
 function statOf(pid) {
   try {
-    const [state, parent, group] = readFileSync(`/proc/${pid}/stat`, 'utf8').replace(/^.*\) /s, '').split(' ');
+    const [state, parent, group] = readFileSync(`/proc/${pid}/stat`, 'utf8')
+      .replace(/^.*\) /s, '')
+      .split(' ');
     return { state, parent: Number(parent), group: Number(group) };
   } catch {
     return undefined;
@@ -24,7 +26,9 @@ export const isAlive = (pid) => (process.platform === 'linux' ? (statOf(pid)?.st
 /** The living processes of a process group. Off Linux it knows only whether there are any. */
 export function groupMembers(leader) {
   if (process.platform !== 'linux') return canSignal(-leader) ? [leader] : [];
-  return readdirSync('/proc').map(Number).filter((pid) => pid > 0 && statOf(pid)?.group === leader && isAlive(pid));
+  return readdirSync('/proc')
+    .map(Number)
+    .filter((pid) => pid > 0 && statOf(pid)?.group === leader && isAlive(pid));
 }
 
 export function killGroup(leader) {

@@ -14,6 +14,11 @@ export async function splitForHand(file, dir) {
   return {
     out,
     coordinator: ['--roster', write('roster.json', rosterOf(scenario)), '--out', out, '--issue-keys', keys],
-    agents: scenario.agents.map((agent) => ['--slice', write(`${agent.id}.json`, sliceOf(agent)), '--key-file', join(keys, agent.id, 'key')]),
+    agents: scenario.agents.map((agent) => [
+      '--slice',
+      write(`${agent.id}.json`, sliceOf(agent)),
+      '--key-file',
+      join(keys, agent.id, 'key'),
+    ]),
   };
 }

@@ -6,7 +6,10 @@ import { join } from 'node:path';
 function der(tag, ...parts) {
   const body = Buffer.concat(parts.map((part) => Buffer.from(part)));
   const { length } = body;
-  return Buffer.concat([Buffer.from([tag, ...(length < 128 ? [length] : length < 256 ? [0x81, length] : [0x82, length >> 8, length & 255])]), body]);
+  return Buffer.concat([
+    Buffer.from([tag, ...(length < 128 ? [length] : length < 256 ? [0x81, length] : [0x82, length >> 8, length & 255])]),
+    body,
+  ]);
 }
 
 const sequence = (...parts) => der(0x30, ...parts);
@@ -18,7 +21,12 @@ const ECDSA_WITH_SHA256 = sequence(oid('2a8648ce3d040302'));
 function alternativeName(host) {
   if (isIPv4(host)) return der(0x87, host.split('.').map(Number));
   if (!isIPv6(host)) return der(0x82, host);
-  const [head, tail = ''] = host.split('::').map((half) => half.split(':').map((group) => group.padStart(4, '0')).join(''));
+  const [head, tail = ''] = host.split('::').map((half) =>
+    half
+      .split(':')
+      .map((group) => group.padStart(4, '0'))
+      .join(''),
+  );
   return der(0x87, Buffer.from(head.padEnd(32 - tail.length, '0') + tail, 'hex'));
 }
 

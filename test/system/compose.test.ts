@@ -111,7 +111,10 @@ describe.skipIf(!hasCompose)('docker-compose.yml', { timeout: 400_000 }, () => {
     let status = await runningPast(coordinator, 0);
     const swarm = JSON.parse(await docker('exec', coordinator, 'cat', '/data/swarm.json'));
 
-    for (const [container, { pid }] of [[killed, status.members[2]], [coordinator, swarm.coordinator]]) {
+    for (const [container, { pid }] of [
+      [killed, status.members[2]],
+      [coordinator, swarm.coordinator],
+    ]) {
       // From within, since the engine may run on another machine. `docker kill` would turn the restart policy off.
       await tryDocker('exec', container, 'sh', '-c', `kill -9 ${pid}`);
       await eventually(async () => (await inspect(container)).RestartCount === 1, 'the restart');

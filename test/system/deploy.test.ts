@@ -64,43 +64,58 @@ async function foundSwarm(stack) {
   await docker('swarm', 'init', '--advertise-addr', '127.0.0.1', '--listen-addr', `127.0.0.1:${await freePort()}`);
   onTestFinished(async () => {
     await tryDocker('stack', 'rm', stack);
-    await eventually(async () => (await docker('ps', '--all', ...ours)) === '', 'the tasks to go').finally(() => docker('swarm', 'leave', '--force'));
+    await eventually(async () => (await docker('ps', '--all', ...ours)) === '', 'the tasks to go').finally(() =>
+      docker('swarm', 'leave', '--force'),
+    );
     await tryDocker('volume', 'rm', ...linesOf(await docker('volume', 'ls', ...ours)));
     await tryDocker('image', 'rm', stack);
     if (!hadBridge) await tryDocker('network', 'rm', 'docker_gwbridge');
   }, BUILD_MS);
 }
 
-test.skipIf(!mayFoundSwarm)('a generated stack converges on a one-node swarm, through the loss of two tasks', { timeout: BUILD_MS }, async () => {
-  const dir = scratch();
-  const ids = ['north', AWKWARD_IDS[0], AWKWARD_IDS[3], AWKWARD_IDS[5]];
-  const stack = uniqueName();
-  const file = proportionalWithModule(dir, ids);
-  const context = join(await deploy(file, '--target', 'swarm'), 'image');
-  const out = await deploy(file, '--target', 'swarm', '--image', stack, '--sites', put(dir, 'sites.yaml', 'agents: {north: up-north}'));
-  await foundSwarm(stack);
-  await docker('build', '--build-arg', 'NODE_IMAGE', '--tag', stack, context);
-  // So slow that the run cannot end before the test lets it.
-  await dockerWith({ ALLOT_ONCE: '', ALLOT_ROUND_MS: '4000' }, 'stack', 'deploy', '--resolve-image', 'never', '-c', join(out, 'stack.yml'), stack);
-  const taskOf = (service, other) =>
-    eventually(async () => {
-      const running = await docker('ps', '--quiet', '--filter', `label=com.docker.swarm.service.name=${stack}_${service}`);
-      return linesOf(running).find((container) => container !== other);
-    }, `a task of ${service}`);
+test.skipIf(!mayFoundSwarm)(
+  'a generated stack converges on a one-node swarm, through the loss of two tasks',
+  { timeout: BUILD_MS },
+  async () => {
+    const dir = scratch();
+    const ids = ['north', AWKWARD_IDS[0], AWKWARD_IDS[3], AWKWARD_IDS[5]];
+    const stack = uniqueName();
+    const file = proportionalWithModule(dir, ids);
+    const context = join(await deploy(file, '--target', 'swarm'), 'image');
+    const out = await deploy(file, '--target', 'swarm', '--image', stack, '--sites', put(dir, 'sites.yaml', 'agents: {north: up-north}'));
+    await foundSwarm(stack);
+    await docker('build', '--build-arg', 'NODE_IMAGE', '--tag', stack, context);
+    // So slow that the run cannot end before the test lets it.
+    await dockerWith(
+      { ALLOT_ONCE: '', ALLOT_ROUND_MS: '4000' },
+      'stack',
+      'deploy',
+      '--resolve-image',
+      'never',
+      '-c',
+      join(out, 'stack.yml'),
+      stack,
+    );
+    const taskOf = (service, other) =>
+      eventually(async () => {
+        const running = await docker('ps', '--quiet', '--filter', `label=com.docker.swarm.service.name=${stack}_${service}`);
+        return linesOf(running).find((container) => container !== other);
+      }, `a task of ${service}`);
 
-  const unplaced = () => docker('service', 'ps', '--no-trunc', '--format', '{{.Error}}', `${stack}_agent-north`);
-  await eventually(async () => (await unplaced()).includes('no suitable node'), 'the agent to wait for its node');
-  await docker('node', 'update', '--label-add', 'allot.site=up-north', await docker('info', '--format', '{{.Swarm.NodeID}}'));
-  const first = await taskOf('coordinator');
-  const { round } = await runningPast(first, 0);
-  const agent = await taskOf('agent-north');
-  expect(linesOf(await docker('exec', agent, 'ls', '/run/secrets'))).toEqual(['cost.mjs', 'key', 'slice.json']);
+    const unplaced = () => docker('service', 'ps', '--no-trunc', '--format', '{{.Error}}', `${stack}_agent-north`);
+    await eventually(async () => (await unplaced()).includes('no suitable node'), 'the agent to wait for its node');
+    await docker('node', 'update', '--label-add', 'allot.site=up-north', await docker('info', '--format', '{{.Swarm.NodeID}}'));
+    const first = await taskOf('coordinator');
+    const { round } = await runningPast(first, 0);
+    const agent = await taskOf('agent-north');
+    expect(linesOf(await docker('exec', agent, 'ls', '/run/secrets'))).toEqual(['cost.mjs', 'key', 'slice.json']);
 
-  await docker('stop', agent, first);
-  await taskOf('agent-north', agent);
-  const second = await taskOf('coordinator', first);
-  await runningPast(second, round);
-  expect((await tryDocker('logs', second)).stderr).toContain('resuming the run');
-  await ctl(second, 'pace', 0);
-  expectProportional(await eventually(() => ctl(second, 'result'), 'the result'), ids);
-});
+    await docker('stop', agent, first);
+    await taskOf('agent-north', agent);
+    const second = await taskOf('coordinator', first);
+    await runningPast(second, round);
+    expect((await tryDocker('logs', second)).stderr).toContain('resuming the run');
+    await ctl(second, 'pace', 0);
+    expectProportional(await eventually(() => ctl(second, 'result'), 'the result'), ids);
+  },
+);

@@ -16,12 +16,20 @@ async function startOnHosts({ known, seed, secure }, ...flags) {
   const [center, ...sites] = hosts;
   const dir = scratch();
   const { out, coordinator, agents } = await splitForHand(example('paper.json'), dir);
-  const tls = secure ? certificateFlags(dir, hosts.map((host) => host[known])) : [];
+  const tls = secure
+    ? certificateFlags(
+        dir,
+        hosts.map((host) => host[known]),
+      )
+    : [];
   const address = `${known === 'ipv6' ? `[${center.ipv6}]` : center[known]}:${PORT}`;
   const url = `${secure ? 'wss' : 'ws'}://${address}`;
   const starters = [
     () => center.node(BIN.coordinator, ...coordinator, '--listen', address, '--url', url, ...tls, ...flags),
-    ...sites.map((site, i) => () => site.node(BIN.agent, ...agents[i], '--coordinator', url, ...tls, ...(known === 'name' ? ['--advertise', site.name] : []))),
+    ...sites.map(
+      (site, i) => () =>
+        site.node(BIN.agent, ...agents[i], '--coordinator', url, ...tls, ...(known === 'name' ? ['--advertise', site.name] : [])),
+    ),
   ];
   const random = seededRandom(seed);
   const processes = [];
@@ -57,7 +65,16 @@ describe.skipIf(!canMakeHosts)('six agents, each in a network namespace of its o
 
   describe.skipIf(!hasNftables).each(SYNCS)('in %s', (sync) => {
     const startHeld = async () => {
-      const swarm = await startOnHosts({ known: 'ipv4', seed: 4 }, '--sync', sync, '--heartbeat-ms', 250, '--partition-seconds', 150, ...HELD);
+      const swarm = await startOnHosts(
+        { known: 'ipv4', seed: 4 },
+        '--sync',
+        sync,
+        '--heartbeat-ms',
+        250,
+        '--partition-seconds',
+        150,
+        ...HELD,
+      );
       await swarm.statusWhen(isWhole);
       await swarm.order('step', 10);
       await swarm.statusWhen(({ round }) => round >= 10);

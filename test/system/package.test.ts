@@ -65,7 +65,8 @@ describe('the package', { timeout: 600_000 }, () => {
     const repository = scratch();
     const paths = (await run(ROOT, 'git', 'ls-files', '-z', '--cached', '--others', '--exclude-standard')).split('\0');
     for (const path of paths.filter((path) => path && existsSync(join(ROOT, path)))) cpSync(join(ROOT, path), join(repository, path));
-    const git = (...args) => run(repository, 'git', '-c', 'user.name=test', '-c', 'user.email=test@example.org', '-c', 'commit.gpgsign=false', ...args);
+    const git = (...args) =>
+      run(repository, 'git', '-c', 'user.name=test', '-c', 'user.email=test@example.org', '-c', 'commit.gpgsign=false', ...args);
     await git('init', '--quiet');
     await git('add', '--all');
     await git('commit', '--quiet', '--message', 'all');

@@ -31,7 +31,10 @@ async function openReport(options = {}) {
 }
 
 async function exported(page, figure, format) {
-  const [download] = await Promise.all([page.waitForEvent('download'), page.locator(`#${figure} button`, { hasText: format }).press('Enter')]);
+  const [download] = await Promise.all([
+    page.waitForEvent('download'),
+    page.locator(`#${figure} button`, { hasText: format }).press('Enter'),
+  ]);
   expect(download.suggestedFilename()).toBe(`${figure}.${format.toLowerCase()}`);
   return readFileSync(await download.path(), 'utf8');
 }
@@ -55,7 +58,12 @@ test('each kind of figure exports an SVG that stands alone, in light colours, an
     const svg = await exported(page, name, 'SVG');
     const parsed = await page.evaluate((text) => {
       const root = new globalThis.DOMParser().parseFromString(text, 'image/svg+xml').documentElement;
-      return [root.namespaceURI, root.querySelectorAll('parsererror').length, root.getAttribute('fill'), root.querySelectorAll('path[stroke]').length > 0];
+      return [
+        root.namespaceURI,
+        root.querySelectorAll('parsererror').length,
+        root.getAttribute('fill'),
+        root.querySelectorAll('path[stroke]').length > 0,
+      ];
     }, svg);
     expect(parsed).toEqual(['http://www.w3.org/2000/svg', 0, '#22272e', true]);
     tables[name] = parse(await exported(page, name, 'CSV'));
@@ -70,7 +78,10 @@ test('it fits a phone, follows the dark theme, and prints light', async () => {
   const look = () =>
     page.locator('body').evaluate((body) => {
       const brightness = (element, property) => parseInt(globalThis.getComputedStyle(element)[property].slice('rgb('.length));
-      return { darkGround: brightness(body, 'backgroundColor') < 128, darkLabels: brightness(body.querySelector('svg text'), 'fill') < 128 };
+      return {
+        darkGround: brightness(body, 'backgroundColor') < 128,
+        darkLabels: brightness(body.querySelector('svg text'), 'fill') < 128,
+      };
     });
   expect(await page.locator('html').evaluate((root) => root.scrollWidth)).toBe(360);
   expect(await look()).toEqual({ darkGround: true, darkLabels: false });

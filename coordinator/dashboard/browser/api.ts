@@ -14,7 +14,12 @@ export const token = location.hash.slice(1);
 
 export async function call<T>(method: string, path: string, body?: object): Promise<T> {
   const headers = { Authorization: `Bearer ${token}` };
-  const response = await fetch(`api/${path}`, { method, headers, body: body && JSON.stringify(body), signal: AbortSignal.timeout(TIMEOUT_MS) });
+  const response = await fetch(`api/${path}`, {
+    method,
+    headers,
+    body: body && JSON.stringify(body),
+    signal: AbortSignal.timeout(TIMEOUT_MS),
+  });
   const answer = await response.json();
   if (!response.ok) throw new Refusal(response.status, answer.error);
   return answer;

@@ -22,13 +22,20 @@ export class BytesPanel {
 
   constructor() {
     const [measured, periodic] = this.bars;
-    byId('byte-bars').append('measured', html('div', { class: 'stack' }, ...measured), 'periodic', html('div', { class: 'stack computed' }, ...periodic));
+    byId('byte-bars').append(
+      'measured',
+      html('div', { class: 'stack' }, ...measured),
+      'periodic',
+      html('div', { class: 'stack computed' }, ...periodic),
+    );
   }
 
   show({ totals: { bytes, periodic } }: Swarm): void {
     const columns = [bytes, { ...periodic, setup: bytes.setup }].map((counts) => COMPARED.map((name) => counts[name]));
     const sums = columns.map((column) => column.reduce((a, b) => a + b));
-    this.bars.forEach((bar, side) => bar.forEach(({ style }, part) => (style.width = `${(100 * columns[side][part]) / Math.max(1, ...sums)}%`)));
+    this.bars.forEach((bar, side) =>
+      bar.forEach(({ style }, part) => (style.width = `${(100 * columns[side][part]) / Math.max(1, ...sums)}%`)),
+    );
     const pairs = [...COMPARED.map((_, part) => columns.map((column) => column[part])), sums];
     const rows = pairs.map(([measured, computed]) => [byteSize(measured), byteSize(computed), percent(measured, computed)]);
     rows.push([byteSize(bytes.telemetry), NOTHING, NOTHING]);

@@ -40,12 +40,19 @@ export class Chart {
     private readonly timeline: Timeline,
     wide = false,
   ) {
-    this.figure = html('figure', { class: wide ? 'wide' : '' }, html('figcaption', {}, html('h3', {}, title), this.caption), this.holder, this.blank);
+    this.figure = html(
+      'figure',
+      { class: wide ? 'wide' : '' },
+      html('figcaption', {}, html('h3', {}, title), this.caption),
+      this.holder,
+      this.blank,
+    );
     this.caption.textContent = this.caption.title = subtitle;
     byId('charts').append(this.figure);
     new ResizeObserver(() => {
       const { plot, holder } = this;
-      if (plot && holder.clientWidth > 0 && plot.width !== holder.clientWidth) plot.setSize({ width: holder.clientWidth, height: plot.height });
+      if (plot && holder.clientWidth > 0 && plot.width !== holder.clientWidth)
+        plot.setSize({ width: holder.clientWidth, height: plot.height });
     }).observe(this.holder);
   }
 

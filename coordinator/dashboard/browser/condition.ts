@@ -15,9 +15,14 @@ export const OUT_OF_TOUCH = {
   unreachable: {
     state: 'gone',
     label: 'Coordinator gone',
-    explanation: 'The coordinator does not answer: the run has ended, or it is restarting. This is the last known state, and the page keeps trying.',
+    explanation:
+      'The coordinator does not answer: the run has ended, or it is restarting. This is the last known state, and the page keeps trying.',
   },
-  refused: { state: 'gone', label: 'Not authorised', explanation: `This link's token is not that of the swarm at this address. ${NEW_LINK}` },
+  refused: {
+    state: 'gone',
+    label: 'Not authorised',
+    explanation: `This link's token is not that of the swarm at this address. ${NEW_LINK}`,
+  },
   tokenless: { state: 'gone', label: 'No token', explanation: `This address lacks the token after its #. ${NEW_LINK}` },
 } satisfies Record<string, Condition>;
 
@@ -26,21 +31,38 @@ export function conditionOf({ status: { phase, status, paused, members, islands 
   const missing = offline.length > 0 ? `Out of reach: ${listed(offline)}.` : '';
   const say = (state: Condition['state'], label: string, explanation: string): Condition => ({ state, label, explanation });
 
-  if (phase === 'assembling') return say('waiting', 'Assembling', `Waiting for ${counted(offline.length, 'agent')} to connect: ${listed(offline)}.`);
+  if (phase === 'assembling')
+    return say('waiting', 'Assembling', `Waiting for ${counted(offline.length, 'agent')} to connect: ${listed(offline)}.`);
   if (phase === 'ending' || phase === 'ended') return say('waiting', 'Ending', 'The run is ending.');
   if (islands) {
-    const groups = listed(islands.map((island) => `{${listed(island, 3)}}`), 4);
-    return say('partitioned', 'Partitioned', `No common optimum while ${islands.length} islands cannot reach each other: ${groups}. ${missing}`);
+    const groups = listed(
+      islands.map((island) => `{${listed(island, 3)}}`),
+      4,
+    );
+    return say(
+      'partitioned',
+      'Partitioned',
+      `No common optimum while ${islands.length} islands cannot reach each other: ${groups}. ${missing}`,
+    );
   }
   if (phase === 'regrouping') return say('waiting', 'Regrouping', `Something changed, and the agents are settling their flows. ${missing}`);
   if (status === 'converged') {
-    return say('converged', 'Converged, resting', 'At the optimum, and sending only heartbeats. Cut a link, or run “allot ctl demand”, to wake it.');
+    return say(
+      'converged',
+      'Converged, resting',
+      'At the optimum, and sending only heartbeats. Cut a link, or run “allot ctl demand”, to wake it.',
+    );
   }
   if (status === 'infeasible') {
     const amounts = listed((solution?.shortfall ?? []).filter((amount) => amount !== 0).map((amount) => significant(Math.abs(amount), 5)));
-    return say('failed', 'Infeasible, resting', `The demand lies outside the agents' limits by ${amounts}. Change either with “allot ctl”.`);
+    return say(
+      'failed',
+      'Infeasible, resting',
+      `The demand lies outside the agents' limits by ${amounts}. Change either with “allot ctl”.`,
+    );
   }
-  if (status === 'max-rounds') return say('failed', 'Out of rounds, resting', 'It reached the round limit before the tolerance. Any change wakes it.');
+  if (status === 'max-rounds')
+    return say('failed', 'Out of rounds, resting', 'It reached the round limit before the tolerance. Any change wakes it.');
   if (status !== null) return say('failed', `Stopped: ${status}`, 'The rounds have stopped without an optimum.');
   if (paused) return say('paused', 'Paused', 'The rounds are held. Step runs one at a time.');
   return say('running', 'Running', 'Agents exchange prices with their neighbours whenever their triggers fire.');

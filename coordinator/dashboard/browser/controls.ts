@@ -40,7 +40,11 @@ export class Controls {
     // Steps asked of a resting swarm would pile up, and all run when it wakes.
     byId<HTMLButtonElement>('step').disabled = phase === 'resting';
     const paces = [...new Set([...PACES_MS, roundMs])].sort((a, b) => a - b);
-    offer(this.pace, paces.map((ms) => [ms, ms === 0 ? 'full speed' : `${ms} ms a round`]), roundMs);
+    offer(
+      this.pace,
+      paces.map((ms) => [ms, ms === 0 ? 'full speed' : `${ms} ms a round`]),
+      roundMs,
+    );
 
     const attacks = faults.filter(({ fault }) => fault.type === 'dos' && fault.from <= round).map(({ id }) => id);
     setText(byId('dos'), attacks.length > 0 ? 'Stop DoS' : 'Start DoS');

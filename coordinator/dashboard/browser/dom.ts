@@ -9,11 +9,19 @@ function furnish<E extends Element>(element: E, attributes: Attributes, children
   return element;
 }
 
-export function html<K extends keyof HTMLElementTagNameMap>(tag: K, attributes: Attributes = {}, ...children: Child[]): HTMLElementTagNameMap[K] {
+export function html<K extends keyof HTMLElementTagNameMap>(
+  tag: K,
+  attributes: Attributes = {},
+  ...children: Child[]
+): HTMLElementTagNameMap[K] {
   return furnish(document.createElement(tag), attributes, children);
 }
 
-export function svg<K extends keyof SVGElementTagNameMap>(tag: K, attributes: Attributes = {}, ...children: Child[]): SVGElementTagNameMap[K] {
+export function svg<K extends keyof SVGElementTagNameMap>(
+  tag: K,
+  attributes: Attributes = {},
+  ...children: Child[]
+): SVGElementTagNameMap[K] {
   return furnish(document.createElementNS('http://www.w3.org/2000/svg', tag), attributes, children);
 }
 
@@ -32,7 +40,14 @@ export function roveFocus(items: (HTMLElement | SVGElement)[]): void {
     item.tabIndex = position === 0 ? 0 : -1;
     item.onkeydown = (event) => {
       const [previous, next] = [position - 1, position + 1];
-      const targets: Record<string, number> = { ArrowLeft: previous, ArrowUp: previous, ArrowRight: next, ArrowDown: next, Home: 0, End: -1 };
+      const targets: Record<string, number> = {
+        ArrowLeft: previous,
+        ArrowUp: previous,
+        ArrowRight: next,
+        ArrowDown: next,
+        Home: 0,
+        End: -1,
+      };
       if (event.key in targets) {
         const target = items.at(targets[event.key] % items.length)!;
         for (const other of items) other.tabIndex = other === target ? 0 : -1;

@@ -36,7 +36,11 @@ export function showFaults({ faults, status: { round } }: Swarm, actions: Action
   const entries = faults.map(({ id, fault }) => {
     const until = 'until' in fault && fault.until !== undefined ? `, until round ${grouped(fault.until)}` : '';
     const coming = fault.from > round;
-    return { id, text: `${describe(fault)}${coming ? `, from round ${grouped(fault.from)}` : ''}${until}`, verb: coming ? 'Cancel' : 'Heal' };
+    return {
+      id,
+      text: `${describe(fault)}${coming ? `, from round ${grouped(fault.from)}` : ''}${until}`,
+      verb: coming ? 'Cancel' : 'Heal',
+    };
   });
   // Rebuilding would take the focus from its buttons.
   if (list.dataset.entries === JSON.stringify(entries)) return;

@@ -17,8 +17,13 @@ export function showFigures({ status, news: { tolerance, solution }, totals, sam
   setText(byId('algorithm'), [counted(agents, 'agent'), ...(dimension > 1 ? [`dimension ${dimension}`] : []), ...modes].join(' · '));
 
   show('round', grouped(round), `${period > 0 ? `period ${period + 1} · ` : ''}${counted(regroupings, 'regrouping')}`);
-  show('residual', significant(residual, 2), status.islands ? 'within the islands only' : `last audit · tolerance ${significant(tolerance, 2)}`);
-  const price = solution?.price.length === 1 ? `price ${significant(solution.price[0], 6)}` : `imbalance ${significant(solution?.imbalance, 2)}`;
+  show(
+    'residual',
+    significant(residual, 2),
+    status.islands ? 'within the islands only' : `last audit · tolerance ${significant(tolerance, 2)}`,
+  );
+  const price =
+    solution?.price.length === 1 ? `price ${significant(solution.price[0], 6)}` : `imbalance ${significant(solution?.imbalance, 2)}`;
   show('cost', significant(solution?.cost ?? samples.at(-1)?.cost, 8), solution ? price : 'last sample');
   show('broadcasts', grouped(broadcasts), `${percent(broadcasts, agents * (round + 1))} of agent-rounds`);
   show('data', byteSize(totals.bytes.data), `${percent(totals.bytes.data, totals.periodic.data)} of periodic (computed)`);

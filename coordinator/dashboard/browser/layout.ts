@@ -69,14 +69,20 @@ function spread(points: Point[]): void {
 
 /** Places nodes in the unit square. The same graph always gets the same picture. */
 export function layOut(count: number, links: [number, number][]): Point[] {
-  const points = Array.from({ length: count }, (_, i): Point => [Math.sin((2 * Math.PI * i) / count), -Math.cos((2 * Math.PI * i) / count)]);
+  const points = Array.from({ length: count }, (_, i): Point => [
+    Math.sin((2 * Math.PI * i) / count),
+    -Math.cos((2 * Math.PI * i) / count),
+  ]);
   if (count > MAX_ON_CIRCLE && count <= MAX_BY_STRESS) {
     const neighbours = points.map((): number[] => []);
     for (const [a, b] of links) {
       neighbours[a].push(b);
       neighbours[b].push(a);
     }
-    relax(points, points.map((_, start) => hopsFrom(start, neighbours)));
+    relax(
+      points,
+      points.map((_, start) => hopsFrom(start, neighbours)),
+    );
     fitToUnitSquare(points);
     spread(points);
   }

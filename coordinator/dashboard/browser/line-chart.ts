@@ -31,7 +31,9 @@ function padded(low: number | null, high: number | null): Range {
 
 function tickLabels(ticks: number[]): string[] {
   const compact = ticks.some((tick) => Math.abs(tick) >= 1e6);
-  return ticks.map((tick) => (compact ? tick.toLocaleString('en-US', { notation: 'compact', maximumSignificantDigits: 6 }) : significant(tick, 6)));
+  return ticks.map((tick) =>
+    compact ? tick.toLocaleString('en-US', { notation: 'compact', maximumSignificantDigits: 6 }) : significant(tick, 6),
+  );
 }
 
 /** A sample with a gap on both sides is on no line, and would not show without a dot. */
@@ -57,11 +59,17 @@ export class LineChart {
 
   show(lines: Line[], excuse = ''): void {
     this.lines = lines;
-    const tables = lines.map(({ rounds, values }): uPlot.AlignedData => [rounds, values.map(this.scale === 'log' ? logarithm : (value) => value ?? null)]);
+    const tables = lines.map(({ rounds, values }): uPlot.AlignedData => [
+      rounds,
+      values.map(this.scale === 'log' ? logarithm : (value) => value ?? null),
+    ]);
     const aligned = lines.every(({ rounds }) => rounds === lines[0].rounds);
     const data: uPlot.AlignedData = aligned
       ? [lines[0]?.rounds ?? [], ...tables.map(([, values]) => values)]
-      : uPlot.join(tables, tables.map(() => [0, EXPAND_GAPS]));
+      : uPlot.join(
+          tables,
+          tables.map(() => [0, EXPAND_GAPS]),
+        );
     this.chart.show(JSON.stringify(lines.map(({ label, dots, faint }) => [label, dots, faint])), () => this.drawing(), data, excuse);
   }
 

@@ -40,7 +40,10 @@ export class NetworkView {
       Object.assign(node.dataset, { state: members[agent].state, firing: firing.has(agent) });
       node.ariaPressed = String(agent === choice.agent);
     }
-    setText(byId('active-graph'), `${graphCount > 1 ? `graph ${swarm.graph} of ${graphCount} · ` : ''}${counted(swarm.links.length, 'link')}`);
+    setText(
+      byId('active-graph'),
+      `${graphCount > 1 ? `graph ${swarm.graph} of ${graphCount} · ` : ''}${counted(swarm.links.length, 'link')}`,
+    );
     this.describe();
   }
 

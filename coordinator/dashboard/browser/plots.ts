@@ -53,10 +53,15 @@ export class Plots implements Timeline {
 
     const coordinates = samples.at(-1)?.allocation.find((values) => values) ?? [];
     this.coordinate.parentElement!.hidden = coordinates.length < 2;
-    offer(this.coordinate, coordinates.map((_, d) => [d, `${d + 1} of ${status.dimension}`]), choice.coordinate);
+    offer(
+      this.coordinate,
+      coordinates.map((_, d) => [d, `${d + 1} of ${status.dimension}`]),
+      choice.coordinate,
+    );
 
     // An empty entry breaks the lines where nobody watched.
-    const breaksAt = (at: number): boolean => at > 0 && samples[at].afterGap && samples[at].round - samples[at - 1].round > MAX_ROUNDS_BRIDGED;
+    const breaksAt = (at: number): boolean =>
+      at > 0 && samples[at].afterGap && samples[at].round - samples[at - 1].round > MAX_ROUNDS_BRIDGED;
     const entries = samples.flatMap((sample, at) => (breaksAt(at) ? [{ round: sample.round - 0.5 }, sample] : [sample]));
     const rounds = entries.map(({ round }) => round);
     const sampled = (label: string, colour: () => string, valueOf: (sample: Sample) => number | null | undefined): Line => ({
@@ -67,19 +72,42 @@ export class Plots implements Timeline {
     });
     const byAgent = (valueOf: (sample: Sample, agent: number) => number | null | undefined): Line[] =>
       status.members.map(({ id }, agent) => ({
-        ...sampled(id, () => agentColour(agent), (sample) => valueOf(sample, agent)),
+        ...sampled(
+          id,
+          () => agentColour(agent),
+          (sample) => valueOf(sample, agent),
+        ),
         faint: (choice.agent ?? agent) !== agent,
       }));
     const audited = { rounds: audits.map(({ round }) => round), values: audits.map(({ residual }) => residual) };
     const excuse = samples.length === 1 && rounds[0] > oldest + MIN_ROUNDS_SHOWN ? UNWATCHED : '';
 
     this.residual.show([
-      sampled('estimate', () => colour('setup'), ({ residual }) => residual),
+      sampled(
+        'estimate',
+        () => colour('setup'),
+        ({ residual }) => residual,
+      ),
       { label: 'audit', colour: () => colour('accent'), ...audited, dots: audits.length < 150 },
     ]);
-    this.allocations.show(byAgent(({ allocation }, agent) => allocation[agent]?.[choice.coordinate]), excuse);
-    this.cost.show([sampled('cost', () => colour('accent'), ({ cost }) => cost)], excuse);
-    this.eta.show(byAgent(({ eta }, agent) => eta[agent]), status.algorithm?.trigger === 'periodic' ? 'The periodic trigger has no η.' : excuse);
+    this.allocations.show(
+      byAgent(({ allocation }, agent) => allocation[agent]?.[choice.coordinate]),
+      excuse,
+    );
+    this.cost.show(
+      [
+        sampled(
+          'cost',
+          () => colour('accent'),
+          ({ cost }) => cost,
+        ),
+      ],
+      excuse,
+    );
+    this.eta.show(
+      byAgent(({ eta }, agent) => eta[agent]),
+      status.algorithm?.trigger === 'periodic' ? 'The periodic trigger has no η.' : excuse,
+    );
     this.raster.show(swarm, choice);
     this.switching.show(swarm);
   }

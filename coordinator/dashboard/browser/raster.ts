@@ -33,7 +33,12 @@ export class Raster {
     return {
       height: 30 + Math.round(rowPixels * ids.length),
       series: [{}],
-      yAxis: { grid: { show: false }, space: 1, splits: labelled.map((agent) => -agent), values: () => labelled.map((agent) => shortened(ids[agent], 8)) },
+      yAxis: {
+        grid: { show: false },
+        space: 1,
+        splits: labelled.map((agent) => -agent),
+        values: () => labelled.map((agent) => shortened(ids[agent], 8)),
+      },
       yRange: () => [0.5 - ids.length, 0.5],
       readOut: (x, y) => {
         const agent = Math.round(-y);

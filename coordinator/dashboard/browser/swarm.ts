@@ -58,7 +58,9 @@ export class Swarm {
     this.faults = faults.filter(({ fault }) => !('until' in fault) || (fault.until ?? Infinity) > round);
 
     const bytes = new Map(news.links.map((entry) => [keyOf(entry.link), entry]));
-    const cuts = this.faults.flatMap(({ id, fault }) => (fault.type === 'link-down' && fault.from <= round ? [{ id, key: keyOf(fault.link) }] : []));
+    const cuts = this.faults.flatMap(({ id, fault }) =>
+      fault.type === 'link-down' && fault.from <= round ? [{ id, key: keyOf(fault.link) }] : [],
+    );
     this.links = links.map(({ link, state }, position) => {
       const key = keyOf(link);
       const own = cuts.filter((cut) => cut.key === key).map(({ id }) => id);

@@ -13,14 +13,21 @@ export class SwitchingChart {
   }
 
   show(swarm: Swarm): void {
-    const { rounds, status: { graphCount } } = (this.swarm = swarm);
+    const {
+      rounds,
+      status: { graphCount },
+    } = (this.swarm = swarm);
     this.chart.hidden = graphCount === 1;
     if (graphCount === 1) return;
-    this.chart.show(String(graphCount), () => this.drawing(graphCount), [rounds.map(({ round }) => round), rounds.map(({ graph }) => graph)]);
+    this.chart.show(String(graphCount), () => this.drawing(graphCount), [
+      rounds.map(({ round }) => round),
+      rounds.map(({ graph }) => graph),
+    ]);
   }
 
   private drawing(graphCount: number): Drawing {
-    const ticks = graphCount <= 4 ? Array.from({ length: graphCount }, (_, graph) => graph + 1) : [1, Math.ceil(graphCount / 2), graphCount];
+    const ticks =
+      graphCount <= 4 ? Array.from({ length: graphCount }, (_, graph) => graph + 1) : [1, Math.ceil(graphCount / 2), graphCount];
     return {
       height: 84,
       series: [{ stroke: () => colour('muted'), width: 1, paths: uPlot.paths.stepped!({ align: 1 }), points: { show: false } }],

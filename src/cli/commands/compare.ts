@@ -24,7 +24,8 @@ interface CompareFlags extends OverrideFlags, ReadFlags {
 
 function targetFlag(text: string): number {
   const target = numberFlag(text);
-  if (target < SMALLEST_TARGET || target >= 1) throw new InvalidArgumentError(`Give a relative error from ${SMALLEST_TARGET} to below 1, such as 1e-4.`);
+  if (target < SMALLEST_TARGET || target >= 1)
+    throw new InvalidArgumentError(`Give a relative error from ${SMALLEST_TARGET} to below 1, such as 1e-4.`);
   return target;
 }
 
@@ -41,7 +42,8 @@ function chosenModes(list: string | undefined, modes: readonly Mode[]): readonly
   if (list === undefined) return modes;
   const ids = list.split(',').map((id) => id.trim());
   const unknown = ids.find((id) => !modes.some((mode) => mode.id === id));
-  if (unknown !== undefined) throw new InputError(`--modes: ${JSON.stringify(unknown)} is unknown; choose from ${modes.map(({ id }) => id).join(', ')}`);
+  if (unknown !== undefined)
+    throw new InputError(`--modes: ${JSON.stringify(unknown)} is unknown; choose from ${modes.map(({ id }) => id).join(', ')}`);
   return modes.filter(({ id }, index) => index === 0 || ids.includes(id));
 }
 
@@ -70,7 +72,8 @@ async function compare(file: string, flags: CompareFlags): Promise<void> {
   const modes = chosenModes(flags.modes, MODES);
   const options = { ...readOptionsOf(flags), overrides: overridesOf(flags) };
   const scenario = await loadScenario(file, options);
-  const reseed = (seed: number): Promise<Scenario> => loadScenario(file, { ...options, warn: undefined, overrides: { ...options.overrides, seed } });
+  const reseed = (seed: number): Promise<Scenario> =>
+    loadScenario(file, { ...options, warn: undefined, overrides: { ...options.overrides, seed } });
   const seeds = await seeded(scenario, flags.seeds, reseed);
   if (seeds.scenarios.length < flags.seeds) process.stderr.write('Nothing in this scenario is random, so one seed stands for all.\n');
   if (out !== undefined) makeFolder(out);
@@ -92,7 +95,10 @@ async function compare(file: string, flags: CompareFlags): Promise<void> {
   process.stdout.write(texts[flags.json ? 'json' : flags.csv ? 'csv' : 'txt']);
   if (!comparison.rows.some(({ verdict }) => verdict === 'reached')) process.exitCode = EXIT.noOptimum;
   if (out === undefined) return;
-  const [{ writeAtomically }, { comparisonReport }] = await Promise.all([import('../../store/atomic.js'), import('../../study/report/reports.js')]);
+  const [{ writeAtomically }, { comparisonReport }] = await Promise.all([
+    import('../../store/atomic.js'),
+    import('../../study/report/reports.js'),
+  ]);
   for (const [extension, text] of Object.entries(texts)) writeAtomically(join(out, `comparison.${extension}`), text);
   writeAtomically(join(out, 'report.html'), await comparisonReport(scenario, comparison));
 }
@@ -106,11 +112,16 @@ export function addCompareCommand(program: Command): void {
     .option('--seeds <n>', 'how many seeds to run', countFlag(MAX_SEEDS), 5)
     .option('--seed <n>', "the first seed (default: the scenario's)", numberFlag)
     .option('--modes <list>', 'only these beside periodic, such as dynamic,lookahead,passivity')
-    .addOption(new Option('--method <name>', 'the recursion of the rows that are not reconstructions').choices(['auto', 'gradient', 'proximal']))
+    .addOption(
+      new Option('--method <name>', 'the recursion of the rows that are not reconstructions').choices(['auto', 'gradient', 'proximal']),
+    )
     .option('--step <h>', 'a fixed step for the rows that are not swept', numberFlag)
     .option('--max-rounds <k>', "give a run up after this round (default: ten times periodic's rounds)", numberFlag)
     .option('--link-loss <p>', 'the chance that a link is down in a round', numberFlag)
-    .option('--fault <json>', 'a fault to add for every row; may be repeated', (text, faults: unknown[] = []) => [...faults, jsonFlag(text)])
+    .option('--fault <json>', 'a fault to add for every row; may be repeated', (text, faults: unknown[] = []) => [
+      ...faults,
+      jsonFlag(text),
+    ])
     .option('--real', 'measure bytes and time on real processes')
     .addOption(new Option('--json', 'print one JSON object').conflicts('csv'))
     .option('--csv', 'print a line for each mode and seed')

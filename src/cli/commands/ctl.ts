@@ -15,7 +15,9 @@ type Action = (client: SwarmClient, args: string[], flags: Flags) => Promise<Ans
 
 /** One number or several with commas between; limits may be inf or -inf. */
 function numbersFlag(text: string): unknown {
-  const values = text.split(',').map((part) => (/^\s*[-+]?inf(inity)?\s*$/i.test(part) ? (part.includes('-') ? '-Infinity' : 'Infinity') : numberFlag(part)));
+  const values = text
+    .split(',')
+    .map((part) => (/^\s*[-+]?inf(inity)?\s*$/i.test(part) ? (part.includes('-') ? '-Infinity' : 'Infinity') : numberFlag(part)));
   return values.length === 1 ? values[0] : values;
 }
 
@@ -99,8 +101,10 @@ export function addCtlCommand(program: Command): void {
 
   announced('cut <a> <b>', 'take a link down', (link) => ({ type: 'link-down', link }));
   announced('loss <probability>', 'take links down at random', ([p]) => ({ type: 'link-loss', probability: parsed(p, numberFlag) }));
-  announced('bursts <probability>', 'take links down in bursts', ([p]) => ({ type: 'burst-loss', probability: parsed(p, numberFlag) }))
-    .option('--length <rounds>', 'of a burst', numberFlag);
+  announced('bursts <probability>', 'take links down in bursts', ([p]) => ({
+    type: 'burst-loss',
+    probability: parsed(p, numberFlag),
+  })).option('--length <rounds>', 'of a burst', numberFlag);
   announced('partition <agents...>', 'cut these agents off from the rest', (group) => ({ type: 'partition', groups: [group] }));
   announced('jam <agent>', "take all of an agent's links down", ([agent]) => ({ type: 'jam', agent }));
   announced('dos', 'take all links down for a share of every period', () => ({ type: 'dos' }))
@@ -109,17 +113,44 @@ export function addCtlCommand(program: Command): void {
   announced('cut-busiest', 'keep cutting the busiest links', () => ({ type: 'cut-busiest' }))
     .option('--count <links>', 'how many', numberFlag)
     .option('--period <rounds>', 'between aims', numberFlag);
-  add('reset <a> <b>', "break a link's socket, unannounced", fault((link) => ({ type: 'reset', link })));
-  add('black-hole <from> <to>', 'let nothing through one way, unannounced', fault((link) => ({ type: 'black-hole', link }))).option(...forSeconds);
-  add('delay <a> <b>', 'delay a link, unannounced', fault((link) => ({ type: 'delay', link })))
+  add(
+    'reset <a> <b>',
+    "break a link's socket, unannounced",
+    fault((link) => ({ type: 'reset', link })),
+  );
+  add(
+    'black-hole <from> <to>',
+    'let nothing through one way, unannounced',
+    fault((link) => ({ type: 'black-hole', link })),
+  ).option(...forSeconds);
+  add(
+    'delay <a> <b>',
+    'delay a link, unannounced',
+    fault((link) => ({ type: 'delay', link })),
+  )
     .option('--ms <ms>', 'each way', nonNegativeFlag)
     .option('--jitter-ms <ms>', 'up to this much more', nonNegativeFlag)
     .option(...forSeconds);
-  add('freeze [agent]', 'freeze an agent, or else the coordinator', fault(([agent]) => ({ type: 'freeze', agent }))).option(...forSeconds);
-  add('kill [agent]', 'kill an agent, or else the coordinator', fault(([agent]) => ({ type: 'kill', agent })));
-  add('fault <json>', 'add any fault, as in a scenario', fault(([json]) => parsed(json, jsonFlag) as object));
+  add(
+    'freeze [agent]',
+    'freeze an agent, or else the coordinator',
+    fault(([agent]) => ({ type: 'freeze', agent })),
+  ).option(...forSeconds);
+  add(
+    'kill [agent]',
+    'kill an agent, or else the coordinator',
+    fault(([agent]) => ({ type: 'kill', agent })),
+  );
+  add(
+    'fault <json>',
+    'add any fault, as in a scenario',
+    fault(([json]) => parsed(json, jsonFlag) as object),
+  );
   add('heal [id]', 'end one fault, or all', async (client, [id]) => {
-    const { healed } = await client.call<{ healed: FaultEntry[] }>('DELETE', id === undefined ? '/api/faults' : `/api/faults/${encodeURIComponent(id)}`);
+    const { healed } = await client.call<{ healed: FaultEntry[] }>(
+      'DELETE',
+      id === undefined ? '/api/faults' : `/api/faults/${encodeURIComponent(id)}`,
+    );
     return [{ healed }, healed.map((entry) => `healed ${describeFault(entry)}`).join('\n') || 'nothing to heal'];
   });
 
@@ -140,9 +171,25 @@ export function addCtlCommand(program: Command): void {
     return [await client.call('DELETE', `/api/agents/${encodeURIComponent(id)}`), `${id} has left`];
   });
 
-  add('pause', 'hold the rounds', pace(() => ({ paused: true })));
-  add('resume', 'let them go on', pace(() => ({ paused: false })));
-  add('step [rounds]', 'pause, and run this many rounds', pace(([steps = '1']) => ({ steps: parsed(steps, numberFlag) })));
-  add('pace <ms>', 'set the least time that a round takes', pace(([ms]) => ({ roundMs: parsed(ms, numberFlag) })));
+  add(
+    'pause',
+    'hold the rounds',
+    pace(() => ({ paused: true })),
+  );
+  add(
+    'resume',
+    'let them go on',
+    pace(() => ({ paused: false })),
+  );
+  add(
+    'step [rounds]',
+    'pause, and run this many rounds',
+    pace(([steps = '1']) => ({ steps: parsed(steps, numberFlag) })),
+  );
+  add(
+    'pace <ms>',
+    'set the least time that a round takes',
+    pace(([ms]) => ({ roundMs: parsed(ms, numberFlag) })),
+  );
   add('stop', 'end the run in good order', async (client) => [await client.call('POST', '/api/stop'), 'stopping']);
 }

@@ -1,5 +1,14 @@
 import type { Command } from 'commander';
-import { addOverrideFlags, addReadFlags, addTlsFlags, nonNegativeFlag, type OverrideFlags, positiveFlag, type ReadFlags, type TlsFlags } from '../flags.js';
+import {
+  addOverrideFlags,
+  addReadFlags,
+  addTlsFlags,
+  nonNegativeFlag,
+  type OverrideFlags,
+  positiveFlag,
+  type ReadFlags,
+  type TlsFlags,
+} from '../flags.js';
 
 export interface SolveFlags extends OverrideFlags, ReadFlags {
   roundMs?: number;

@@ -30,7 +30,8 @@ function bracketSupply(holdings: Holding[], j: number, demand: number, low: Floa
     holdings.forEach((holding, i) => {
       const start = Math.min(Math.max(holding.x[j], low[i]), high[i]);
       const stride = Math.max(size, Math.abs(start));
-      supply[i] = low[i] === high[i] ? low[i] : crossing((x) => holding.slopeAt(j, x) - price, start, stride, low[i], high[i], HORIZON * size);
+      supply[i] =
+        low[i] === high[i] ? low[i] : crossing((x) => holding.slopeAt(j, x) - price, start, stride, low[i], high[i], HORIZON * size);
       magnitude += Math.abs(supply[i]);
     });
     const excess = total(supply) - demand;
@@ -43,7 +44,9 @@ function bracketSupply(holdings: Holding[], j: number, demand: number, low: Floa
     return side;
   };
 
-  const slopes = Float64Array.from(holdings, (holding) => holding.slopeAt(j, holding.x[j])).filter(Number.isFinite).sort();
+  const slopes = Float64Array.from(holdings, (holding) => holding.slopeAt(j, holding.x[j]))
+    .filter(Number.isFinite)
+    .sort();
   const median = slopes[slopes.length >> 1] ?? 0;
   const spread = Math.max(slopes[slopes.length - 1] - median, median - slopes[0]);
   crossing(excessAt, median, Math.min(spread || Infinity, Math.abs(median) || spread || 1), -Infinity, Infinity, Infinity);

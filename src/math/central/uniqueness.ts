@@ -38,7 +38,9 @@ export function isCoupledOptimumUnique(holdings: Holding[], price: number[]): bo
     }
     const { x, min, max } = holding;
     const gradient = holding.gradient();
-    const loose = axes.filter((j) => min[j] < max[j] && ((x[j] > min[j] && x[j] < max[j]) || Math.abs(gradient[j] - price[j]) <= slack(j, 1e-9)));
+    const loose = axes.filter(
+      (j) => min[j] < max[j] && ((x[j] > min[j] && x[j] < max[j]) || Math.abs(gradient[j] - price[j]) <= slack(j, 1e-9)),
+    );
     const modes = modesOf(holding, loose, sizes);
     const flat = 1e-8 * Math.max(cost, ...modes.map(({ curvature }) => curvature));
     return modes.filter(({ curvature }) => curvature <= flat).map(({ direction }) => axes.map((j) => direction[loose.indexOf(j)] ?? 0));

@@ -24,7 +24,13 @@ export class Flows {
   ) {
     const size = initial.length * dimension;
     const windowSize = averaged ? size : 0;
-    [this.pendingWeights, this.pendingMoments, this.flows, this.moments, this.atWindowStart] = carve([initial.length, initial.length, size, windowSize, windowSize]);
+    [this.pendingWeights, this.pendingMoments, this.flows, this.moments, this.atWindowStart] = carve([
+      initial.length,
+      initial.length,
+      size,
+      windowSize,
+      windowSize,
+    ]);
     initial.forEach((flow, link) => this.flows.set(flow, link * dimension));
     if (averaged) this.renewWindow();
   }
@@ -63,7 +69,10 @@ export class Flows {
   of(link: number): number[] {
     const { said, heard } = this.copies;
     const share = this.gain * this.pendingWeights[link];
-    return Array.from({ length: this.dimension }, (_, d) => this.flows[link * this.dimension + d] + share * (said[d] - heard[link * said.length + d]));
+    return Array.from(
+      { length: this.dimension },
+      (_, d) => this.flows[link * this.dimension + d] + share * (said[d] - heard[link * said.length + d]),
+    );
   }
 
   /** Writes Σ_j flow_ij. */

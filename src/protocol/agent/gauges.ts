@@ -71,5 +71,8 @@ export function costOf(iterate: Iterate): number {
   const { allocation, heard, plan } = iterate;
   if (plan.method !== 'coupled') return iterate.cost.value(allocation);
   const m = allocation.length;
-  return plan.links.reduce((total, _, link) => total + (iterate.weightNow(link) * distance(allocation, heard, (2 * link + 1) * m) ** 2) / 2, 0);
+  return plan.links.reduce(
+    (total, _, link) => total + (iterate.weightNow(link) * distance(allocation, heard, (2 * link + 1) * m) ** 2) / 2,
+    0,
+  );
 }

@@ -108,12 +108,26 @@ export class Iterate implements Local, Copies, Observation {
     const averaged = plan.method === 'proximal';
     const changing = [TRIGGER_STATE_SIZE, width, m, m, m, m * this.method.scratchVectors];
     const byLink = [links.length, links.length, links.length * width];
-    [this.state, this.savedState, this.demand, this.pull, this.said, this.priceSum, this.priceAtWindowStart, this.weights, this.lastUp, this.heard] =
-      carve([sum(changing), sum(changing), m, width, width, averaged ? m : 0, averaged ? m : 0, ...byLink]);
+    [
+      this.state,
+      this.savedState,
+      this.demand,
+      this.pull,
+      this.said,
+      this.priceSum,
+      this.priceAtWindowStart,
+      this.weights,
+      this.lastUp,
+      this.heard,
+    ] = carve([sum(changing), sum(changing), m, width, width, averaged ? m : 0, averaged ? m : 0, ...byLink]);
     const [triggerState, ...vectors] = carve(changing, this.state);
     [this.signal, this.allocation, this.anchor, this.outflow, this.scratch] = vectors;
 
-    const scheduled = links.map((link) => ({ key: linkKey(origin.index, link.peer), weights: link.weights, outages: (link.outages ?? []).map((o) => outages[o]) }));
+    const scheduled = links.map((link) => ({
+      key: linkKey(origin.index, link.peer),
+      weights: link.weights,
+      outages: (link.outages ?? []).map((o) => outages[o]),
+    }));
     this.schedule = new Schedule(scheduled, graphCount);
     this.largestDegree = largest(Array.from({ length: graphCount }, (_, graph) => sum(links.map((link) => link.weights[graph])))) || 1;
     this.told = links.map(() => undefined);

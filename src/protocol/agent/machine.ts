@@ -223,7 +223,13 @@ export class AgentMachine {
     // Backwards, since neighbours tend to answer in order and a hub would otherwise scan its links once for each.
     if (plan.links.findLast((link) => isLive(link) && this.neighbours.get(link.peer)!.sync?.epoch !== this.epoch)) return;
     const flows = settledFlows(plan.links, memory, (peer) => this.neighbours.get(peer)?.sync?.flow);
-    const origin = { index: this.index, allocation: withinLimits(problem, memory.allocation), price: memory.price, trigger: memory.trigger, flows };
+    const origin = {
+      index: this.index,
+      allocation: withinLimits(problem, memory.allocation),
+      price: memory.price,
+      trigger: memory.trigger,
+      flows,
+    };
     this.rounds = new Rounds(new Iterate(problem, this.holding.spec.trigger, plan, origin), this.host);
     this.plan = undefined;
     this.rounds.promise();

@@ -102,7 +102,7 @@ export class Rounds {
   private linkTo(peer: number): number {
     const { peers } = this;
     let low = 0;
-    for (let high = peers.length - 1; low < high; ) {
+    for (let high = peers.length - 1; low < high;) {
       const middle = (low + high) >> 1;
       if (peers[middle] < peer) low = middle + 1;
       else high = middle;

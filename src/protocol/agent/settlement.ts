@@ -5,18 +5,28 @@ import type { Memory } from './memory.js';
 export const isLive = ({ settlement }: PlannedLink): boolean => settlement !== 'keep' && settlement !== 'drop';
 
 export function checkPlan({ links, graphCount, outages = [], switching }: Message<'start'>, isPeer: (peer: number) => boolean): void {
-  insist(links.every((link, position) => position === 0 || links[position - 1].peer < link.peer), 'a plan is out of order');
+  insist(
+    links.every((link, position) => position === 0 || links[position - 1].peer < link.peer),
+    'a plan is out of order',
+  );
   for (const link of links) {
     insist(isPeer(link.peer), 'a plan names a stranger');
     insist(link.weights.length === graphCount && link.weights.every((weight) => weight >= 0), 'a plan has bad weights');
-    insist((link.outages ?? []).every((outage) => outage < outages.length), 'a plan names an unknown outage');
+    insist(
+      (link.outages ?? []).every((outage) => outage < outages.length),
+      'a plan names an unknown outage',
+    );
   }
   const sequence = switching?.sequence ?? [0];
   insist(sequence.length > 0 && sequence.every((graph) => graph < graphCount), 'a plan names an unknown graph');
 }
 
 /** The flow on each link of a new plan. A link that is no longer in the plan takes its flow with it. */
-export function settledFlows(links: readonly PlannedLink[], memory: Memory, offered: (peer: number) => Float64Array | undefined): ArrayLike<number>[] {
+export function settledFlows(
+  links: readonly PlannedLink[],
+  memory: Memory,
+  offered: (peer: number) => Float64Array | undefined,
+): ArrayLike<number>[] {
   const held = new Map(memory.flows);
   const none = memory.allocation.map(() => 0);
   return links.map(({ peer, settlement }) => {

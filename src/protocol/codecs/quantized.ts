@@ -41,7 +41,12 @@ interface Grid {
   exponent: number;
 }
 
-const emptyMessage = (width: number): Message<'innovation'> => ({ kind: 'innovation', values: new Float64Array(width), shift: 0, unit: undefined });
+const emptyMessage = (width: number): Message<'innovation'> => ({
+  kind: 'innovation',
+  values: new Float64Array(width),
+  shift: 0,
+  unit: undefined,
+});
 
 export class QuantizedCodec implements Codec {
   readonly broadcast: Message<'innovation'>;

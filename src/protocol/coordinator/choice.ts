@@ -40,12 +40,15 @@ function typicalStep(profiles: readonly Profile[]): number | undefined {
 function chooseMethod(profiles: readonly Profile[], { method, trigger, step }: RunSettings['algorithm']): Recursion {
   const coupled = profiles.filter(({ shape }) => shape === 'coupled').length;
   if (coupled > 0) {
-    if (coupled < profiles.length) throw new InputError('A disagreement cost cannot be mixed with others. Give it to every agent or to none.');
-    if (method !== 'auto' && method !== 'gradient') throw new InputError(`The ${method} method needs separable costs. Use --method gradient for disagreement costs.`);
+    if (coupled < profiles.length)
+      throw new InputError('A disagreement cost cannot be mixed with others. Give it to every agent or to none.');
+    if (method !== 'auto' && method !== 'gradient')
+      throw new InputError(`The ${method} method needs separable costs. Use --method gradient for disagreement costs.`);
     return 'coupled';
   }
   const smooth = profiles.every(({ shape }) => shape === 'smooth');
-  if (method === 'gradient' && !smooth) throw new InputError('The gradient method needs smooth costs and no limits. Leave the method out, or use --method proximal.');
+  if (method === 'gradient' && !smooth)
+    throw new InputError('The gradient method needs smooth costs and no limits. Leave the method out, or use --method proximal.');
   if (method !== 'auto') return method;
   const stiffness = profiles.map(({ lipschitz = 0 }) => lipschitz).filter((lipschitz) => lipschitz > 0);
   if (!smooth || stiffness.length === 0) return 'proximal';
@@ -55,7 +58,13 @@ function chooseMethod(profiles: readonly Profile[], { method, trigger, step }: R
 }
 
 /** The method and its first step, from the agents' scalars and the graphs. */
-export function choose(profiles: readonly Profile[], algorithm: RunSettings['algorithm'], size: number, graphs: readonly Link[][], solver: EigenvalueSolver): Choice {
+export function choose(
+  profiles: readonly Profile[],
+  algorithm: RunSettings['algorithm'],
+  size: number,
+  graphs: readonly Link[][],
+  solver: EigenvalueSolver,
+): Choice {
   const method = chooseMethod(profiles, algorithm);
   const priceScale = geometricMean(profiles.map((profile) => coarse.fromLevel(profile.priceScale))) || 1;
   const quantityScale = largest(profiles.map((profile) => coarse.fromLevel(profile.quantityScale))) || 1;
@@ -68,7 +77,8 @@ export function choose(profiles: readonly Profile[], algorithm: RunSettings['alg
   }
   const radius = spectralRadius(size, graphs, solver);
   const lipschitz = method === 'coupled' ? 2 * radius : largest(profiles.map(({ lipschitz = 0 }) => lipschitz));
-  if (method === 'primal-dual' || method === 'passivity') return choice(RIVAL_STEPS[method] / Math.max(1, method === 'primal-dual' ? lipschitz : 1));
+  if (method === 'primal-dual' || method === 'passivity')
+    return choice(RIVAL_STEPS[method] / Math.max(1, method === 'primal-dual' ? lipschitz : 1));
 
   const bound = 1 / (4 * radius * lipschitz);
   if (!Number.isFinite(bound)) return choice(ownStep);

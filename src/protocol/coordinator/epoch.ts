@@ -40,10 +40,20 @@ export interface EpochPlan {
 }
 
 /** From the statuses of a muster. A serving swarm gets `maxRounds` anew for each change. */
-export function planEpoch({ roster, faults, settings, epoch: before, epochNumber, round: reached, firstRound }: RunState, serve: boolean, solver: EigenvalueSolver): EpochPlan {
+export function planEpoch(
+  { roster, faults, settings, epoch: before, epochNumber, round: reached, firstRound }: RunState,
+  serve: boolean,
+  solver: EigenvalueSolver,
+): EpochPlan {
   const statuses = roster.present.flatMap((member) => member.status ?? []);
   const round = statuses.reduce((latest, { stamp }) => Math.max(latest, stamp.round), before?.firstUnusedRound ?? reached);
-  const choice = choose(statuses.map((status) => status.profile), settings.algorithm, roster.members.length, roster.presentGraphs, solver);
+  const choice = choose(
+    statuses.map((status) => status.profile),
+    settings.algorithm,
+    roster.members.length,
+    roster.presentGraphs,
+    solver,
+  );
   return {
     number: epochNumber,
     network: new Network(roster, faults.outages(round), settings, round),
@@ -99,7 +109,16 @@ export class Epoch {
     const traced = this.host.onTrace ? true : undefined;
     this.findIslands();
     for (const member of network.members) {
-      this.host.send(member.index, { kind: 'start', round: this.round, method: choice.method, trigger, codec, step, traced, ...network.planFor(member) });
+      this.host.send(member.index, {
+        kind: 'start',
+        round: this.round,
+        method: choice.method,
+        trigger,
+        codec,
+        step,
+        traced,
+        ...network.planFor(member),
+      });
     }
   }
 
@@ -139,7 +158,9 @@ export class Epoch {
     const { pacer, throttle, owner } = this;
     while (this.phase === 'rounds' && pacer.awaited === 0 && (throttle.open || this.ending)) {
       const strikeRound = owner.nextStrikeRound();
-      const checkRound = this.ending ? pacer.round : Math.min(this.judge.due, this.plan.lastRound, nextAim(this.plan.attackers, pacer.round) - 1);
+      const checkRound = this.ending
+        ? pacer.round
+        : Math.min(this.judge.due, this.plan.lastRound, nextAim(this.plan.attackers, pacer.round) - 1);
       const busy = pacer.skipSilence(throttle.countsEveryRound ? pacer.round : Math.min(checkRound, strikeRound));
       if (pacer.round >= strikeRound && !this.ending) {
         owner.strike();
@@ -172,10 +193,12 @@ export class Epoch {
     if (round < judge.due && !outOfRounds) return this.steer({ kind: 'steer' });
 
     const finding = judge.assess(gauges, apart ? { ...this.reach, hops: Infinity } : this.reach);
-    const goOn = (): void => (outOfRounds ? this.collectAndRest(apart ? 'partitioned' : 'max-rounds') : this.steer(judge.advise(round, gauges)));
+    const goOn = (): void =>
+      outOfRounds ? this.collectAndRest(apart ? 'partitioned' : 'max-rounds') : this.steer(judge.advise(round, gauges));
     if (finding === 'diverged') this.collectAndRest('diverged');
     else if (apart && !outOfRounds && (judge.isSettled(gauges) || round >= this.apartSince! + MAX_ROUNDS_APART)) this.rest('partitioned');
-    else if (finding === 'converged' && round >= judge.due) this.owner.collect(false, (results) => (judge.confirm(results) ? this.rest('converged') : goOn()));
+    else if (finding === 'converged' && round >= judge.due)
+      this.owner.collect(false, (results) => (judge.confirm(results) ? this.rest('converged') : goOn()));
     else if (finding === 'pinned') {
       this.owner.collect(true, (results) => {
         const shortfall = shortfallOf(results, this.settings.dimension);
@@ -194,7 +217,9 @@ export class Epoch {
     }
     this.phase = 'rounds';
     this.irreversible = aiming || advice.averaging !== undefined;
-    pacer.steer((agent) => (cut ? { ...advice, cut: network.linksOf[agent].flatMap((link, own) => (cut.includes(link) ? [own] : [])) } : advice));
+    pacer.steer((agent) =>
+      cut ? { ...advice, cut: network.linksOf[agent].flatMap((link, own) => (cut.includes(link) ? [own] : [])) } : advice,
+    );
   }
 
   private collectAndRest(status: Status): void {

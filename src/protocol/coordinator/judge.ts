@@ -47,7 +47,12 @@ export class Judge {
     const { members, links, linksOf, firstRound } = network;
     this.target = TOLERANCE_FACTOR * settings.stop.tolerance;
     if (choice.method === 'proximal') {
-      const byGraph = settings.topology.graphs.map((_, graph) => weightedDegrees(linksOf.length, links.map(({ a, b, weights }) => [a, b, weights[graph]] as const)));
+      const byGraph = settings.topology.graphs.map((_, graph) =>
+        weightedDegrees(
+          linksOf.length,
+          links.map(({ a, b, weights }) => [a, b, weights[graph]] as const),
+        ),
+      );
       const degrees = members.map(({ index }) => byGraph.reduce((most, degree) => Math.max(most, degree[index]), 0) || 1);
       this.tuner = new Tuner(firstStep, choice.adaptable ? choice.step : undefined, degrees);
     }

@@ -87,10 +87,13 @@ export class CoordinatorMachine {
     const { roster } = this.state;
     const member = roster.find(id);
     const refuse = (reason: string): Message<'refuse'> => ({ kind: 'refuse', reason });
-    if (version !== PROTOCOL_VERSION) return refuse(`it speaks protocol ${version} and the coordinator ${PROTOCOL_VERSION}; install the same allot on both`);
-    if (dimension !== this.settings.dimension) return refuse(`its demand has ${dimension} coordinates and the swarm's ${this.settings.dimension}; make them equal`);
+    if (version !== PROTOCOL_VERSION)
+      return refuse(`it speaks protocol ${version} and the coordinator ${PROTOCOL_VERSION}; install the same allot on both`);
+    if (dimension !== this.settings.dimension)
+      return refuse(`its demand has ${dimension} coordinates and the swarm's ${this.settings.dimension}; make them equal`);
     if (!member && roster.members.length >= MAX_MEMBERS) return refuse('the swarm is full');
-    if (member?.left?.reason === 'announced' && !this.invited.has(id)) return { kind: 'bye', reason: 'it has left this run; `allot ctl invite` lets it back in' };
+    if (member?.left?.reason === 'announced' && !this.invited.has(id))
+      return { kind: 'bye', reason: 'it has left this run; `allot ctl invite` lets it back in' };
     if (this.state.isOver) return { kind: 'bye', reason: 'the run is over' };
     return member?.index ?? roster.members.length;
   }
@@ -102,7 +105,12 @@ export class CoordinatorMachine {
     const member = known && !known.left ? known : this.join(id);
     Object.assign(member, { online: true, contact: { pid, host, port }, peersSent: undefined });
     this.host.setTimer(`gone ${member.index}`);
-    this.host.send(member.index, { kind: 'welcome', run, index: member.index, heartbeatMs: heartbeatMs === DEFAULT_TIMING.heartbeatMs ? undefined : heartbeatMs });
+    this.host.send(member.index, {
+      kind: 'welcome',
+      run,
+      index: member.index,
+      heartbeatMs: heartbeatMs === DEFAULT_TIMING.heartbeatMs ? undefined : heartbeatMs,
+    });
     this.saboteur.onConnected(id);
     this.expected.delete(member);
     this.regroupIfAssembled();
@@ -222,7 +230,15 @@ export class CoordinatorMachine {
     this.regroupIfAssembled();
   }
 
-  setPace({ paused = this.throttle.paused, steps = 0, roundMs = this.throttle.roundMs }: { paused?: boolean; steps?: number; roundMs?: number }): void {
+  setPace({
+    paused = this.throttle.paused,
+    steps = 0,
+    roundMs = this.throttle.roundMs,
+  }: {
+    paused?: boolean;
+    steps?: number;
+    roundMs?: number;
+  }): void {
     this.throttle.pause(paused || steps > 0, this.phase === 'resting' ? 0 : steps);
     this.throttle.roundMs = roundMs;
     this.onTimer('pace');
@@ -281,7 +297,10 @@ export class CoordinatorMachine {
   private onStatus(member: Member, status: Message<'status'>): void {
     if (status.epoch !== this.state.epochNumber || member.left || this.phase === 'assembling') return;
     if (this.phase !== 'regrouping') {
-      this.host.log('info', 'agent reports a change', { agent: member.id, linksDown: status.missing.map((peer) => this.state.roster.members[peer]?.id) });
+      this.host.log('info', 'agent reports a change', {
+        agent: member.id,
+        linksDown: status.missing.map((peer) => this.state.roster.members[peer]?.id),
+      });
       return this.regroup();
     }
     this.muster.hear(member, status);

@@ -33,7 +33,8 @@ export class Muster {
     this.unanswered = online.length;
     this.graceOver = false;
     this.host.setTimer('grace', graceMs);
-    for (const member of online) this.host.send(member.index, { kind: 'halt', epoch, period, align, peers: this.newPeers(member, neighbours[member.index]) });
+    for (const member of online)
+      this.host.send(member.index, { kind: 'halt', epoch, period, align, peers: this.newPeers(member, neighbours[member.index]) });
   }
 
   hear(member: Member, status: Message<'status'>): void {
@@ -59,7 +60,9 @@ export class Muster {
     const { members, present } = this.roster;
     this.host.setTimer('grace');
     this.excusedMembers = new Set(present.filter((member) => !member.status));
-    this.excusedLinks = new Set(network.links.filter(({ a, b, live }) => !live && members[a].status && members[b].status).map(({ key }) => key));
+    this.excusedLinks = new Set(
+      network.links.filter(({ a, b, live }) => !live && members[a].status && members[b].status).map(({ key }) => key),
+    );
   }
 
   /** The lower index dials, so only it is told an address. Undefined if the member already has this list. */

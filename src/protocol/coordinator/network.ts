@@ -102,7 +102,9 @@ export class Network {
   islands(round: number, lastRound: number): Member[][] {
     const { members } = this.roster;
     // Nothing is known of the links among those out of reach, so they count as whole.
-    const joining = this.links.filter(({ a, b }, link) => !this.schedule.staysDown(link, round, lastRound) || !(this.takesPart(a) || this.takesPart(b)));
+    const joining = this.links.filter(
+      ({ a, b }, link) => !this.schedule.staysDown(link, round, lastRound) || !(this.takesPart(a) || this.takesPart(b)),
+    );
     const pairs = joining.map(({ a, b }) => [a, b] as const);
     return components(members.length, pairs)
       .map((island) => island.map((index) => members[index]))

@@ -50,7 +50,9 @@ export class Pacer {
     this.expected = new Int32Array(size);
     this.isOwing = new Uint8Array(2 * links.length);
     this.receivers = Int32Array.from(links.flatMap(({ a, b }) => [b, a]));
-    this.outgoing = linksOf.map((own, agent) => own.filter((link) => links[link].live).map((link) => 2 * link + (links[link].a === agent ? 0 : 1)));
+    this.outgoing = linksOf.map((own, agent) =>
+      own.filter((link) => links[link].live).map((link) => 2 * link + (links[link].a === agent ? 0 : 1)),
+    );
     this.ticks = linksOf.map(() => ({ kind: 'tick', expected: 0, skip: 0, graph: 0 }));
     for (const agent of this.agents) this.isAwaited[agent] = 1;
     this.awaited = this.agents.length;

@@ -28,7 +28,10 @@ export class Poll {
     if (this.open?.question.kind !== 'collect') return;
     const { allocation, price, excess, roomAbove, roomBelow } = result;
     const { dimension } = this.state.settings;
-    insist([allocation, price, excess, roomAbove, roomBelow].every((vector) => !vector || vector.length === dimension), 'a result has the wrong dimension');
+    insist(
+      [allocation, price, excess, roomAbove, roomBelow].every((vector) => !vector || vector.length === dimension),
+      'a result has the wrong dimension',
+    );
     insist(!this.open.question.withRoom || (!!roomAbove && !!roomBelow), 'a result lacks what was asked for');
     member.result = result;
     this.excuse(member);
@@ -57,7 +60,9 @@ export class Poll {
     const asked = this.state.roster.present.filter((member) => member.online);
     this.open = { question, awaited: new Set(asked), then };
     // At the optimum all prices agree, so one agent's is enough, and the others keep theirs.
-    asked.forEach(({ index }, position) => this.host.send(index, question.kind === 'collect' && position === 0 ? { ...question, withPrice: true } : question));
+    asked.forEach(({ index }, position) =>
+      this.host.send(index, question.kind === 'collect' && position === 0 ? { ...question, withPrice: true } : question),
+    );
     if (asked.length === 0) this.close();
   }
 }

@@ -53,7 +53,10 @@ export interface Totals {
 }
 
 export function totalsOf(results: readonly Message<'result'>[], dimension: number): Totals {
-  const excess = sumVectors(results.flatMap((result) => (result.excess ? [result.excess] : [])), dimension);
+  const excess = sumVectors(
+    results.flatMap((result) => (result.excess ? [result.excess] : [])),
+    dimension,
+  );
   return {
     cost: sum(results.map((result) => result.cost)),
     price: [...(results.find((result) => result.price)?.price ?? [])],
@@ -78,8 +81,14 @@ export function errorOfTotals(results: readonly Message<'result'>[], { spread, p
 
 /** By coordinate, the demand above the sum of the upper limits, or (negative) below that of the lower. Undefined if there is none. */
 export function shortfallOf(results: readonly Message<'result'>[], dimension: number): number[] | undefined {
-  const above = sumVectors(results.map((result) => result.roomAbove!), dimension);
-  const below = sumVectors(results.map((result) => result.roomBelow!), dimension);
+  const above = sumVectors(
+    results.map((result) => result.roomAbove!),
+    dimension,
+  );
+  const below = sumVectors(
+    results.map((result) => result.roomBelow!),
+    dimension,
+  );
   const doubts = results.map(({ allocation, excess }) => allocation.map((x, d) => 1e-10 * Math.abs(x) + 1e-6 * Math.abs(excess?.[d] ?? 0)));
   // The rooms are differences of v, whose rounding grows with how far it is from X.
   const shortfall = sumVectors(doubts, dimension).map((doubt, d) => (above[d] < -doubt ? -above[d] : below[d] < -doubt ? below[d] : 0));

@@ -26,7 +26,19 @@ export interface CoordinatorCheckpoint {
 export function firstCheckpoint(run: number, ids: readonly string[], { topology, faults }: RunSettings): CoordinatorCheckpoint {
   const members = ids.map((id) => ({ id, broadcasts: 0, tallies: [] }));
   const entries = faults.map((fault, position) => ({ id: position + 1, fault }));
-  return { run, epoch: 0, round: 0, period: 0, firstRound: 0, regroupings: -1, members, graphs: topology.graphs.map((graph) => [...graph]), faults: entries, nextFaultId: entries.length + 1, periods: [] };
+  return {
+    run,
+    epoch: 0,
+    round: 0,
+    period: 0,
+    firstRound: 0,
+    regroupings: -1,
+    members,
+    graphs: topology.graphs.map((graph) => [...graph]),
+    faults: entries,
+    nextFaultId: entries.length + 1,
+    periods: [],
+  };
 }
 
 /** The run as it stands, which the parts of the coordinator share. */
@@ -84,18 +96,39 @@ export class RunState {
   checkpoint(): CoordinatorCheckpoint {
     const { run, epochNumber, round, period, firstRound, regroupings, roster, faults, periods } = this;
     const members = roster.members.map(({ id, broadcasts, left, tallies }) => ({ id, broadcasts, left, tallies }));
-    return { run, epoch: epochNumber, round, period, firstRound, regroupings, members, graphs: roster.graphs, faults: faults.entries, nextFaultId: faults.nextId, periods };
+    return {
+      run,
+      epoch: epochNumber,
+      round,
+      period,
+      firstRound,
+      regroupings,
+      members,
+      graphs: roster.graphs,
+      faults: faults.entries,
+      nextFaultId: faults.nextId,
+      periods,
+    };
   }
 
   /** From the results last collected. */
   solve(status: Status, shortfall?: number[]): Solution {
     const results = this.roster.present.flatMap((member) => member.result ?? []);
     const islands = status === 'partitioned' ? this.islands?.map((island) => island.map(({ id }) => id)) : undefined;
-    return { status, rounds: this.round, ...totalsOf(results, this.settings.dimension), ...(shortfall && { shortfall }), ...(islands && { islands }) };
+    return {
+      status,
+      rounds: this.round,
+      ...totalsOf(results, this.settings.dimension),
+      ...(shortfall && { shortfall }),
+      ...(islands && { islands }),
+    };
   }
 
   recordPeriod(solution: Solution): void {
-    this.periods[this.period] = { ...solution, agents: this.roster.present.map(({ id, result }) => ({ id, allocation: [...(result?.allocation ?? [])] })) };
+    this.periods[this.period] = {
+      ...solution,
+      agents: this.roster.present.map(({ id, result }) => ({ id, allocation: [...(result?.allocation ?? [])] })),
+    };
   }
 
   outcome(solution: Solution): Outcome {

@@ -68,7 +68,12 @@ export class Tuner {
 
     if (!circling && !creeping && rounds <= MAX_WINDOW_SHARE * age) return { kind: 'steer' };
     this.windowStart = age;
-    return { kind: 'steer', averaging: circling ? 'restart' : 'renew', step: creeping ? this.step : undefined, damping: pumped ? this.damping : undefined };
+    return {
+      kind: 'steer',
+      averaging: circling ? 'restart' : 'renew',
+      step: creeping ? this.step : undefined,
+      damping: pumped ? this.damping : undefined,
+    };
   }
 
   /** In the norm that the method contracts, where a price counts √b and a flow 1/√h, and in units of price. */
@@ -83,7 +88,11 @@ export class Tuner {
       flowTravel += (fine.fromLevel(agent.flowMove) / step) ** 2 / (2 * damping);
       speed += (fine.fromLevel(agent.imbalance) / step) ** 2 / weight + (damping * fine.fromLevel(agent.gap) ** 2) / 2;
     });
-    return { speed: Math.sqrt(speed), straightness: Math.sqrt((priceTravel + flowTravel) / speed) / rounds, flowsOverPrices: Math.sqrt(flowTravel / priceTravel) };
+    return {
+      speed: Math.sqrt(speed),
+      straightness: Math.sqrt((priceTravel + flowTravel) / speed) / rounds,
+      flowsOverPrices: Math.sqrt(flowTravel / priceTravel),
+    };
   }
 
   private rebalance(flowsOverPrices: number, homeStep: number): void {

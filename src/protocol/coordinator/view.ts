@@ -17,7 +17,14 @@ export interface SwarmStatus extends Progress {
   /** δ(k), from 1. */
   graph: number;
   graphCount: number;
-  members: { id: string; state: 'online' | 'offline' | 'left'; broadcasts: number; pid: number | null; host: string | null; port: number | null }[];
+  members: {
+    id: string;
+    state: 'online' | 'offline' | 'left';
+    broadcasts: number;
+    pid: number | null;
+    host: string | null;
+    port: number | null;
+  }[];
   /** `idle`: not in the active graph. `down`: an announced fault holds it down. `dead`: its ends have lost each other. */
   links: { link: [string, string]; state: 'up' | 'idle' | 'down' | 'dead' }[];
   faults: FaultEntry[];
@@ -58,7 +65,10 @@ export function statusOf(machine: CoordinatorMachine): SwarmStatus {
       host: contact?.host ?? null,
       port: contact?.port ?? null,
     })),
-    links: roster.links.map(({ a, b, key, weights }) => ({ link: [roster.members[a].id, roster.members[b].id], state: stateOf(key, weights) })),
+    links: roster.links.map(({ a, b, key, weights }) => ({
+      link: [roster.members[a].id, roster.members[b].id],
+      state: stateOf(key, weights),
+    })),
     faults: state.faults.entries,
     islands: state.islands?.map((island) => island.map(({ id }) => id)) ?? null,
   };

@@ -31,7 +31,10 @@ export const text = checked<string>('a value is not text', (raw) => typeof raw =
 export const bytes = checked<Uint8Array>('a value is not binary', (raw) => raw instanceof Uint8Array);
 
 export function integer(min: number, max: number): Field<number> {
-  return checked(`a value is not a whole number from ${min} to ${max}`, (raw) => Number.isInteger(raw) && (raw as number) >= min && (raw as number) <= max);
+  return checked(
+    `a value is not a whole number from ${min} to ${max}`,
+    (raw) => Number.isInteger(raw) && (raw as number) >= min && (raw as number) <= max,
+  );
 }
 
 export const count = integer(0, Number.MAX_SAFE_INTEGER);

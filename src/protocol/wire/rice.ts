@@ -52,7 +52,7 @@ function decode(packed: Uint8Array): Float64Array {
   insist(packed.length > 0 && k <= MAX_PARAMETER, 'a quantized price has a broken header');
   const end = packed.length * 8;
   const codes: number[] = [];
-  for (let at = PARAMETER_BITS; ; ) {
+  for (let at = PARAMETER_BITS; ;) {
     let folded = 0;
     for (; at < end && packed[at >> 3] & (0x80 >> (at & 7)); at++) folded++;
     if (at === end) return new Float64Array(codes);

@@ -36,7 +36,10 @@ export function convexCurve(given: Point[], at: Path): Point[] {
   const fall = (index: number): number => slope(points[index - 1], points[index]) - slope(points[index], points[index + 1]);
   const worst = points.reduce((best, _, index) => (dented[index] && fall(index) > fall(best) ? index : best), dented.indexOf(true));
   const [before, after] = [worst - 1, worst].map((index) => Number(slope(points[index], points[index + 1]).toPrecision(6)));
-  return fail([...at, worst], `the slope falls from ${before} to ${after} at x = ${points[worst][0]}, so the cost is not convex; slopes must not fall`);
+  return fail(
+    [...at, worst],
+    `the slope falls from ${before} to ${after} at x = ${points[worst][0]}, so the cost is not convex; slopes must not fall`,
+  );
 }
 
 /** How far above a segment of a given slope rounding could have put a point. */

@@ -92,8 +92,14 @@ class JsonWalk {
 
   private expected(what: string): never {
     const rest = this.text.slice(this.offset, this.offset + 20);
-    const hint = /^(\/[/*]|#)/.test(rest) ? '; JSON has no comments, but YAML does' : /^-?Inf/i.test(rest) ? '; for no limit, write null' : '';
-    return this.fail(`is not valid JSON: expected ${what}, but found ${rest === '' ? 'the end of the file' : quote(rest.split('\n')[0] || '\n')}${hint}`);
+    const hint = /^(\/[/*]|#)/.test(rest)
+      ? '; JSON has no comments, but YAML does'
+      : /^-?Inf/i.test(rest)
+        ? '; for no limit, write null'
+        : '';
+    return this.fail(
+      `is not valid JSON: expected ${what}, but found ${rest === '' ? 'the end of the file' : quote(rest.split('\n')[0] || '\n')}${hint}`,
+    );
   }
 
   private fail(detail: string): never {

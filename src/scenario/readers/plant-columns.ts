@@ -40,7 +40,9 @@ export function findColumns({ source, header, rows }: Table, warn?: Warn): Colum
     if (earlier === undefined || rank(column) < rank(earlier)) columns[field] = column;
   });
   if (columns.a === undefined && columns.b === undefined) {
-    refuse('found no header with a cost column; the header should name the columns id, a, b, c, min, max and demand, for the cost a x² + b x + c');
+    refuse(
+      'found no header with a cost column; the header should name the columns id, a, b, c, min, max and demand, for the cost a x² + b x + c',
+    );
   }
 
   const used = new Set(Object.values(columns));
@@ -51,7 +53,11 @@ export function findColumns({ source, header, rows }: Table, warn?: Warn): Colum
     // An unnamed first column is a row number, as data frames write it.
     if (headings[column] === '' && column > 0) refuse(`column ${column + 1} has values but no heading; name it or remove it`);
     const words = headings[column].toLowerCase().split(/[^\p{L}\p{N}]+/u);
-    const meant = missing.find((field) => field !== 'id' && HEADINGS[field].some((name) => words.includes(name) || (name.length > 2 && (key.startsWith(name) || nearest(key, [name])))));
+    const meant = missing.find(
+      (field) =>
+        field !== 'id' &&
+        HEADINGS[field].some((name) => words.includes(name) || (name.length > 2 && (key.startsWith(name) || nearest(key, [name])))),
+    );
     if (meant) refuse(`the column ${quote(headings[column])} is unknown; did you mean "${meant}"? If not, remove it`);
   }
   if (ignored.length > 0) warn?.(`${source}: ignoring the columns ${listed(ignored.map((column) => quote(headings[column])))}`);

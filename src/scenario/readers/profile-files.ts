@@ -38,7 +38,9 @@ export class ProfileFiles {
     try {
       const { profile, numbers } = this.open(resolve(this.baseDir, file));
       const columns = chooseColumns(profile, column, id, dimension);
-      return profile.table.rows.map((row) => (columns.length === 1 ? numbers.required(row, columns[0]) : columns.map((index) => numbers.required(row, index))));
+      return profile.table.rows.map((row) =>
+        columns.length === 1 ? numbers.required(row, columns[0]) : columns.map((index) => numbers.required(row, index)),
+      );
     } catch (error) {
       if (error instanceof InputError) fail(at, error.message);
       throw error;
@@ -61,7 +63,8 @@ function chooseColumns(profile: ProfileTable, name: string | undefined, id: stri
   const own = profile.column(id) ?? profile.column('demand');
   if (own !== undefined) return [own];
   if (profile.column('factor') !== undefined) refuse('holds factors, not demands; give it with --profile to scale every demand');
-  if (dataColumns.length === 1 && looksNumeric(table.header.cells[dataColumns[0]])) refuse('has no header; add one that names the column "demand"');
+  if (dataColumns.length === 1 && looksNumeric(table.header.cells[dataColumns[0]]))
+    refuse('has no header; add one that names the column "demand"');
   if (dataColumns.length === 1 || dataColumns.length === dimension) return dataColumns;
   return refuse(`has ${dataColumns.length} columns of data, and none is headed "demand" or ${quote(id)}; choose one with {file, column}`);
 }

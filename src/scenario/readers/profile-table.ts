@@ -4,10 +4,15 @@ import type { TextOptions } from './options.js';
 import { headingKey, isSummary, parseTable, type Row, type Table } from './table.js';
 import { readText } from './text.js';
 
-const TIME_HEADING = /^(t|time|timestamp|date|datetime|day|hour|minute|second|quarter|quarterhour|period|step|timestep|interval|slot|index|start|end)s?(utc)?$/;
+const TIME_HEADING =
+  /^(t|time|timestamp|date|datetime|day|hour|minute|second|quarter|quarterhour|period|step|timestep|interval|slot|index|start|end)s?(utc)?$/;
 
 /** Ids are free text, so unlike other headings they keep their brackets and punctuation. */
-const nameKey = (name: string): string => name.normalize('NFKC').toLowerCase().replace(/[\s_-]/g, '');
+const nameKey = (name: string): string =>
+  name
+    .normalize('NFKC')
+    .toLowerCase()
+    .replace(/[\s_-]/g, '');
 
 /** A table with a row per period, whose columns are found by name. */
 export class ProfileTable {
@@ -57,7 +62,8 @@ export class ProfileTable {
     const loose = this.byName.get(nameKey(name)) ?? [];
     const exact = loose.filter((column) => header.cells[column] === name);
     const [column, rival] = exact.length > 0 ? exact : loose;
-    if (rival !== undefined) failAtLine(source, header.line, `columns ${column + 1} and ${rival + 1} are both headed ${quote(name)}; keep one`);
+    if (rival !== undefined)
+      failAtLine(source, header.line, `columns ${column + 1} and ${rival + 1} are both headed ${quote(name)}; keep one`);
     return column;
   }
 

@@ -61,7 +61,7 @@ export class TableNumbers {
       this.fail(row, column, `${quote(row.cells[column])} is not a number; ${cure}`);
     }
     // Where commas separate the cells, a point is a decimal point unless the table shows otherwise.
-    if (this.mark !== undefined || !cell.includes(',') && (this.table.separator === ',' || !cell.includes('.'))) return value;
+    if (this.mark !== undefined || (!cell.includes(',') && (this.table.separator === ',' || !cell.includes('.')))) return value;
     const other = numberIn(cell, ',');
     return this.fail(row, column, `${quote(cell)} could be ${value} or ${other}; say which with --decimal point or --decimal comma`);
   }

@@ -30,7 +30,11 @@ class TooManyRows extends Error {}
 
 /** A heading without its letter case, spacing, punctuation or bracketed unit. */
 export function headingKey(heading: string): string {
-  return heading.normalize('NFKC').toLowerCase().replace(/\([^()]*\)|\[[^[\]]*\]/g, '').replace(/[^\p{L}\p{N}]/gu, '');
+  return heading
+    .normalize('NFKC')
+    .toLowerCase()
+    .replace(/\([^()]*\)|\[[^[\]]*\]/g, '')
+    .replace(/[^\p{L}\p{N}]/gu, '');
 }
 
 export function looksNumeric(cell: string): boolean {
@@ -44,14 +48,20 @@ export function isSummary(label: string): boolean {
 
 /** The header is the row with most headings that `isKnown`; if there are none, the first row, unless that holds a number. */
 export function parseTable(text: string, source: string, isKnown: (heading: string) => boolean, mostRows = Infinity): Table {
-  if (lineAt(text, text.length - 1) > LIMITS.tableLines) failAtLine(source, undefined, `has more lines than the limit of ${grouped(LIMITS.tableLines)}`);
+  if (lineAt(text, text.length - 1) > LIMITS.tableLines)
+    failAtLine(source, undefined, `has more lines than the limit of ${grouped(LIMITS.tableLines)}`);
   const declared = /^"?sep=(.)"?[,;\t]*\n/i.exec(text);
   const body = declared ? text.slice(declared[0].length - 1) : text;
   const top = body.slice(0, SEARCHED_CHARACTERS);
   const { separator, headerLine } = findHeader(top, declared ? [declared[1]] : SEPARATORS, isKnown);
 
   const stray = firstRows(top, separator).find(({ line, cells }) => line < headerLine && cells.filter(looksNumeric).length > 1);
-  if (stray) failAtLine(source, stray.line, `looks like data, but stands above the header on line ${headerLine}; keep one table to a file, with its header first`);
+  if (stray)
+    failAtLine(
+      source,
+      stray.line,
+      `looks like data, but stands above the header on line ${headerLine}; keep one table to a file, with its header first`,
+    );
 
   const rows: Row[] = [];
   try {
@@ -61,7 +71,11 @@ export function parseTable(text: string, source: string, isKnown: (heading: stri
     if (error instanceof TooManyRows) failAtLine(source, undefined, `has more rows than the limit of ${grouped(mostRows)}`);
     const { code, lines } = error as { code?: string; lines?: number };
     const unclosed = code === 'CSV_QUOTE_NOT_CLOSED';
-    failAtLine(source, unclosed ? undefined : lines, unclosed ? 'a double quote is opened and never closed; close it' : `is not a valid table: ${messageOf(error)}`);
+    failAtLine(
+      source,
+      unclosed ? undefined : lines,
+      unclosed ? 'a double quote is opened and never closed; close it' : `is not a valid table: ${messageOf(error)}`,
+    );
   }
   if (rows.length === 0) failAtLine(source, undefined, 'has no rows');
 
@@ -131,7 +145,13 @@ function splitRows(text: string, separator: string, rows: Row[], most: number): 
 
 /** Line breaks and no-break spaces in a cell become plain spaces. */
 function cleanCell(cell: string): string {
-  const text = /[^ -~]/.test(cell) ? cell.replace(/[\u200B\u2060\uFEFF]/g, '').replace(/\s+/g, ' ').normalize('NFC').trim() : cell.trim();
+  const text = /[^ -~]/.test(cell)
+    ? cell
+        .replace(/[\u200B\u2060\uFEFF]/g, '')
+        .replace(/\s+/g, ' ')
+        .normalize('NFC')
+        .trim()
+    : cell.trim();
   // A space after the closing quote leaves the quotes in place.
   return /^"[^"]*"$/.test(text) ? text.slice(1, -1).trim() : text;
 }
@@ -140,11 +160,16 @@ function cleanCell(cell: string): string {
 function fitRow({ line, cells }: Row, width: number, separator: string, source: string): void {
   const extra = cells.slice(width).find((cell) => cell !== '');
   if (extra !== undefined) {
-    const cure = separator === ',' ? 'put quotes around any cell that holds a comma, such as a decimal comma' : 'give every column a heading';
+    const cure =
+      separator === ',' ? 'put quotes around any cell that holds a comma, such as a decimal comma' : 'give every column a heading';
     failAtLine(source, line, `has more cells than the header's ${width}, with ${quote(extra)} left over; ${cure}`);
   }
   if (cells.length < width) {
-    failAtLine(source, line, `the row that starts ${quote(cells[0])} has ${cells.length} of the header's ${width} cells; complete it (cells may be empty) or remove it`);
+    failAtLine(
+      source,
+      line,
+      `the row that starts ${quote(cells[0])} has ${cells.length} of the header's ${width} cells; complete it (cells may be empty) or remove it`,
+    );
   }
   cells.length = width;
 }

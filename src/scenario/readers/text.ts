@@ -31,7 +31,8 @@ export function readText(path: string, options: DecodeOptions = {}, maxBytes: nu
   try {
     const stats = statSync(path);
     if (!stats.isFile()) throw new Error(stats.isDirectory() ? 'it is a folder; name a file in it' : 'it is not a regular file');
-    if (stats.size > maxBytes) throw new Error(`it has ${Math.ceil(stats.size / 2 ** 20)} MiB, and the limit for its format is ${maxBytes / 2 ** 20} MiB`);
+    if (stats.size > maxBytes)
+      throw new Error(`it has ${Math.ceil(stats.size / 2 ** 20)} MiB, and the limit for its format is ${maxBytes / 2 ** 20} MiB`);
     bytes = readFileSync(path);
   } catch (error) {
     const missing = (error as NodeJS.ErrnoException).code === 'ENOENT';
@@ -44,9 +45,12 @@ export function readText(path: string, options: DecodeOptions = {}, maxBytes: nu
 export function decodeText(bytes: Buffer, source: string, options: DecodeOptions = {}): string {
   const start = bytes.toString('hex', 0, 4);
   if (WORKBOOK.test(start)) failAtLine(source, undefined, 'is a workbook or an archive, not text; save the sheet as CSV');
-  const encoding = MARKS.find(([hex]) => start.startsWith(hex))?.[1] ?? wideEncoding(bytes) ?? options.encoding ?? (isUtf8(bytes) ? 'utf-8' : undefined);
+  const encoding =
+    MARKS.find(([hex]) => start.startsWith(hex))?.[1] ?? wideEncoding(bytes) ?? options.encoding ?? (isUtf8(bytes) ? 'utf-8' : undefined);
 
-  let text = (encoding ? decode(bytes, encoding, source) : decodeAs('windows-1252', bytes)).replace(/^\uFEFF+/, '').replace(/\r\r?\n|\r/g, '\n');
+  let text = (encoding ? decode(bytes, encoding, source) : decodeAs('windows-1252', bytes))
+    .replace(/^\uFEFF+/, '')
+    .replace(/\r\r?\n|\r/g, '\n');
   // DOS programs end a file with Ctrl-Z.
   if (text.endsWith('\x1a')) text = text.slice(0, -1);
   if (text.includes('\0')) failAtLine(source, lineAt(text, text.indexOf('\0')), 'holds binary data; save the file as UTF-8 text');
@@ -76,7 +80,9 @@ function decode(bytes: Buffer, encoding: string, source: string): string {
     return encoding.startsWith('utf-32') ? decodeUtf32(bytes, encoding.endsWith('be')) : decodeAs(encoding, bytes);
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === 'ERR_ENCODING_NOT_SUPPORTED') {
-      throw new InputError(`--encoding: ${quote(encoding)} is unknown; use a name such as utf-8, windows-1250, windows-1251 or shift_jis`, { cause: error });
+      throw new InputError(`--encoding: ${quote(encoding)} is unknown; use a name such as utf-8, windows-1250, windows-1251 or shift_jis`, {
+        cause: error,
+      });
     }
     return failAtLine(source, undefined, `is not valid ${encoding} text; save it again as UTF-8`);
   }
@@ -90,18 +96,26 @@ function decodeAs(encoding: string, bytes: Buffer): string {
 
 function decodeUtf32(bytes: Buffer, bigEndian: boolean): string {
   let text = '';
-  for (let offset = 0; offset < bytes.length; offset += 4) text += String.fromCodePoint(bigEndian ? bytes.readUInt32BE(offset) : bytes.readUInt32LE(offset));
+  for (let offset = 0; offset < bytes.length; offset += 4)
+    text += String.fromCodePoint(bigEndian ? bytes.readUInt32BE(offset) : bytes.readUInt32LE(offset));
   return text;
 }
 
 /** Nothing in a file names its code page. Western text is taken with a warning, and anything else is refused. */
 function questionCodePage(bytes: Buffer, text: string, source: string, { warn }: TextOptions): void {
   const wordAt = (offset: number): string =>
-    quote(text.slice(Math.max(0, offset - 20), offset).split(/[\n\t,;"]/).at(-1) + text.slice(offset, offset + 20).split(/[\n\t,;"]/)[0]);
+    quote(
+      text
+        .slice(Math.max(0, offset - 20), offset)
+        .split(/[\n\t,;"]/)
+        .at(-1) + text.slice(offset, offset + 20).split(/[\n\t,;"]/)[0],
+    );
   const cure = 'save the file as UTF-8, or name its code page, as in --encoding windows-1250';
   const mixed = /[^\0-\x7f\uFFFD]/.test(bytes.toString('utf8'));
   const odd = mixed ? Math.max(text.search(/[ÂÃ][^\0-\x7f]/), text.search(NOT_WESTERN)) : text.search(NOT_WESTERN);
   if (odd >= 0) failAtLine(source, lineAt(text, odd), `the file is not UTF-8, and as Windows-1252 it would read ${wordAt(odd)}; ${cure}`);
   const first = text.search(/[^\0-\x7f]/);
-  warn?.(`${source}, line ${lineAt(text, first)}: the file is not UTF-8, so it is read as Windows-1252, giving ${wordAt(first)}; if that is wrong, ${cure}`);
+  warn?.(
+    `${source}, line ${lineAt(text, first)}: the file is not UTF-8, so it is read as Windows-1252, giving ${wordAt(first)}; if that is wrong, ${cure}`,
+  );
 }

@@ -14,14 +14,16 @@ const CURES: Record<string, string> = {
 export function readYaml(text: string, source: string): { data: unknown; lineOf: (path: Path) => number | undefined } {
   checkInlineNesting(text, source);
   const lineCounter = new LineCounter();
-  const lineOfNode = (node: unknown): number | undefined => (isNode(node) && node.range ? lineCounter.linePos(node.range[0]).line : undefined);
+  const lineOfNode = (node: unknown): number | undefined =>
+    isNode(node) && node.range ? lineCounter.linePos(node.range[0]).line : undefined;
   const document = parseDocument(text, { lineCounter, merge: true, prettyErrors: false, stringKeys: true, uniqueKeys: false });
   // A warning is a tag that would be dropped, which may change what a value means.
   const [problem] = [...document.errors, ...document.warnings];
   if (problem) failAtLine(source, lineCounter.linePos(problem.pos[0]).line, CURES[problem.code] ?? `is not valid YAML: ${problem.message}`);
   expandAliases(document.contents, (node, detail) => failAtLine(source, lineOfNode(node), detail));
 
-  const lineOf = (path: Path): number | undefined => lineOfNode(document.getIn(path, true)) ?? (path.length > 0 ? lineOf(path.slice(0, -1)) : undefined);
+  const lineOf = (path: Path): number | undefined =>
+    lineOfNode(document.getIn(path, true)) ?? (path.length > 0 ? lineOf(path.slice(0, -1)) : undefined);
   try {
     return { data: document.toJS(), lineOf };
   } catch (error) {
@@ -51,7 +53,8 @@ function expandAliases(root: unknown, refuse: (node: unknown, detail: string) =>
   let size = 0;
   const expand = (node: unknown, depth: number): unknown => {
     if (isAlias(node)) {
-      const anchor = anchors.get(node.source) ?? refuse(node, `no anchor ${quote(node.source)} is complete before this alias; define it above`);
+      const anchor =
+        anchors.get(node.source) ?? refuse(node, `no anchor ${quote(node.source)} is complete before this alias; define it above`);
       size += anchor.size;
       if (size > LIMITS.values) refuse(node, `its aliases expand to more than ${grouped(LIMITS.values)} values`);
       return anchor.node;

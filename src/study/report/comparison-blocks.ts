@@ -25,7 +25,11 @@ export function bytesFigure(caption: string, y: Axis, curves: readonly ErrorCurv
     name: 'error-by-bytes',
     title: '9. Error against bytes',
     caption: `${caption} Bytes are computed, with the set-up and without the final collection of results.${thinningNote(curves)}`,
-    chart: lineChart(x, y, curves.map((curve) => ({ ...curve, points: curve.points.map(({ bytes, value }) => [bytes, value] as const) }))),
+    chart: lineChart(
+      x,
+      y,
+      curves.map((curve) => ({ ...curve, points: curve.points.map(({ bytes, value }) => [bytes, value] as const) })),
+    ),
     data: [['series', 'round', 'bytes', y.label], ...rows],
   };
 }
@@ -45,7 +49,10 @@ function comparisonFigures({ rows, target, seeds }: Comparison): Figure[] {
   const hasBoth = ['quantized', 'lookahead'].every((id) => curves.some(({ name }) => name === id));
   const overlap = hasBoth ? ' Lookahead changes no iterate, so it lies on + quantized.' : '';
   const text = { name: 'error-by-method', title: '8. Error by method', caption: caption + overlap };
-  return [curveFigure(text, y, [...curves, levelCurve('target', target, lastRound)], { ...ROUNDS, max: lastRound }), bytesFigure(caption, y, curves)];
+  return [
+    curveFigure(text, y, [...curves, levelCurve('target', target, lastRound)], { ...ROUNDS, max: lastRound }),
+    bytesFigure(caption, y, curves),
+  ];
 }
 
 export function comparisonBlocks(comparison: Comparison, prefix = ''): Markup {

@@ -24,12 +24,24 @@ export function curveFigure(text: Pick<Figure, 'name' | 'title' | 'caption'>, y:
   return {
     ...text,
     caption: text.caption + thinningNote(curves),
-    chart: lineChart(x, y, curves.map((curve) => ({ ...curve, points: curve.points.map(({ round, value }) => [round, value] as const) }))),
+    chart: lineChart(
+      x,
+      y,
+      curves.map((curve) => ({ ...curve, points: curve.points.map(({ round, value }) => [round, value] as const) })),
+    ),
     data: [['series', 'round', y.label], ...rows],
   };
 }
 
 /** A level to read the curves against. */
 export function levelCurve(label: string, value: number, lastRound: number): Curve {
-  return { label, colour: 'ink', dash: 2, points: [{ round: 0, value }, { round: lastRound, value }] };
+  return {
+    label,
+    colour: 'ink',
+    dash: 2,
+    points: [
+      { round: 0, value },
+      { round: lastRound, value },
+    ],
+  };
 }

@@ -33,10 +33,17 @@ export function graphChart(ids: readonly string[], graphs: readonly (readonly Li
       return label(x, y, shortened(id, Math.max(3, Math.min(MAX_NAME, Math.floor(room / 6)))), anchor, 11);
     });
     const chords = links.map(([a, b]) => `M${at(a).join(' ')}L${at(b).join(' ')}`);
-    const dots = new Set(ids.map((_, agent) => `M${at(agent).map(ids.length > 500 ? Math.round : Number).join(' ')}h0`));
+    const dots = new Set(
+      ids.map(
+        (_, agent) =>
+          `M${at(agent)
+            .map(ids.length > 500 ? Math.round : Number)
+            .join(' ')}h0`,
+      ),
+    );
     return [
-      html`<path ${stroke('faint')} stroke-width="${links.length > 200 ? 0.4 : 1.2}" d="${chords}"/>`,
-      html`<path ${stroke(0)} stroke-width="${dot}" stroke-linecap="round" d="${[...dots]}"/>`,
+      html`<path ${stroke('faint')} stroke-width="${links.length > 200 ? 0.4 : 1.2}" d="${chords}" />`,
+      html`<path ${stroke(0)} stroke-width="${dot}" stroke-linecap="round" d="${[...dots]}" />`,
       names,
       graphs.length > 1 && label(centreX, centreY + side / 2 + 6, `graph ${graph + 1}`),
     ];

@@ -61,8 +61,10 @@ async function comparisonSection({ scenario, result, own }: Replay, wanted: bool
   const rounds = result.periods?.[0]?.rounds ?? result.rounds;
   if (!wanted) return without('The comparison was left out on request.');
   if (!(await comparisonTruth(scenario))) return without('The problem has no optimum, so there is no true error at which to compare.');
-  if (result.status === 'partitioned') return without('No method reaches the optimum over a network that stays split, so none is compared.');
-  if (rounds > roundsFor(COMPARISON_WORK, scenario)) return without('This run is too large to repeat in every mode here; `allot compare` does.');
+  if (result.status === 'partitioned')
+    return without('No method reaches the optimum over a network that stays split, so none is compared.');
+  if (rounds > roundsFor(COMPARISON_WORK, scenario))
+    return without('This run is too large to repeat in every mode here; `allot compare` does.');
 
   const sweeps = rounds <= roundsFor(SWEEP_WORK, scenario);
   const target = Math.max(scenario.stop.tolerance, SMALLEST_TARGET);
@@ -71,10 +73,18 @@ async function comparisonSection({ scenario, result, own }: Replay, wanted: bool
   const unlimited = { ...scenario, stop: { ...scenario.stop, maxRounds: Infinity } };
   const comparison = await compareModes({ scenarios: [unlimited], changes: [] }, { target, modes, work: 2 * COMPARISON_WORK });
   const omitted = sweeps ? '' : ' The rows that need a sweep of the step are left to `allot compare`, for their time.';
-  return section(heading, paragraph(`The same scenario, simulated to a true error of ${targetText(target)}.${omitted}`), comparisonBlocks(comparison));
+  return section(
+    heading,
+    paragraph(`The same scenario, simulated to a true error of ${targetText(target)}.${omitted}`),
+    comparisonBlocks(comparison),
+  );
 }
 
-export async function runReport(scenario: Scenario, recorded: Result, { maxRounds, compare = true }: ReportOptions = {}): Promise<RunReport> {
+export async function runReport(
+  scenario: Scenario,
+  recorded: Result,
+  { maxRounds, compare = true }: ReportOptions = {},
+): Promise<RunReport> {
   const replayed = await replay(scenario, recorded, maxRounds);
   const [verdict, check] = replayCheck(recorded, replayed);
   const where = recorded.accounting === 'measured' ? 'on real processes' : 'in the simulator';
@@ -98,5 +108,8 @@ export async function scenarioBlocks(scenario: Scenario, prefix = ''): Promise<M
 export async function comparisonReport(scenario: Scenario, comparison: Comparison): Promise<string> {
   const { name, agents, method, target, accounting } = comparison;
   const lead = `${plural(agents, 'agent')} and the ${method} method, to a true error of ${targetText(target)}. Bytes in the table are ${accounting}.`;
-  return page(name, lead, [section('Modes and methods', comparisonBlocks(comparison)), section('Round by round', await scenarioBlocks(scenario))]);
+  return page(name, lead, [
+    section('Modes and methods', comparisonBlocks(comparison)),
+    section('Round by round', await scenarioBlocks(scenario)),
+  ]);
 }

@@ -15,7 +15,8 @@ const MAX_LINKS = 1500;
 /** Below this share of its start, a threshold is under the rounding of any price. */
 const SMALLEST_ETA = 1e-16;
 
-const someOf = (shown: number, all: number, noun: string): string => (shown < all ? `${grouped(shown)} of ${plural(all, noun)}` : plural(all, noun));
+const someOf = (shown: number, all: number, noun: string): string =>
+  shown < all ? `${grouped(shown)} of ${plural(all, noun)}` : plural(all, noun);
 
 function graphsFigure({ agents, topology, faults }: Scenario): Figure {
   const ids = agents.map(({ id }) => id);
@@ -27,13 +28,17 @@ function graphsFigure({ agents, topology, faults }: Scenario): Figure {
     title: '1. Communication graphs',
     caption: `${someOf(graphs.length, topology.graphs.length, 'graph')} on ${plural(ids.length, 'agent')}, with ${links}.`,
     chart: graphChart(ids, graphs),
-    data: [['graph', 'from', 'to', 'weight'], ...graphs.flatMap((shown, graph) => shown.map(([a, b, weight]) => [graph + 1, ids[a], ids[b], weight]))],
+    data: [
+      ['graph', 'from', 'to', 'weight'],
+      ...graphs.flatMap((shown, graph) => shown.map(([a, b, weight]) => [graph + 1, ids[a], ids[b], weight])),
+    ],
   };
 }
 
 function switchingFigure({ scenario, own }: Replay): Figure {
   const count = scenario.topology.graphs.length;
-  const span = own.switching.length <= own.lastRound ? `, for the first ${own.switching.length} of ${grouped(own.lastRound + 1)} rounds` : '';
+  const span =
+    own.switching.length <= own.lastRound ? `, for the first ${own.switching.length} of ${grouped(own.lastRound + 1)} rounds` : '';
   const caption = count === 1 ? 'There is one graph, so nothing switches.' : `The graph in use${span}.`;
   const curves = [{ points: own.switching, colour: 0, stepped: true }];
   const axis = { label: 'graph', whole: true, min: 0.5, max: count + 0.5 };
@@ -57,7 +62,8 @@ function statesFigure({ scenario: { agents, dimension }, own }: Replay): Figure 
   );
   const shown = own.agents[0].coordinates.length;
   const spread = own.agents.length < agents.length ? ', spread from the smallest final allocation to the largest' : '';
-  const which = dimension > 1 ? ` Coordinates 1 to ${shown} of ${dimension}, drawn ${['solid', 'dashed', 'dotted'].slice(0, shown).join(', ')}.` : '';
+  const which =
+    dimension > 1 ? ` Coordinates 1 to ${shown} of ${dimension}, drawn ${['solid', 'dashed', 'dotted'].slice(0, shown).join(', ')}.` : '';
   const caption = `${someOf(own.agents.length, agents.length, 'agent')}${spread}.${which}`;
   return curveFigure({ name: 'states', title: '4. Allocations X(k)', caption }, { label: 'allocation' }, curves);
 }
@@ -66,7 +72,9 @@ function costFigure({ scenario, own }: Replay): Figure {
   const optimal = own.optimalCost.points;
   const undercuts = own.cost.points.some(({ value }) => value < Math.min(...optimal.map((point) => point.value)) - 1e-6 * Math.abs(value));
   const what = scenario.agents[0].cost.type === 'disagreement' ? "H(X), on each round's graph." : "The sum of the agents' costs.";
-  const caption = what + (optimal.length === 0 ? ' The problem has no optimum.' : undercuts ? ' It can lie below the optimum while demand is unmet.' : '');
+  const caption =
+    what +
+    (optimal.length === 0 ? ' The problem has no optimum.' : undercuts ? ' It can lie below the optimum while demand is unmet.' : '');
   const reference: Curve[] = optimal.length > 0 ? [{ label: 'central optimum', colour: 'ink', dash: 2, points: optimal }] : [];
   const swarm = { label: 'swarm', colour: 0, points: own.cost.points };
   return curveFigure({ name: 'cost', title: '5. Cost', caption }, { label: 'cost' }, [swarm, ...reference]);

@@ -19,17 +19,31 @@ const WARNINGS: Record<Exclude<Status, 'converged'>, [string, string]> = {
 
 const some = (items: readonly string[]): string =>
   items.slice(0, MAX_LISTED).join(', ') + (items.length > MAX_LISTED ? `, … (${grouped(items.length)})` : '');
-const numbers = (values: readonly number[]): string => some(values.map((value) => significant(value, values.length > 1 ? 4 : 7))) || 'unknown';
+const numbers = (values: readonly number[]): string =>
+  some(values.map((value) => significant(value, values.length > 1 ? 4 : 7))) || 'unknown';
 const terms = (pairs: [string, string | undefined][], wrap: (term: Markup) => Markup = (term) => term): Markup[] =>
-  pairs.flatMap(([name, value]) => (value ? [wrap(html`<dt>${name}</dt><dd>${value}</dd>`)] : []));
+  pairs.flatMap(([name, value]) =>
+    value
+      ? [
+          wrap(
+            html`<dt>${name}</dt>
+              <dd>${value}</dd>`,
+          ),
+        ]
+      : [],
+  );
 
 function foldedTable(noun: string, header: string[], rows: string[][]): Markup {
   const rest = rows.length > MAX_ROWS ? [['…', `${grouped(rows.length - MAX_ROWS)} more are in result.json`]] : [];
-  return html`<details><summary>${plural(rows.length, noun)}</summary>${tableBlock([header, ...rows.slice(0, MAX_ROWS), ...rest])}</details>`;
+  return html`<details>
+    <summary>${plural(rows.length, noun)}</summary>
+    ${tableBlock([header, ...rows.slice(0, MAX_ROWS), ...rest])}
+  </details>`;
 }
 
 function details({ algorithm, price, imbalance, shortfall, islands, left, periods, regroupings }: Result): [string, string | undefined][] {
-  const method = algorithm && `${algorithm.method}${isRival(algorithm.method) ? ' (a reconstruction)' : ''}, step ${significant(algorithm.step, 4)}`;
+  const method =
+    algorithm && `${algorithm.method}${isRival(algorithm.method) ? ' (a reconstruction)' : ''}, step ${significant(algorithm.step, 4)}`;
   const converged = periods?.filter(({ status }) => status === 'converged').length;
   return [
     ['Method', algorithm ? `${method}; ${algorithm.trigger}, ${algorithm.codec}, ${algorithm.sync}` : undefined],
@@ -49,16 +63,26 @@ export function runSummary(result: Result): Markup {
     ['Rounds', grouped(rounds)],
     ['Broadcasts', grouped(broadcasts)],
     [`Bytes, ${accounting}`, byteSize(bytes.total)],
-    ['Cost', Math.abs(cost) >= 1e3 && Math.abs(cost) < 1e9 ? cost.toLocaleString('en-US', { maximumSignificantDigits: 7 }) : significant(cost, 6)],
+    [
+      'Cost',
+      Math.abs(cost) >= 1e3 && Math.abs(cost) < 1e9 ? cost.toLocaleString('en-US', { maximumSignificantDigits: 7 }) : significant(cost, 6),
+    ],
     ['Time to solve', `${seconds.solve.toFixed(2)} s`],
   ];
   const classes = ['total' as const, ...TRAFFIC_CLASSES];
   const trafficRows = Object.entries({ bytes, frames }).map(([unit, counts]) => [unit, ...classes.map((name) => grouped(counts[name]))]);
   const agentRows = agents.map((agent) => [agent.id, numbers(agent.allocation), grouped(agent.broadcasts), grouped(agent.bytes.total)]);
-  const periodRows = periods?.map((period, p) => [`${p + 1}`, period.status, grouped(period.rounds), numbers([period.cost]), numbers(period.price)]);
+  const periodRows = periods?.map((period, p) => [
+    `${p + 1}`,
+    period.status,
+    grouped(period.rounds),
+    numbers([period.cost]),
+    numbers(period.price),
+  ]);
   return html`${[
     status !== 'converged' && notice('warning', ...WARNINGS[status]),
-    html`<dl class="tiles">${terms(tiles, (term) => html`<div>${term}</div>`)}</dl><dl class="facts">${terms(details(result))}</dl>`,
+    html`<dl class="tiles">${terms(tiles, (term) => html`<div>${term}</div>`)}</dl>
+      <dl class="facts">${terms(details(result))}</dl>`,
     tableBlock([[accounting, ...classes], ...trafficRows]),
     foldedTable('agent', ['agent', 'allocation', 'broadcasts', 'bytes sent'], agentRows),
     periodRows && foldedTable('period', ['period', 'status', 'last round', 'cost', 'price'], periodRows),

@@ -45,7 +45,9 @@ function logTicks(low: number, high: number, format: Axis['format']): Scale['tic
   const powers = multiples(low, high, Math.max(1, Math.ceil((high - low) / (MAX_TICKS + 1))));
   if (high - low >= 2) return powers.map((power) => ({ value: 10 ** power, text: format?.(10 ** power) ?? `10${superscript(power)}` }));
   const between = multiples(Math.floor(low), high, 1).flatMap((power) => [1, 2, 5].map((digit) => Number(`${digit}e${power}`)));
-  return between.filter((value) => value >= 10 ** low && value <= 10 ** high).map((value) => ({ value, text: (format ?? plainNumber)(value) }));
+  return between
+    .filter((value) => value >= 10 ** low && value <= 10 ** high)
+    .map((value) => ({ value, text: (format ?? plainNumber)(value) }));
 }
 
 export function scaleOf({ log, whole, min, max, format }: Axis, values: readonly number[], margin = 0): Scale {
@@ -59,5 +61,8 @@ export function scaleOf({ log, whole, min, max, format }: Axis, values: readonly
 
   const linear = (): Scale['ticks'] =>
     multiples(low, high, Math.max(whole ? 1 : 0, roundStep(high - low))).map((value) => ({ value, text: (format ?? plainNumber)(value) }));
-  return { share: (value) => clamp((place(value) - low) / (high - low), -OVERSHOOT, OVERSHOOT), ticks: log ? logTicks(low, high, format) : linear() };
+  return {
+    share: (value) => clamp((place(value) - low) / (high - low), -OVERSHOOT, OVERSHOOT),
+    ticks: log ? logTicks(low, high, format) : linear(),
+  };
 }

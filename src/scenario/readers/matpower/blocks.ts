@@ -9,7 +9,8 @@ interface Block {
   taken: Reach;
 }
 
-export const BLOCK_KEYWORD = /^(if|elseif|else|for|parfor|while|switch|case|otherwise|try|catch|end(?:if|for|while|switch|function|_try_catch)?)\b/;
+export const BLOCK_KEYWORD =
+  /^(if|elseif|else|for|parfor|while|switch|case|otherwise|try|catch|end(?:if|for|while|switch|function|_try_catch)?)\b/;
 
 export class Blocks {
   readonly open: Block[] = [];

@@ -24,7 +24,9 @@ export function branchGraph(busOf: number[], branches: Pair[]): { links: Pair[];
     degree[b]++;
   };
   // A hub keeps its first children, and the others hang from their siblings, two to each.
-  children.forEach((siblings, parent) => siblings.forEach((child, rank) => link(rank < OWN_CHILDREN ? parent : siblings[(rank - OWN_CHILDREN) >> 1], child)));
+  children.forEach((siblings, parent) =>
+    siblings.forEach((child, rank) => link(rank < OWN_CHILDREN ? parent : siblings[(rank - OWN_CHILDREN) >> 1], child)),
+  );
   for (const [a, b] of candidates) if (degree[a] < MOST_DEGREE && degree[b] < MOST_DEGREE) link(a, b);
   return { links: [...links.values()], islands };
 }

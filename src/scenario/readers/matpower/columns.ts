@@ -23,7 +23,13 @@ const from = (first: number, names: string): [string, number][] => names.split('
 
 /** What each of MATPOWER's index functions returns, in order, under the usual names. */
 export const INDEX_FUNCTIONS = new Map([
-  ['idx_bus', [...from(1, 'PQ PV REF NONE'), ...from(1, 'BUS_I BUS_TYPE PD QD GS BS BUS_AREA VM VA BASE_KV ZONE VMAX VMIN LAM_P LAM_Q MU_VMAX MU_VMIN')]],
+  [
+    'idx_bus',
+    [
+      ...from(1, 'PQ PV REF NONE'),
+      ...from(1, 'BUS_I BUS_TYPE PD QD GS BS BUS_AREA VM VA BASE_KV ZONE VMAX VMIN LAM_P LAM_Q MU_VMAX MU_VMIN'),
+    ],
+  ],
   [
     'idx_gen',
     [

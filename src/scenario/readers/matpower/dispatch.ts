@@ -23,14 +23,20 @@ interface Generator {
   costRow: MatrixRow;
 }
 
-export function readCase(text: string, source: string, options: ReadOptions): { data: ScenarioInput; lineOf: (path: Path) => number | undefined } {
+export function readCase(
+  text: string,
+  source: string,
+  options: ReadOptions,
+): { data: ScenarioInput; lineOf: (path: Path) => number | undefined } {
   const followsBranches = options.topology === 'branches';
   const data = parseCase(text, source, followsBranches);
   const { connected, load } = readBuses(data, source);
   const all = readGenerators(data, connected, source);
   const generators = all.filter(({ bus }) => connected.get(bus));
-  if (generators.length === 0) failAtLine(source, undefined, 'has no generator in service; set the status (column 8 of mpc.gen) of at least one to 1');
-  if (generators.length > LIMITS.agents) failAtLine(source, undefined, `has ${grouped(generators.length)} generators in service, and the limit is ${grouped(LIMITS.agents)}`);
+  if (generators.length === 0)
+    failAtLine(source, undefined, 'has no generator in service; set the status (column 8 of mpc.gen) of at least one to 1');
+  if (generators.length > LIMITS.agents)
+    failAtLine(source, undefined, `has ${grouped(generators.length)} generators in service, and the limit is ${grouped(LIMITS.agents)}`);
 
   const shares = shareDemand(options.demand ?? load, generators);
   const agents = generators.map(({ id, min, max, costRow }, index): AgentInput => {
@@ -45,7 +51,10 @@ export function readCase(text: string, source: string, options: ReadOptions): { 
 
   const scenario: ScenarioInput = { version: 1, notes, agents };
   if (followsBranches) {
-    const { links, islands } = branchGraph(generators.map(({ bus }) => bus), readBranches(data, connected, source));
+    const { links, islands } = branchGraph(
+      generators.map(({ bus }) => bus),
+      readBranches(data, connected, source),
+    );
     scenario.topology = { graphs: [links.map(([a, b]): LinkInput => [generators[a].id, generators[b].id])] };
     if (islands > 1) notes.push(`The grid has ${islands} islands with generators; they are linked and dispatched as one.`);
   }
@@ -57,7 +66,10 @@ export function readCase(text: string, source: string, options: ReadOptions): { 
 function rowsOf({ matrices }: CaseData, name: MatrixName, width: number, source: string): MatrixRow[] {
   const rows = matrices[name];
   if (!rows?.length) {
-    const cure = name === 'gencost' ? 'it is a power-flow case, with no costs to minimise; add a cost row for each generator' : 'give a MATPOWER case of version 2';
+    const cure =
+      name === 'gencost'
+        ? 'it is a power-flow case, with no costs to minimise; add a cost row for each generator'
+        : 'give a MATPOWER case of version 2';
     failAtLine(source, undefined, `has no mpc.${name}; ${cure}`);
   }
   const found = rows[0].values.length - 1;
@@ -72,7 +84,8 @@ function readBuses(data: CaseData, source: string): { connected: Map<number, boo
   for (const { line, values } of rowsOf(data, 'bus', BUS.shunt, source)) {
     const number = values[BUS.number];
     const type = values[BUS.type];
-    if (!Number.isInteger(number) || connected.has(number)) failAtLine(source, line, `the bus number ${number} is repeated or not whole; give each bus its own`);
+    if (!Number.isInteger(number) || connected.has(number))
+      failAtLine(source, line, `the bus number ${number} is repeated or not whole; give each bus its own`);
     if (![1, 2, 3, ISOLATED].includes(type)) failAtLine(source, line, `bus ${number} has type ${type}; use 1, 2, 3 or 4`);
     connected.set(number, type !== ISOLATED);
     // A shunt conductance is given as the MW that it draws at nominal voltage.
@@ -88,13 +101,18 @@ function readGenerators(data: CaseData, buses: Map<number, boolean>, source: str
   const costs = rowsOf(data, 'gencost', GENCOST.count, source);
   // A second block of rows prices reactive power.
   if (costs.length !== rows.length && costs.length !== 2 * rows.length) {
-    failAtLine(source, costs[0].line, `mpc.gencost has ${costs.length} rows for ${rows.length} generators; give one for each, in the same order`);
+    failAtLine(
+      source,
+      costs[0].line,
+      `mpc.gencost has ${costs.length} rows for ${rows.length} generators; give one for each, in the same order`,
+    );
   }
   return rows.flatMap((row, index) => {
     const [bus, status, min, max] = [GEN.bus, GEN.status, GEN.min, GEN.max].map((column) => row.values[column]);
     if (status <= 0) return [];
     if ([status, min, max].some(Number.isNaN)) failAtLine(source, row.line, "a generator's status, Pmax and Pmin must be numbers, not NaN");
-    if (!buses.has(bus)) failAtLine(source, row.line, `this generator is on bus ${bus}, which mpc.bus does not have; add the bus or correct the number`);
+    if (!buses.has(bus))
+      failAtLine(source, row.line, `this generator is on bus ${bus}, which mpc.bus does not have; add the bus or correct the number`);
     return [{ id: `gen${index + 1}`, bus, min, max, row, costRow: costs[index] }];
   });
 }
@@ -103,7 +121,8 @@ function readBranches(data: CaseData, connected: Map<number, boolean>, source: s
   return rowsOf(data, 'branch', BRANCH.status, source).flatMap(({ line, values }) => {
     const ends: [number, number] = [values[BRANCH.from], values[BRANCH.to]];
     const unknown = ends.find((bus) => !connected.has(bus));
-    if (unknown !== undefined) failAtLine(source, line, `this branch ends at bus ${unknown}, which mpc.bus does not have; add the bus or correct the number`);
+    if (unknown !== undefined)
+      failAtLine(source, line, `this branch ends at bus ${unknown}, which mpc.bus does not have; add the bus or correct the number`);
     return values[BRANCH.status] > 0 && ends.every((bus) => connected.get(bus)) ? [ends] : [];
   });
 }

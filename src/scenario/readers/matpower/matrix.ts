@@ -37,7 +37,11 @@ export function parseMatrix(name: MatrixName, body: string, firstLine: number, s
   const uneven = rows.find(({ values }) => values.length !== rows[0].values.length);
   if (uneven) {
     const counts = `has ${uneven.values.length - 1} entries, but the one on line ${rows[0].line} has ${rows[0].values.length - 1}`;
-    failAtLine(source, uneven.line, `this row of mpc.${name} ${counts}; all rows need the same number${name === 'gencost' ? ', so pad with zeros' : ''}`);
+    failAtLine(
+      source,
+      uneven.line,
+      `this row of mpc.${name} ${counts}; all rows need the same number${name === 'gencost' ? ', so pad with zeros' : ''}`,
+    );
   }
   return rows;
 }
@@ -49,7 +53,11 @@ function parseRow(name: MatrixName, text: string, line: number, source: string):
     const value = literal(entry);
     // Anything but arithmetic on scalars could stand for several entries, and shift the columns after it.
     if (value === undefined && (MATTERS[name](values.length) || entry.replace(SCALAR_PARTS, '') !== '')) {
-      failAtLine(source, line, `column ${values.length} of mpc.${name} is ${quote(entry)}, and a case is never evaluated; write it as a plain number`);
+      failAtLine(
+        source,
+        line,
+        `column ${values.length} of mpc.${name} is ${quote(entry)}, and a case is never evaluated; write it as a plain number`,
+      );
     }
     values.push(value ?? NaN);
   }

@@ -62,7 +62,8 @@ class CaseReader {
 
   finish(): CaseData {
     const [unclosed] = this.blocks.open;
-    if (unclosed && this.stage !== 'returned') failAtLine(this.source, unclosed.line, `this ${unclosed.keyword} has no end; the file may be cut short`);
+    if (unclosed && this.stage !== 'returned')
+      failAtLine(this.source, unclosed.line, `this ${unclosed.keyword} has no end; the file may be cut short`);
     return this.data;
   }
 
@@ -85,7 +86,8 @@ class CaseReader {
     const tail = rest.slice(loopVariable?.[0].length);
     // Without a comma, where a condition stops and a statement starts is for MATLAB's grammar to say.
     const bare = /^(else|try|otherwise|end)/.test(keyword) && keyword !== 'elseif';
-    if (ASSIGNS.test(tail) || (bare && tail !== '')) this.fail(`a statement shares its line with "${keyword}"; put it on a line of its own`);
+    if (ASSIGNS.test(tail) || (bare && tail !== ''))
+      this.fail(`a statement shares its line with "${keyword}"; put it on a line of its own`);
   }
 
   private condition(text: string): Reach {
@@ -123,7 +125,10 @@ class CaseReader {
   }
 
   private assignOutputs(target: string, call: string): void {
-    const names = target.slice(1, -1).trim().split(/[\s,]+/);
+    const names = target
+      .slice(1, -1)
+      .trim()
+      .split(/[\s,]+/);
     if (!target.endsWith(']') || names.some((name) => name === this.struct || !/^(\w+|~)$/.test(name))) this.refuse();
     if (this.blocks.reach === 'always') return this.variables.setOutputs(names, call);
     // Giving a name the value that it already has is the same whether it happens or not.
@@ -140,7 +145,8 @@ class CaseReader {
   }
 
   private assignOtherField(field: string, value: string): void {
-    if (field === 'version' && !/^'?2'?$/.test(value)) this.fail('only version 2 of the case format is read; load the case in MATPOWER and save it with savecase');
+    if (field === 'version' && !/^'?2'?$/.test(value))
+      this.fail('only version 2 of the case format is read; load the case in MATPOWER and save it with savecase');
     if (/^(\[\s*\]|\{\s*\})$/.test(value)) return;
     if (EXTENSIONS.includes(field)) this.refuse('adds constraints or costs of its own, which are not modelled');
     this.data.fields.add(field);
@@ -183,12 +189,15 @@ class CaseReader {
     const toRealPower = operator === '*' && operand === this.powerFactor && by > 0 && by <= 1;
     const loadsOnly = columns.every((column) => column === BUS.load || column === BUS.reactiveLoad);
     if (!(toMegawatts || toRealPower) || !loadsOnly || String(columns) !== String(read)) this.refuse();
-    for (const { values } of this.data.matrices.bus ?? this.refuse()) values[BUS.load] = operator === '/' ? values[BUS.load] / by : values[BUS.load] * by;
+    for (const { values } of this.data.matrices.bus ?? this.refuse())
+      values[BUS.load] = operator === '/' ? values[BUS.load] / by : values[BUS.load] * by;
   }
 
   private refuse(why = `could change the loads, limits${this.guarded.includes('branch') ? ', branches' : ''} or costs`): never {
     const shown = quote(this.statement.text.slice(0, 200).replace(/\s+/g, ' '));
-    return this.fail(`${shown} ${why}. A case is parsed, never run: remove the statement, or load the case in MATPOWER and save it with savecase`);
+    return this.fail(
+      `${shown} ${why}. A case is parsed, never run: remove the statement, or load the case in MATPOWER and save it with savecase`,
+    );
   }
 
   private fail(detail: string): never {

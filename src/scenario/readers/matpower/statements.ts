@@ -30,7 +30,7 @@ export function* statementsOf(text: string, source: string): Generator<Statement
       parts.push(part);
     };
     let ending = '\n';
-    for (let offset = 0; ; ) {
+    for (let offset = 0; ;) {
       const pattern = open.length > 0 ? inside : outside;
       pattern.lastIndex = offset;
       const match = pattern.exec(code);
@@ -50,7 +50,8 @@ export function* statementsOf(text: string, source: string): Generator<Statement
         offset = end + 1;
       } else {
         if (token in CLOSERS) open.push({ bracket: token, line });
-        else if (token !== "'" && CLOSERS[open.pop()?.bracket ?? ''] !== token) failAtLine(source, line, `this ${token} closes nothing; check the brackets`);
+        else if (token !== "'" && CLOSERS[open.pop()?.bracket ?? ''] !== token)
+          failAtLine(source, line, `this ${token} closes nothing; check the brackets`);
         if (open.length > LIMITS.nesting) failAtLine(source, line, `is nested more than ${LIMITS.nesting} deep`);
         add(token);
       }
