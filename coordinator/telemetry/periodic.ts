@@ -19,7 +19,7 @@ const fromAgent = (message: Message): number => wireSize(frameSize(message), tru
 export const bothWays = (message: Message): number => fromCoordinator(message) + fromAgent(message);
 
 /** What an audit adds to one agent's round. Its gauges vary in length by a few bytes; these are typical. */
-function auditBytes(): number {
+function auditBytes(proximal: boolean): number {
   const [small, usual] = [fine.toLevel(1e-4), coarse.toLevel(10)];
   const gauges = {
     gap: small,
@@ -27,9 +27,7 @@ function auditBytes(): number {
     price: usual,
     allocation: usual,
     compliance: usual,
-    imbalance: small,
-    priceMove: small,
-    flowMove: small,
+    ...(proximal && { imbalance: small, priceMove: small, flowMove: small }),
   };
   const tick = { expected: 1, skip: 0, graph: 0 };
   const check = fromCoordinator({ kind: 'check', lookBack: 0, ...tick }) - fromCoordinator({ kind: 'tick', ...tick });
@@ -61,8 +59,8 @@ export class PeriodicEstimate implements PeriodicCost {
     this.countedTo = Math.max(this.countedTo, round + 1);
   }
 
-  countAudit({ network }: Epoch): void {
-    this.controlBytes += network.members.length * auditBytes();
+  countAudit({ network, plan }: Epoch): void {
+    this.controlBytes += network.members.length * auditBytes(plan.choice.method === 'proximal');
   }
 
   /** A periodic swarm at rest would keep its connections alive too. */
