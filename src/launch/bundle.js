@@ -1,5 +1,6 @@
 // Joins the compiled modules of the two processes that `allot run` starts into one CommonJS file each.
 // Loading them one by one, as ES modules, would be a quarter of every process's start-up.
+import { chmodSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 
@@ -20,3 +21,6 @@ for (const role of ['agents', 'coordinator']) {
     packages: 'external',
   });
 }
+
+// npm sets this bit when it installs a package, but not in a checkout, where `npx allot` should work too.
+for (const program of ['src/cli', 'agents', 'coordinator']) chmodSync(inDist(`${program}/main.js`), 0o755);

@@ -45,9 +45,7 @@ export function shortened(text: string, most: number): string {
 }
 
 export function label(x: number, y: number, text: string, anchor: 'start' | 'middle' | 'end' = 'middle', size = FONT_SIZE): Markup {
-  return html`<text x="${pixel(x)}" y="${pixel(y)}" dy=".35em" text-anchor="${anchor}" ${size !== FONT_SIZE && html` font-size="${size}"`}
-    >${text}</text
-  >`;
+  return html`<text x="${pixel(x)}" y="${pixel(y)}" dy=".35em" text-anchor="${anchor}"${size !== FONT_SIZE && html` font-size="${size}"`}>${text}</text>`;
 }
 
 /** The attributes of a line in a series' colour, or in one of the neutral ones. */
@@ -62,17 +60,15 @@ export function bottomAxis({ left, top, width, height }: Box, scale: Scale, titl
   const bottom = top + height;
   const ticks = scale.ticks.map(({ value, text }) => ({ x: pixel(left + width * scale.share(value)), text }));
   const crowded = ticks.some(({ text }) => textWidth(text) + 8 > width / ticks.length);
-  return html`<path ${stroke('faint')} d="M${left} ${bottom}h${width}${ticks.map(({ x }) => `M${x} ${bottom}v4`)}" />${[
-      ticks.map(({ x, text }, index) => !(crowded && index % 2) && label(Math.min(x, WIDTH - 3 - textWidth(text) / 2), bottom + 14, text)),
-      label(left + width / 2, bottom + 33, title),
-    ]}`;
+  return html`<path ${stroke('faint')} d="M${left} ${bottom}h${width}${ticks.map(({ x }) => `M${x} ${bottom}v4`)}"/>${[
+    ticks.map(({ x, text }, index) => !(crowded && index % 2) && label(Math.min(x, WIDTH - 3 - textWidth(text) / 2), bottom + 14, text)),
+    label(left + width / 2, bottom + 33, title),
+  ]}`;
 }
 
 export function svgOf({ height, body }: Chart, title: string): Markup {
   const size = html`viewBox="0 0 ${WIDTH} ${height}" width="${WIDTH}" height="${height}"`;
   const text = html`font-family="system-ui, Helvetica, Arial, sans-serif" font-size="${FONT_SIZE}" fill="${LIGHT.ink}"`;
-  const ground = html`<rect class="ground" width="100%" height="100%" fill="#fff" />`;
-  return html`<svg xmlns="http://www.w3.org/2000/svg" class="chart" role="img" aria-label="${title}" ${size} ${text}>
-    ${ground}${body}
-  </svg>`;
+  const ground = html`<rect class="ground" width="100%" height="100%" fill="#fff"/>`;
+  return html`<svg xmlns="http://www.w3.org/2000/svg" class="chart" role="img" aria-label="${title}" ${size} ${text}>${ground}${body}</svg>`;
 }

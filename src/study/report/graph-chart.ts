@@ -42,8 +42,8 @@ export function graphChart(ids: readonly string[], graphs: readonly (readonly Li
       ),
     );
     return [
-      html`<path ${stroke('faint')} stroke-width="${links.length > 200 ? 0.4 : 1.2}" d="${chords}" />`,
-      html`<path ${stroke(0)} stroke-width="${dot}" stroke-linecap="round" d="${[...dots]}" />`,
+      html`<path ${stroke('faint')} stroke-width="${links.length > 200 ? 0.4 : 1.2}" d="${chords}"/>`,
+      html`<path ${stroke(0)} stroke-width="${dot}" stroke-linecap="round" d="${[...dots]}"/>`,
       names,
       graphs.length > 1 && label(centreX, centreY + side / 2 + 6, `graph ${graph + 1}`),
     ];

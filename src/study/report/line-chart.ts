@@ -31,7 +31,7 @@ function legend(lines: readonly Line[], top: number): Chart {
     const text = shortened(line.label, MAX_LABEL);
     const width = KEY_WIDTH + 5 + textWidth(text);
     if (x + width > WIDTH) [x, y] = [8, y + LEGEND_LINE];
-    const entry = html`<path ${pen(line)} d="M${x} ${y}h${KEY_WIDTH}" />${label(x + KEY_WIDTH + 5, y, text, 'start')}`;
+    const entry = html`<path ${pen(line)} d="M${x} ${y}h${KEY_WIDTH}"/>${label(x + KEY_WIDTH + 5, y, text, 'start')}`;
     x += width + 14;
     return [entry];
   });
@@ -61,11 +61,11 @@ export function lineChart(xAxis: Axis, yAxis: Axis, lines: readonly Line[]): Cha
     const moves = places.map(([across, up], index) =>
       index === 0 ? `M${across} ${up}` : line.stepped ? `H${across}V${up}` : `L${across} ${up}`,
     );
-    return html`<path ${pen(line)} d="${moves}${places.length === 1 && 'h3'}" />`;
+    return html`<path ${pen(line)} d="${moves}${places.length === 1 && 'h3'}"/>`;
   });
   const key = legend(lines, box.top + box.height + 46);
   const body = html`${[
-    html`<path ${stroke('grid')} d="${y.ticks.map(({ value }) => `M${left} ${box.top + heightOf(value)}h${box.width}`)}" />`,
+    html`<path ${stroke('grid')} d="${y.ticks.map(({ value }) => `M${left} ${box.top + heightOf(value)}h${box.width}`)}"/>`,
     y.ticks.map(({ value, text }) => label(left - 6, box.top + heightOf(value), text, 'end')),
     html`<g transform="rotate(-90)">${label(-box.top - box.height / 2, 9, yAxis.label)}</g>`,
     bottomAxis(box, x, xAxis.label),

@@ -29,8 +29,7 @@ export function rasterChart({ ids, width, counts }: Raster, lastRound: number): 
   const thickness = pixel(Math.min(20, (0.75 * box.height) / ids.length));
   const body = html`${[
     strokes.map(
-      (moves, shade) =>
-        shade > 0 && html`<path ${stroke(0)} stroke-width="${thickness}" stroke-opacity="${shade / SHADES}" d="${moves}" />`,
+      (moves, shade) => shade > 0 && html`<path ${stroke(0)} stroke-width="${thickness}" stroke-opacity="${shade / SHADES}" d="${moves}"/>`,
     ),
     names.map((name, row) => name !== '' && label(left - 6, middle(row), name, 'end')),
     bottomAxis(box, x, 'round k'),

@@ -80,13 +80,12 @@ function costFigure({ scenario, own }: Replay): Figure {
   return curveFigure({ name: 'cost', title: '5. Cost', caption }, { label: 'cost' }, [swarm, ...reference]);
 }
 
-function rasterFigure(name: string, title: string, history: History, { scenario, own, result }: Replay): Figure {
+function rasterFigure(name: string, title: string, history: History, { scenario, own }: Replay): Figure {
   const { raster, lastRound, broadcasts } = history;
   const { ids, width, counts } = raster;
   const bins = Array.from({ length: Math.floor(lastRound / width) + 1 }, (_, bin) => bin);
   const caption = [
     `${history === own ? 'This run' : 'The same scenario under this trigger'}: ${plural(broadcasts, 'broadcast')} in rounds 0 to ${grouped(lastRound)}.`,
-    result.regroupings > 0 ? 'Those of a round that is run again after a regrouping are not traced.' : '',
     width > 1 ? `A cell is ${width} rounds, shaded by how many had a broadcast.` : '',
     ids.length < scenario.agents.length ? `Shown: ${someOf(ids.length, scenario.agents.length, 'agent')}, evenly spaced.` : '',
   ];

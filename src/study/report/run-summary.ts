@@ -22,23 +22,11 @@ const some = (items: readonly string[]): string =>
 const numbers = (values: readonly number[]): string =>
   some(values.map((value) => significant(value, values.length > 1 ? 4 : 7))) || 'unknown';
 const terms = (pairs: [string, string | undefined][], wrap: (term: Markup) => Markup = (term) => term): Markup[] =>
-  pairs.flatMap(([name, value]) =>
-    value
-      ? [
-          wrap(
-            html`<dt>${name}</dt>
-              <dd>${value}</dd>`,
-          ),
-        ]
-      : [],
-  );
+  pairs.flatMap(([name, value]) => (value ? [wrap(html`<dt>${name}</dt><dd>${value}</dd>`)] : []));
 
 function foldedTable(noun: string, header: string[], rows: string[][]): Markup {
   const rest = rows.length > MAX_ROWS ? [['…', `${grouped(rows.length - MAX_ROWS)} more are in result.json`]] : [];
-  return html`<details>
-    <summary>${plural(rows.length, noun)}</summary>
-    ${tableBlock([header, ...rows.slice(0, MAX_ROWS), ...rest])}
-  </details>`;
+  return html`<details><summary>${plural(rows.length, noun)}</summary>${tableBlock([header, ...rows.slice(0, MAX_ROWS), ...rest])}</details>`;
 }
 
 function details({ algorithm, price, imbalance, shortfall, islands, left, periods, regroupings }: Result): [string, string | undefined][] {
@@ -81,8 +69,7 @@ export function runSummary(result: Result): Markup {
   ]);
   return html`${[
     status !== 'converged' && notice('warning', ...WARNINGS[status]),
-    html`<dl class="tiles">${terms(tiles, (term) => html`<div>${term}</div>`)}</dl>
-      <dl class="facts">${terms(details(result))}</dl>`,
+    html`<dl class="tiles">${terms(tiles, (term) => html`<div>${term}</div>`)}</dl><dl class="facts">${terms(details(result))}</dl>`,
     tableBlock([[accounting, ...classes], ...trafficRows]),
     foldedTable('agent', ['agent', 'allocation', 'broadcasts', 'bytes sent'], agentRows),
     periodRows && foldedTable('period', ['period', 'status', 'last round', 'cost', 'price'], periodRows),
