@@ -1,5 +1,5 @@
 /** Many real processes on one machine, and what one event costs the coordinator. */
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -18,7 +18,7 @@ const cpuMicroseconds = (pid: number): number => Number(readFileSync(`/proc/${pi
 async function costPerEvent(file: string): Promise<(string | number)[]> {
   const folder = new RunFolder(mkdtempSync(join(tmpdir(), 'allot-bench-')));
   const run = allot('run', file, ...BASELINE, '--step', 1e-6, '--out', folder.dir);
-  while (folder.holder === undefined) await Promise.race([sleep(100), run.then(() => Promise.reject(new Error('The swarm ended early.')))]);
+  while (!existsSync(join(folder.dir, 'swarm.json'))) await Promise.race([sleep(100), run.then(() => Promise.reject(new Error('The swarm ended early.')))]);
   const client = new SwarmClient(folder.dir);
   const { coordinator, agents } = client.swarm;
   const read = async (afterMs: number): Promise<number[]> => {

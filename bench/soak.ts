@@ -1,7 +1,10 @@
 /**
  * Runs a real swarm for a very long time: does any process's memory keep growing, and does a browser slow the rounds?
  *
- *     npm run bench:soak -- [--rounds 1200000]
+ *     npm run bench:soak -- [--rounds 1200000] [--live-heap]
+ *
+ * Resident memory includes garbage that V8 has not yet found worth collecting. --live-heap measures what is left
+ * after a forced collection, which is what a leak would raise.
  *
  * Every agent broadcasts in every round, and a link is cut or healed between stretches. Stretches with no browser, a
  * stalled one and a live one take turns, so that a drift in the machine's speed falls on all three alike.
@@ -37,11 +40,19 @@ interface Stretch {
   browser: Browser;
   round: number;
   roundsPerSecond: number;
-  rssMib: number[];
+  memoryMib: number[];
 }
 
 /** Fails if the process is gone, so a restart cannot pass for steady memory. */
 const rssMibOf = (pid: number): number => Number(execFileSync('ps', ['-o', 'rss=', '-p', String(pid)], { encoding: 'utf8' })) / 1024;
+
+async function liveMibOf(pid: number): Promise<number> {
+  const path = join(dir, `heap-${pid}`);
+  rmSync(path, { force: true });
+  process.kill(pid, 'SIGUSR2');
+  while (process.kill(pid, 0) && !existsSync(path)) await sleep(POLL_MS);
+  return Number(readFileSync(path, 'utf8')) / 2 ** 20;
+}
 
 async function call<T>({ url, token }: SwarmFile, method: string, path: string, body?: object): Promise<T> {
   const response = await fetch(url + path, { method, headers: { Authorization: `Bearer ${token}` }, body: body && JSON.stringify(body) });
@@ -86,7 +97,7 @@ async function soak(swarm: SwarmFile, pids: number[], rounds: number): Promise<S
       ? call(swarm, 'POST', '/api/faults', { type: 'link-down', link: ['a1', 'a2'] })
       : call(swarm, 'DELETE', '/api/faults'));
     const speed = await runStretch(swarm, browser, (rounds * (number + 1)) / STRETCHES);
-    stretches.push({ browser, ...speed, rssMib: pids.map(rssMibOf) });
+    stretches.push({ browser, ...speed, memoryMib: await Promise.all(pids.map(liveHeap ? liveMibOf : rssMibOf)) });
     process.stderr.write(`round ${grouped(speed.round)}: ${grouped(Math.round(speed.roundsPerSecond))} a second, browser: ${browser}\n`);
   }
   return stretches;
@@ -95,16 +106,16 @@ async function soak(swarm: SwarmFile, pids: number[], rounds: number): Promise<S
 /** Prints the findings, and returns whether memory held steady. */
 function report(names: string[], stretches: Stretch[]): boolean {
   const print = (title: string, rows: string[][]): void => console.log(`\n${title}\n${table(rows, 1).join('\n')}`);
-  const mib = (value: number): string => value.toFixed(1);
+  const mib = (value: number): string => value.toFixed(2);
   console.log(`${grouped(stretches.at(-1)!.round)} rounds on ${cpus().length} × ${cpus()[0].model}, Node ${process.version}`);
   const timeline = stretches.filter((_, number) => (number + 1) % BROWSERS.length === 0);
-  print('Resident memory in MiB', [['round', ...names], ...timeline.map(({ round, rssMib }) => [grouped(round), ...rssMib.map(mib)])]);
+  print(`${liveHeap ? 'Live heap' : 'Resident memory'} in MiB`, [['round', ...names], ...timeline.map(({ round, memoryMib }) => [grouped(round), ...memoryMib.map(mib)])]);
 
   const length = STRETCHES / QUARTERS;
   const quarters = Array.from({ length: QUARTERS }, (_, quarter) => stretches.slice(quarter * length, (quarter + 1) * length));
   const verdicts = names.map((name, position) => {
     // Garbage comes and goes, and only a leak raises the floor.
-    const floors = quarters.map((quarter) => Math.min(...quarter.map(({ rssMib }) => rssMib[position])));
+    const floors = quarters.map((quarter) => Math.min(...quarter.map(({ memoryMib }) => memoryMib[position])));
     return { name, floors, grows: floors.slice(1).every((value, before) => value - floors[before] > GROWTH_MIB_PER_QUARTER) };
   });
   print(`Lowest by quarter; a process grows if it gains over ${GROWTH_MIB_PER_QUARTER} MiB in each`, [
@@ -129,28 +140,21 @@ function report(names: string[], stretches: Stretch[]): boolean {
   return verdicts.every(({ grows }) => !grows);
 }
 
-const rounds = Number(parseArgs({ options: { rounds: { type: 'string', default: '1200000' } } }).values.rounds);
+const { values } = parseArgs({ options: { rounds: { type: 'string', default: '1200000' }, 'live-heap': { type: 'boolean' } } });
+const [rounds, liveHeap] = [Number(values.rounds), values['live-heap']];
 if (!(rounds >= STRETCHES)) throw new Error(`--rounds must be a number of at least ${STRETCHES}.`);
 const dir = mkdtempSync(join(tmpdir(), 'allot-soak-'));
 const command = [inRepo('dist/src/cli/main.js'), 'run', inRepo('examples/paper.json'), '--serve', '--out', dir, ...ENDLESS];
-const launcher = spawn(process.execPath, command, { stdio: ['ignore', 'ignore', 'inherit'] });
+const probe = { NODE_OPTIONS: `--expose-gc --import=${new URL('heap-probe.mjs', import.meta.url)}`, HEAP_PROBE_DIR: dir };
+const launcher = spawn(process.execPath, command, { env: { ...process.env, ...(liveHeap && probe) }, stdio: ['ignore', 'ignore', 'inherit'] });
 const exited = once(launcher, 'exit');
 try {
   const swarmFile = join(dir, 'swarm.json');
   while (!existsSync(swarmFile) && launcher.exitCode === null) await sleep(POLL_MS);
   const swarm: SwarmFile = JSON.parse(readFileSync(swarmFile, 'utf8'));
   const processes = [{ id: 'launcher', pid: launcher.pid! }, { id: 'coordinator', pid: swarm.coordinator.pid }, ...swarm.agents];
-  const stretches = await soak(
-    swarm,
-    processes.map(({ pid }) => pid),
-    rounds,
-  );
-  process.exitCode = report(
-    processes.map(({ id }) => id),
-    stretches,
-  )
-    ? 0
-    : 1;
+  const [names, pids] = [processes.map(({ id }) => id), processes.map(({ pid }) => pid)];
+  process.exitCode = report(names, await soak(swarm, pids, rounds)) ? 0 : 1;
 } finally {
   launcher.kill('SIGINT');
   await exited;
