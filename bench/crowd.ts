@@ -18,7 +18,8 @@ const cpuMicroseconds = (pid: number): number => Number(readFileSync(`/proc/${pi
 async function costPerEvent(file: string): Promise<(string | number)[]> {
   const folder = new RunFolder(mkdtempSync(join(tmpdir(), 'allot-bench-')));
   const run = allot('run', file, ...BASELINE, '--step', 1e-6, '--out', folder.dir);
-  while (!existsSync(join(folder.dir, 'swarm.json'))) await Promise.race([sleep(100), run.then(() => Promise.reject(new Error('The swarm ended early.')))]);
+  while (!existsSync(join(folder.dir, 'swarm.json')))
+    await Promise.race([sleep(100), run.then(() => Promise.reject(new Error('The swarm ended early.')))]);
   const client = new SwarmClient(folder.dir);
   const { coordinator, agents } = client.swarm;
   const read = async (afterMs: number): Promise<number[]> => {

@@ -97,7 +97,7 @@ async function soak(swarm: SwarmFile, pids: number[], rounds: number): Promise<S
       ? call(swarm, 'POST', '/api/faults', { type: 'link-down', link: ['a1', 'a2'] })
       : call(swarm, 'DELETE', '/api/faults'));
     const speed = await runStretch(swarm, browser, (rounds * (number + 1)) / STRETCHES);
-    stretches.push({ browser, ...speed, memoryMib: await Promise.all(pids.map(liveHeap ? liveMibOf : rssMibOf)) });
+    stretches.push({ browser, ...speed, memoryMib: liveHeap ? await Promise.all(pids.map(liveMibOf)) : pids.map(rssMibOf) });
     process.stderr.write(`round ${grouped(speed.round)}: ${grouped(Math.round(speed.roundsPerSecond))} a second, browser: ${browser}\n`);
   }
   return stretches;
@@ -109,7 +109,10 @@ function report(names: string[], stretches: Stretch[]): boolean {
   const mib = (value: number): string => value.toFixed(2);
   console.log(`${grouped(stretches.at(-1)!.round)} rounds on ${cpus().length} × ${cpus()[0].model}, Node ${process.version}`);
   const timeline = stretches.filter((_, number) => (number + 1) % BROWSERS.length === 0);
-  print(`${liveHeap ? 'Live heap' : 'Resident memory'} in MiB`, [['round', ...names], ...timeline.map(({ round, memoryMib }) => [grouped(round), ...memoryMib.map(mib)])]);
+  print(`${liveHeap ? 'Live heap' : 'Resident memory'} in MiB`, [
+    ['round', ...names],
+    ...timeline.map(({ round, memoryMib }) => [grouped(round), ...memoryMib.map(mib)]),
+  ]);
 
   const length = STRETCHES / QUARTERS;
   const quarters = Array.from({ length: QUARTERS }, (_, quarter) => stretches.slice(quarter * length, (quarter + 1) * length));
@@ -146,7 +149,10 @@ if (!(rounds >= STRETCHES)) throw new Error(`--rounds must be a number of at lea
 const dir = mkdtempSync(join(tmpdir(), 'allot-soak-'));
 const command = [inRepo('dist/src/cli/main.js'), 'run', inRepo('examples/paper.json'), '--serve', '--out', dir, ...ENDLESS];
 const probe = { NODE_OPTIONS: `--expose-gc --import=${new URL('heap-probe.mjs', import.meta.url)}`, HEAP_PROBE_DIR: dir };
-const launcher = spawn(process.execPath, command, { env: { ...process.env, ...(liveHeap && probe) }, stdio: ['ignore', 'ignore', 'inherit'] });
+const launcher = spawn(process.execPath, command, {
+  env: { ...process.env, ...(liveHeap && probe) },
+  stdio: ['ignore', 'ignore', 'inherit'],
+});
 const exited = once(launcher, 'exit');
 try {
   const swarmFile = join(dir, 'swarm.json');
