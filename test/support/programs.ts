@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process';
-import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { existsSync, mkdtempSync, readFileSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -12,7 +13,13 @@ export const BIN = { allot: built('src/cli/main.js'), agent: built('agents/main.
 /** A folder that goes when the test ends. */
 export function scratch() {
   const dir = mkdtempSync(join(tmpdir(), 'allot-test-'));
-  onTestFinished(() => rmSync(dir, { recursive: true, force: true, maxRetries: 5 }));
+  // The children of a launcher that was just killed may still be writing their last checkpoint.
+  const remove = () =>
+    rm(dir, { recursive: true, force: true }).then(
+      () => true,
+      () => false,
+    );
+  onTestFinished(async () => void (await until(remove, `${dir} to be removed`)));
   return dir;
 }
 
