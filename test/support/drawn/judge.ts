@@ -1,0 +1,65 @@
+/** Runs drawn problems in the simulator, and holds each verdict and bound against the independent optimum. */
+import { UNBOUNDED } from '../../../src/protocol/result.js';
+import { resolveScenario } from '../../../src/scenario/resolve.js';
+import { simulateScenario } from '../../../src/sim/simulate.js';
+import { costOf, optimumOf } from './optimum.js';
+import { drawProblem } from './problems.js';
+
+/** What `converged` promises at the default tolerance, and what HiGHS's own tolerances leave open. */
+const PROMISE = 1e-5;
+const JUDGE_ERROR = 1e-10;
+/** A total under this share of its parts is held to that absolute accuracy, as docs/algorithm.md says. */
+const NEGLIGIBLE = 1e-3;
+export const SLOW = 20;
+
+const VERDICTS = { converged: 'optimal', infeasible: 'infeasible' };
+const verdictOf = ({ status, reason }) => (reason === UNBOUNDED ? 'unbounded' : VERDICTS[status]);
+const total = (values) => values.reduce((sum, value) => sum + value, 0);
+
+function imbalanceOf({ agents }, result, t) {
+  const demand = total(agents.map(({ demand }) => [demand].flat()[t] ?? demand));
+  const outputs = result.agents.map(({ allocation }) => allocation[t]);
+  return Math.abs(total(outputs) - demand) / Math.max(Math.abs(demand), NEGLIGIBLE * total(outputs.map(Math.abs)));
+}
+
+/** What the result says that is not so, if anything. */
+export function falsehoodOf(scenario, result, { status, low, high, size }) {
+  const verdict = verdictOf(result);
+  if (verdict && verdict !== status) return `it is called ${verdict}, and is ${status}`;
+  if (status !== 'optimal') return result.costBound === undefined ? undefined : `it has a costBound, and is ${status}`;
+  const costs = result.agents.flatMap(({ id, allocation }) => {
+    const { cost } = scenario.agents.find((agent) => agent.id === id);
+    return allocation.map((x, t) => costOf(cost, x, t));
+  });
+  const rounding = JUDGE_ERROR * Math.max(size, total(costs.map(Math.abs)), 1);
+  if (!(Math.abs(total(costs) - result.cost) <= rounding)) return `its allocations cost ${total(costs)}, and it says ${result.cost}`;
+  const gap = Math.max(result.cost - high, low - result.cost) - rounding;
+  if (gap > result.costBound) return `the cost is off by ${gap}, and costBound is ${result.costBound}`;
+  if (!verdict) return undefined;
+  // Where nothing costs anything, the promise is measured against a unit price.
+  const volume = total(result.agents.flatMap(({ allocation }) => allocation.map(Math.abs)));
+  if (gap > PROMISE * Math.max(Math.abs(high), NEGLIGIBLE * (size || volume))) return `it costs ${result.cost}, and the optimum ${high}`;
+  const periods = scenario.agents[0].demand === undefined ? [] : result.agents[0].allocation;
+  const period = periods.findIndex((_, t) => imbalanceOf(scenario, result, t) > PROMISE);
+  return period < 0 ? undefined : `period ${period + 1} does not balance`;
+}
+
+export async function judge(seed, options = {}, solve = optimumOf) {
+  const { kind, scenario } = drawProblem(seed);
+  const optimum = solve(scenario);
+  const result = await simulateScenario(resolveScenario(scenario, { overrides: options.overrides }), options);
+  const { status, rounds, costBound } = result;
+  const falsehood = falsehoodOf(scenario, result, optimum);
+  return { seed, kind, truth: optimum.status, status, rounds, decided: !!verdictOf(result), bounded: costBound !== undefined, falsehood };
+}
+
+export function medianRounds(outcomes) {
+  return outcomes.map(({ rounds }) => rounds).sort((a, b) => a - b)[outcomes.length >> 1];
+}
+
+/** Those that ended with no verdict, or took `SLOW` times the median rounds of their kind. */
+export function laggardsOf(outcomes) {
+  const kinds = [...new Set(outcomes.map(({ kind }) => kind))];
+  const medians = new Map(kinds.map((name) => [name, medianRounds(outcomes.filter(({ kind }) => kind === name))]));
+  return outcomes.filter(({ kind, decided, rounds }) => !decided || rounds >= SLOW * medians.get(kind));
+}
