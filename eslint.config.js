@@ -3,6 +3,22 @@ import globals from 'globals';
 import typescript from 'typescript-eslint';
 import { noCycle } from './eslint.cycles.js';
 
+const APPROXIMATED = 'pow|exp|expm1|log|log2|log10|log1p|hypot|cbrt|a?(sin|cos|tan)h?|atan2';
+/** Squares, and powers of two that are written out, are exact everywhere. test/math/portable.test.ts holds them to that. */
+const EXACT_POWER = '[right.value=2], [left.value=2][right.raw=/^\\d+$/], [left.value=2][right.argument.raw=/^\\d+$/]';
+
+/** Forbids the arithmetic whose last bits depend on the version of Node. */
+const portableArithmetic = {
+  create(context) {
+    const report = (node) => context.report({ node, message: 'Its last bits differ between versions of Node. Use src/math/portable.ts.' });
+    return {
+      [`MemberExpression[object.name="Math"][property.name=/^(${APPROXIMATED})$/]`]: report,
+      [`BinaryExpression[operator="**"]:not(${EXACT_POWER})`]: report,
+      'AssignmentExpression[operator="**="], VariableDeclarator[init.name="Math"]': report,
+    };
+  },
+};
+
 /** Forbids, in `files`, imports from the named folders and (if `pure`) from anything that does I/O. */
 function layer(files, folders, { pure = false } = {}) {
   const patterns = [{ regex: `^(\\.\\./)+(src/)?(${folders.join('|')})/`, message: 'See the layers in docs/architecture.md.' }];
@@ -41,9 +57,11 @@ export default typescript.config(
   },
   {
     files: ['{src,agents,coordinator,bench}/**/*.ts'],
-    plugins: { local: { rules: { 'no-cycle': noCycle } } },
+    plugins: { local: { rules: { 'no-cycle': noCycle, 'portable-arithmetic': portableArithmetic } } },
     rules: { 'local/no-cycle': 'error' },
   },
+  // A picture's layout decides no iterate and no frame.
+  { files: ['src/{math,protocol,host}/**/*.ts'], ignores: ['src/math/grid/layout.ts'], rules: { 'local/portable-arithmetic': 'error' } },
   layer(['src/**'], processes),
   layer(['src/math/**'], [...tools, 'sim', 'net', 'host', 'scenario', 'store', 'protocol'], { pure: true }),
   layer(['src/protocol/**'], [...tools, 'sim', 'net', 'host', ...inputs], { pure: true }),

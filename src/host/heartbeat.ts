@@ -1,3 +1,4 @@
+import { exp2 } from '../math/portable.js';
 import type { Message } from '../protocol/messages.js';
 import { MISSED_HEARTBEATS, type Timing } from '../protocol/timing.js';
 import type { Cancellable, Clock } from './clock.js';
@@ -48,7 +49,7 @@ export class Heartbeat {
     const { ledger } = connection.meter;
     const late = this.clock.now - this.dueAt > heartbeatMs / 2;
     this.missed = late || connection.receivedSinceBeat > 0 ? 0 : this.missed + 1;
-    if (this.missed >= MISSED_HEARTBEATS * 2 ** Math.min(ledger?.timeouts ?? 0, MAX_PATIENCE_DOUBLINGS)) {
+    if (this.missed >= MISSED_HEARTBEATS * exp2(Math.min(ledger?.timeouts ?? 0, MAX_PATIENCE_DOUBLINGS))) {
       if (ledger) ledger.timeouts++;
       return connection.close(`nothing came for ${(this.missed * heartbeatMs) / 1000} s`, true);
     }

@@ -5,6 +5,7 @@
  * to tell when to stop, while the values stay with the agent. Residuals are differences that fade to zero. They go
  * as fine levels, so that what the coordinator decides from them does not depend on the problem's units.
  */
+import { exp2, log2 } from '../math/portable.js';
 import { norm } from '../math/vector.js';
 
 export type Level = number | undefined;
@@ -26,11 +27,11 @@ function scale(levelsPerOctave: number): Scale {
   return {
     maxLevel,
     toLevel(magnitude) {
-      const level = Math.ceil(levelsPerOctave * Math.log2(magnitude)) + 0;
+      const level = Math.ceil(levelsPerOctave * log2(magnitude)) + 0;
       if (level < -maxLevel) return undefined;
       return level < maxLevel ? level : maxLevel;
     },
-    fromLevel: (level) => (level === undefined ? 0 : 2 ** (level / levelsPerOctave)),
+    fromLevel: (level) => (level === undefined ? 0 : exp2(level / levelsPerOctave)),
   };
 }
 
@@ -49,7 +50,7 @@ export function toProportions(magnitudes: Float64Array): Float64Array | undefine
   if (magnitudes.length === 1) return undefined;
   const typical = norm(magnitudes) / Math.sqrt(magnitudes.length);
   return magnitudes.map((magnitude) => {
-    const halfOctaves = Math.round(2 * Math.log2(magnitude / typical));
+    const halfOctaves = Math.round(2 * log2(magnitude / typical));
     return Number.isFinite(halfOctaves) ? halfOctaves + (halfOctaves < 0 ? 0 : 1) : 0;
   });
 }
@@ -58,7 +59,7 @@ export function toProportions(magnitudes: Float64Array): Float64Array | undefine
 export function fromProportions(whole: number, proportions: Float64Array | undefined, dimension: number): Float64Array {
   const typical = whole / Math.sqrt(dimension);
   return (
-    proportions?.map((code) => (code === 0 ? 0 : typical * Math.SQRT2 ** (code < 0 ? code : code - 1))) ??
+    proportions?.map((code) => (code === 0 ? 0 : typical * exp2((code < 0 ? code : code - 1) / 2))) ??
     new Float64Array(dimension).fill(typical)
   );
 }

@@ -6,6 +6,7 @@
  */
 // eslint-disable-next-line no-restricted-imports -- a hash does no I/O
 import { createHash } from 'node:crypto';
+import { exp2, log2 } from '../math/portable.js';
 
 export const SEED_BYTES = 16;
 export const TERM_BYTES = 16;
@@ -19,7 +20,7 @@ export interface LinkSeed {
 
 /** The unit in which any sum up to `bound` fits. It is a power of two, so dividing by it is exact. */
 export function unitFor(bound: number): number {
-  return 2 ** (Math.ceil(Math.log2(bound)) + 2 - TERM_BITS);
+  return exp2(Math.ceil(log2(bound)) + 2 - TERM_BITS);
 }
 
 function read(terms: Uint8Array, position: number): bigint {

@@ -1,3 +1,5 @@
+import { exp2 } from '../math/portable.js';
+
 /** How quickly failures are noticed and repaired. Real processes and the simulator use the same figures. */
 export interface Timing {
   /** A connection with nothing to say for this long sends a heartbeat. */
@@ -24,5 +26,5 @@ export const LONGEST_RETRY_MS = 1000;
 
 /** The wait before dialling again. `random`, from 0 to 1, keeps a swarm from dialling in step. */
 export function backOffMs(failures: number, random: number): number {
-  return Math.min(LONGEST_RETRY_MS, FIRST_RETRY_MS * 2 ** Math.min(failures, 16)) * (0.5 + random / 2);
+  return Math.min(LONGEST_RETRY_MS, FIRST_RETRY_MS * exp2(Math.min(failures, 16))) * (0.5 + random / 2);
 }

@@ -1,3 +1,4 @@
+import { power } from '../portable.js';
 import type { Fail } from '../schema-kit.js';
 import { defineCost } from './kind.js';
 import { SeparableCost } from './separable.js';
@@ -132,7 +133,7 @@ function roundingAllowance(points: Point[]): (rate: number) => number {
 /** The unit of the last decimal that the values use. Whole numbers are taken to be exact. */
 function lastPlace(values: number[]): number {
   for (let decimals = 0; decimals <= 12; decimals++) {
-    if (values.every((value) => Number(value.toFixed(decimals)) === value)) return decimals === 0 ? 0 : 10 ** -decimals;
+    if (values.every((value) => Number(value.toFixed(decimals)) === value)) return decimals === 0 ? 0 : 1 / power(10, decimals);
   }
   return 0;
 }

@@ -1,3 +1,4 @@
+import { exp, log1p } from '../portable.js';
 import { largestMagnitude } from '../vector.js';
 import { defineCost } from './kind.js';
 import { SeparableCost } from './separable.js';
@@ -31,11 +32,11 @@ class Softplus extends SeparableCost {
   }
 
   private tail(x: number, j: number): number {
-    return Math.exp(-this.sharpness[j] * Math.abs(x - this.center[j]));
+    return exp(-this.sharpness[j] * Math.abs(x - this.center[j]));
   }
 
   protected valueAt(x: number, j: number): number {
-    return this.weight[j] * (Math.max(x - this.center[j], 0) + Math.log1p(this.tail(x, j)) / this.sharpness[j]);
+    return this.weight[j] * (Math.max(x - this.center[j], 0) + log1p(this.tail(x, j)) / this.sharpness[j]);
   }
 
   slope(x: number, j: number): number {

@@ -5,6 +5,7 @@
  */
 import type { Cost, Limits } from '../costs/cost.js';
 import { findRoot, type MonotoneFunction } from '../costs/root.js';
+import { power } from '../portable.js';
 import { clamp, largestMagnitude } from '../vector.js';
 import { BandMatrix } from './band-matrix.js';
 import type { Battery } from './battery.js';
@@ -115,7 +116,7 @@ export class Multipliers implements MonotoneFunction {
     for (let update = 0; update < MAX_UPDATES; update++) {
       const size = Math.max(largestMagnitude(unknowns), 1e-3 * firstSize);
       centre.set(unknowns);
-      const solved = this.minimise(size, Math.max(ROUNDING, 1e-3 ** (update + 1)) * size);
+      const solved = this.minimise(size, Math.max(ROUNDING, power(1e-3, update + 1)) * size);
       let breach = 0;
       for (let k = 0; k < shifts.length; k++) breach = Math.max(breach, Math.abs(nextShifts[k] - shifts[k]));
       let drag = 0;

@@ -2,6 +2,7 @@
 import { SharedCoupling } from '../../math/coupling/shared.js';
 import { methods } from '../../math/methods/index.js';
 import type { Agent } from '../../math/methods/method.js';
+import { exp2 } from '../../math/portable.js';
 import { distance, largest, norm } from '../../math/vector.js';
 import { coarse, fine, ratio, rough, toProportions } from '../level.js';
 import { type Message, PINNED_HIGH, PINNED_LOW, type Residuals, SKEWED_OCTAVES } from '../messages.js';
@@ -39,7 +40,7 @@ function marginalCostOf({ cost, allocation }: Agent): number {
 export function auditOf(iterate: Iterate, lookBack: number): Message<'audit'> {
   const motion = iterate.recursion.motion?.();
   const sizes = iterate.agent.signal.map(Math.abs);
-  const least = largest(sizes) / 2 ** SKEWED_OCTAVES;
+  const least = largest(sizes) / exp2(SKEWED_OCTAVES);
   const { plan, agent } = iterate;
   const proportionsOf = (magnitudes: Float64Array): Float64Array | undefined => (plan.oneStep ? undefined : toProportions(magnitudes));
   const skewed = sizes.some((size) => size < least);

@@ -6,6 +6,7 @@
  *
  * The spacing is a power of two times the sender's first price, so the problem's units make no difference.
  */
+import { exp2, log2 } from '../../math/portable.js';
 import { clamp, largestMagnitude } from '../../math/vector.js';
 import type { Message, PriceMessage } from '../messages.js';
 import { insist } from '../violation.js';
@@ -20,10 +21,7 @@ const FINEST_SHARE = 2 ** -49;
 /** A lone count takes a whole byte however small it is, while a change of grid takes another. */
 const FREE_SCALAR_BITS = 2;
 
-const SPACINGS = new Float64Array(MAX_EXPONENT - MIN_EXPONENT + 1);
-SPACINGS[-MIN_EXPONENT] = 1;
-for (let e = 1 - MIN_EXPONENT; e < SPACINGS.length; e++) SPACINGS[e] = SPACINGS[e - 1] * 2;
-for (let e = -1 - MIN_EXPONENT; e >= 0; e--) SPACINGS[e] = SPACINGS[e + 1] / 2;
+const SPACINGS = Float64Array.from({ length: MAX_EXPONENT - MIN_EXPONENT + 1 }, (_, at) => exp2(at + MIN_EXPONENT));
 
 const spacingOf = (unit: number, exponent: number): number => unit * SPACINGS[exponent - MIN_EXPONENT];
 /** Math.round branches on its argument, which costs several times this in a loop over random data. */
@@ -121,7 +119,7 @@ export class QuantizedCodec implements Codec {
     const held = spacingOf(this.unit, this.exponent);
     if (held <= coarsest && held >= finest && held * (2 << freeBits) > coarsest) return;
     const wanted = Math.max(coarsest / (freeBits > 0 ? 2 : 1), finest);
-    this.exponent = clamp(Math.floor(Math.log2(wanted / this.unit)), MIN_EXPONENT, MAX_EXPONENT) | 0;
+    this.exponent = clamp(Math.floor(log2(wanted / this.unit)), MIN_EXPONENT, MAX_EXPONENT) | 0;
   }
 
   /** Tells a receiver whose copy is on the given grid how to get to the present one. */

@@ -1,3 +1,4 @@
+import { log } from '../../math/portable.js';
 import { clamp } from '../../math/vector.js';
 import type { Message } from '../messages.js';
 import type { Reach } from './network.js';
@@ -54,10 +55,10 @@ export class ForecastTiming implements AuditTiming {
 
   next({ round, residual, target, reach }: Reading): undefined {
     const longest = Math.max(this.usualGap, Math.min(AUDIT_GAP.most, round + 1 - this.firstRound));
-    const rateSince = (then: typeof this.first): number => (then ? Math.log(then.residual / residual) / (round - then.round) : 0);
+    const rateSince = (then: typeof this.first): number => (then ? log(then.residual / residual) / (round - then.round) : 0);
     // One noisy reading must not put the next audit far beyond the finish.
     const rate = Math.max(rateSince(this.previous), rateSince(this.first));
-    const forecast = rate > 0 && residual > target ? 1 + (1.1 * Math.log(residual / target)) / rate : Infinity;
+    const forecast = rate > 0 && residual > target ? 1 + (1.1 * log(residual / target)) / rate : Infinity;
     if (reach.hops < Infinity) this.turns += (round - (this.previous?.round ?? this.firstRound)) / (1 + reach.lookBack);
     this.previous = { round, residual };
     this.first ??= this.previous;

@@ -1,4 +1,5 @@
 import { methods } from '../../math/methods/index.js';
+import { exp2 } from '../../math/portable.js';
 import { norm, sum } from '../../math/vector.js';
 import { rough } from '../level.js';
 import { TERM_BYTES, unitFor } from '../masked-sum.js';
@@ -81,7 +82,7 @@ export class Certifier {
     const { results, rows } = standing;
     const offered = this.priceOf(standing);
     // A price of exactly 0 is common, as where a free unit is at the margin, and no price near it would do instead.
-    const price = offered.map((p, r) => ((watch ? norm(offered) : Math.abs(p) * 2 ** choice.priceOctaves[r]) <= 2 * spread ? 0 : p));
+    const price = offered.map((p, r) => ((watch ? norm(offered) : Math.abs(p) * exp2(choice.priceOctaves[r])) <= 2 * spread ? 0 : p));
     const claim = new Claim({
       ...standing,
       price,

@@ -2,6 +2,7 @@ import { InputError } from '../../output/errors.js';
 import { methods, type RecursionName } from '../../math/methods/index.js';
 import { type EigenvalueSolver, spectralRadius } from '../../math/spectrum.js';
 import { triggers } from '../../math/triggers/index.js';
+import { exp, log, log2 } from '../../math/portable.js';
 import { largest, sum } from '../../math/vector.js';
 import { coarse, fromProportions } from '../level.js';
 import type { Scales } from '../messages.js';
@@ -48,7 +49,7 @@ type Magnitudes = Scales & { prices: Float64Array; quantities: Float64Array };
 /** Of the values above zero, so that idle agents and one extreme price both count for little. */
 function geometricMean(values: number[]): number {
   const positive = values.filter((value) => value > 0);
-  return positive.length > 0 ? Math.exp(sum(positive.map(Math.log)) / positive.length) : 0;
+  return positive.length > 0 ? exp(sum(positive.map(log)) / positive.length) : 0;
 }
 
 /** The mean of the agents' own steps, in which one whose price is almost nothing counts only as a large one. */
@@ -112,12 +113,12 @@ function magnitudesOf(all: readonly Scales[], dimension: number): Pick<Choice, D
     geometricMean(coordinates.map(({ step = 0 }) => step)) ||
     (typicalStep(all.map(({ ownStep = 0 }) => ownStep)) ?? largestQuantity / (highestPrice || 1));
   const octaves = Float64Array.from(coordinates, ({ price }) =>
-    price > 0 ? Math.min(MAX_OCTAVES, Math.round(Math.log2(highestPrice / price))) : 0,
+    price > 0 ? Math.min(MAX_OCTAVES, Math.round(log2(highestPrice / price))) : 0,
   );
   const leastOfAll = coordinates.reduce((least, { leastQuantity }) => Math.min(least, leastQuantity), Infinity);
   return {
     ownStep,
-    stepShifts: Float64Array.from(coordinates, ({ step = ownStep }) => Math.round(4 * Math.log2(step / ownStep)) + 0),
+    stepShifts: Float64Array.from(coordinates, ({ step = ownStep }) => Math.round(4 * log2(step / ownStep)) + 0),
     priceOctaves: largest(octaves) > SIMILAR_OCTAVES ? octaves : octaves.fill(0),
     priceScale: highestPrice || 1,
     largestQuantity,

@@ -1,3 +1,4 @@
+import { exp2, log2 } from '../../math/portable.js';
 import { largest, sum } from '../../math/vector.js';
 import { coarse, fromProportions } from '../level.js';
 import { type Message, SKEWED_OCTAVES } from '../messages.js';
@@ -22,7 +23,7 @@ export function adjustUnits(
     fromProportions(coarse.fromLevel(price), signalProportions, priceOctaves.length),
   );
   const shifts = priceOctaves.map((octaves, d) => {
-    const excess = Math.round(Math.log2(largest(signals.map((signal) => signal[d])) / priceScale));
+    const excess = Math.round(log2(largest(signals.map((signal) => signal[d])) / priceScale));
     return Math.abs(excess) > SKEWED_OCTAVES ? Math.max(excess, octaves - firstPriceOctaves[d]) : 0;
   });
   shifts.forEach((shift, d) => (priceOctaves[d] -= shift));
@@ -32,7 +33,7 @@ export function adjustUnits(
 /** How many times its first size the typical price is now. */
 export function priceGrowth({ priceOctaves, firstPriceOctaves, priceScale }: Choice, audits: readonly Message<'audit'>[]): number {
   const signal = sum(audits.map(({ price }) => coarse.fromLevel(price))) / audits.length / Math.sqrt(priceOctaves.length);
-  return (signal / priceScale) * 2 ** largest(priceOctaves.map((octaves, r) => firstPriceOctaves[r] - octaves));
+  return (signal / priceScale) * exp2(largest(priceOctaves.map((octaves, r) => firstPriceOctaves[r] - octaves)));
 }
 
 const dearestOf = ({ marginalScale }: Choice, audits: readonly Message<'audit'>[]): number =>

@@ -8,6 +8,7 @@
  */
 import type { Tuning } from '../../math/methods/method.js';
 import { RELAXATION } from '../../math/methods/proximal/admm.js';
+import { log2, power } from '../../math/portable.js';
 import { clamp, norm, sum } from '../../math/vector.js';
 import { coarse, fine, type Level, ratio, squaresByCoordinate } from '../level.js';
 import type { Message } from '../messages.js';
@@ -102,7 +103,7 @@ export class RestartRule {
     speeds.last = due ? Infinity : speed;
     if (!due) return {};
 
-    this.bold = latestSpeed > speeds.first * BRISK ** length;
+    this.bold = latestSpeed > speeds.first * power(BRISK, length);
     this.restartedAt = turns;
     this.highestPrice = Math.max(this.highestPrice, motion.price);
     speeds.first = speed;
@@ -156,7 +157,7 @@ export class RestartRule {
     let change = 0;
     for (let d = 0; d < stepShifts.length; d++) {
       const noise = (QUIET ** 2 * (allPrices + allFlows - prices[d] - flows[d])) / stepShifts.length;
-      const wanted = Math.round(Math.log2((flows[d] + noise) / (prices[d] + noise))) || 0;
+      const wanted = Math.round(log2((flows[d] + noise) / (prices[d] + noise))) || 0;
       const streak = Math.sign(wanted) === Math.sign(streaks[d]) ? Math.abs(streaks[d]) : 0;
       const most = Math.round(MAX_CHANGE * (1 + streak / 2));
       streaks[d] = Math.abs(wanted) >= MAX_CHANGE ? Math.sign(wanted) * Math.min(streak + 1, MAX_STREAK) : 0;

@@ -4,6 +4,7 @@
  * therefore only pauses the run, and one on some links cannot let the rest run far ahead.
  */
 import { DisjointSets } from '../../math/graph.js';
+import { exp2 } from '../../math/portable.js';
 import { clamp, sum } from '../../math/vector.js';
 import type { Message } from '../messages.js';
 import type { AuditTiming, Reading } from './audit-timing.js';
@@ -88,7 +89,7 @@ export class TurnTiming implements AuditTiming {
   /** The geometric mean over the coordinates. */
   get step(): number {
     const { step, stepShifts } = this.choice;
-    return step * 2 ** (sum(stepShifts) / stepShifts.length / 4);
+    return step * exp2(sum(stepShifts) / stepShifts.length / 4);
   }
 
   due(limit: number): number {

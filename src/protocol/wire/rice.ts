@@ -2,6 +2,7 @@
  * Rice coding of whole numbers below 2^52 in magnitude. Six bits give k. Then each number, folded to be
  * positive, is its quotient by 2^k in unary (ones, then a zero) and k bits of remainder. Ones pad the last byte.
  */
+import { exp2 } from '../../math/portable.js';
 import { insist } from '../violation.js';
 import { bytes, type Field, integer } from './fields.js';
 
@@ -22,7 +23,7 @@ function parameterFor(codes: Float64Array): number {
 }
 
 export function riceSize(codes: Float64Array, k = parameterFor(codes)): number {
-  const share = k < 31 ? 1 / (1 << k) : 2 ** -k;
+  const share = k < 31 ? 1 / (1 << k) : exp2(-k);
   let bits = PARAMETER_BITS + codes.length * (k + 1);
   for (let d = 0; d < codes.length; d++) bits += Math.floor(fold(codes[d]) * share);
   return Math.ceil(bits / 8);
@@ -30,7 +31,7 @@ export function riceSize(codes: Float64Array, k = parameterFor(codes)): number {
 
 function encode(codes: Float64Array): Uint8Array {
   const k = parameterFor(codes);
-  const unit = 2 ** k;
+  const unit = exp2(k);
   const out = new Uint8Array(riceSize(codes, k)).fill(0xff);
   out[0] = (k << 2) | 3;
   let at = PARAMETER_BITS;

@@ -1,4 +1,5 @@
 /** The proximal method: the arithmetic of admm.ts, with the rules for when a link takes a turn, joins and is released. */
+import { exp2 } from '../../portable.js';
 import { carve, clamp } from '../../vector.js';
 import { type Agent, type BuiltInMethod, type Motion, type Recursion, type Start, type Tuning, updateShare } from '../method.js';
 import { type Admm, proximalStep, RELAXATION, takeTurn } from './admm.js';
@@ -33,7 +34,7 @@ class Proximal implements Recursion {
     this.latest = latest;
     this.turnedSinceRelease = new Array<boolean>(count).fill(false);
     this.setPenalty(tuning?.stepShifts);
-    for (let d = 0; d < m; d++) priceUnit[d] = 2 ** -(priceOctaves?.[d] ?? 0);
+    for (let d = 0; d < m; d++) priceUnit[d] = exp2(-(priceOctaves?.[d] ?? 0));
     offerPrice(this.admm, warm);
   }
 
@@ -88,15 +89,15 @@ class Proximal implements Recursion {
 
   private setPenalty(shifts: ArrayLike<number> | undefined): void {
     const { penalty } = this.admm;
-    for (let d = 0; d < penalty.length; d++) penalty[d] = 2 * this.step * 2 ** ((shifts?.[d] ?? shifts?.[0] ?? 0) / 4);
+    for (let d = 0; d < penalty.length; d++) penalty[d] = 2 * this.step * exp2((shifts?.[d] ?? shifts?.[0] ?? 0) / 4);
   }
 
   private shiftUnits(octaves: ArrayLike<number>): void {
     const { priceUnit, mids, signal } = this.admm;
     for (let d = 0; d < priceUnit.length; d++) {
-      priceUnit[d] *= 2 ** octaves[d];
-      signal[d] /= 2 ** octaves[d];
-      for (let at = d; at < mids.length; at += priceUnit.length) mids[at] /= 2 ** octaves[d];
+      priceUnit[d] *= exp2(octaves[d]);
+      signal[d] /= exp2(octaves[d]);
+      for (let at = d; at < mids.length; at += priceUnit.length) mids[at] /= exp2(octaves[d]);
     }
     this.averages.restart(false);
   }
