@@ -211,6 +211,8 @@ export const MESSAGES = {
     onGrid: optional(flag),
     /** The run before this one ended in good order, and its owners' changes with it. */
     fresh: optional(flag),
+    /** The swarm stays up after it has converged. */
+    serving: optional(flag),
   }),
   refuse: message('setup', { reason: text }),
   /** `align` is the stamp up to which every round of the broken epoch is complete. */
@@ -270,7 +272,8 @@ export const MESSAGES = {
   bye: message('setup', { reason: optional(text) }),
   leave: message('setup', {}),
   overflow: message('setup', {}),
-  failure: message('setup', { reason: text }),
+  /** `ofCost`: the agent's own cost module failed. `withdrawn`: the agent has taken back the change that led to it, and returns. */
+  failure: message('setup', { reason: text, ofCost: optional(flag), withdrawn: optional(flag) }),
   inject: message('control', faultOrder),
 
   samples: message('telemetry', { rows: list(struct({ round: count, fired: flag, eta: real, allocation: vector })) }),

@@ -58,6 +58,8 @@ export class CoordinatorMachine {
   private readonly expected: Set<Member>;
   private align: Stamp | undefined;
   private syncedEpoch = -Infinity;
+  /** The problem with which the run began is behind it. A run that is resumed counts as that far. */
+  private established: boolean;
 
   private readonly owner: EpochOwner;
 
@@ -68,6 +70,7 @@ export class CoordinatorMachine {
     private readonly options: CoordinatorOptions,
   ) {
     const state = (this.state = new RunState(saved, settings));
+    this.established = saved.epoch > 0;
     this.pacing = new Pacing(options.roundMs ?? 0, host);
     this.handshake = new EpochHandshake(state.roster, host);
     this.poll = new Poll(state.roster, settings, host);
@@ -83,7 +86,10 @@ export class CoordinatorMachine {
         state.regroupings--;
         this.regroup();
       },
-      onRest: (verdict) => this.runEnding.onRest(verdict),
+      onRest: (verdict) => {
+        this.established = true;
+        this.runEnding.onRest(verdict);
+      },
     };
     this.trace = host.onTrace && new TraceAssembler(state.roster.members, (row) => host.onTrace!(row));
     this.expected = new Set(state.roster.present);
@@ -131,6 +137,7 @@ export class CoordinatorMachine {
       requirements: requirementsOf(this.settings),
       onGrid: this.state.watch && true,
       fresh: this.state.fresh || undefined,
+      serving: this.options.serve || undefined,
     });
     if (!member.joined && this.state.coupled !== coupled) this.adoptKind(coupled);
     this.injector.onConnected(id);
@@ -184,7 +191,7 @@ export class CoordinatorMachine {
       case 'overflow':
         return epoch && this.runEnding.endNow('diverged');
       case 'failure':
-        return this.runEnding.fail(new RunError(message.reason));
+        return this.onFailure(member, message);
       default:
         throw new Violation(`an agent may not send ${message.kind}`);
     }
@@ -308,6 +315,15 @@ export class CoordinatorMachine {
       this.host.send(member.index, { kind: 'refuse', reason: OTHER_KIND });
       this.dismiss(member, 'gone');
     }
+  }
+
+  /** One owner's cost must not end a swarm that serves others. Any other failure is the whole run's. */
+  private onFailure(member: Member, { reason, ofCost, withdrawn }: Message<'failure'>): void {
+    const goesOn = this.options.serve && ofCost && (withdrawn || member.joined || this.established);
+    if (!goesOn) return this.runEnding.fail(new RunError(reason));
+    this.host.log('warn', withdrawn ? 'a change was refused' : 'an agent was refused', { agent: member.id, reason });
+    // The demand of an agent on the roster still counts, so the swarm waits for it as for any that is out of reach.
+    if (member.joined && !withdrawn) this.dismiss(member, 'gone');
   }
 
   private awaitReturn({ index }: Member): void {
