@@ -41,9 +41,9 @@ export class VectorModuleCost implements Cost {
     this.user.gradient(x, out);
   }
 
-  prox(price: Float64Array, anchor: Float64Array, reach: Float64Array, limits: Limits, x: Float64Array): void {
-    if (this.user.hasProx && this.alternate(price, anchor, reach[0], limits, x)) return;
-    this.numeric.solve(price, anchor, reach, limits, x);
+  prox(price: Float64Array, anchor: Float64Array, reach: Float64Array, limits: Limits, x: Float64Array): boolean {
+    if (this.user.hasProx && this.alternate(price, anchor, reach[0], limits, x)) return true;
+    return this.numeric.solve(price, anchor, reach, limits, x);
   }
 
   compliance(x: Float64Array, limits: Limits): number {

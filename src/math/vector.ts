@@ -36,6 +36,11 @@ export function largestMagnitude(x: ArrayLike<number>): number {
   return most;
 }
 
+export function allFinite(x: ArrayLike<number>): boolean {
+  for (let j = 0; j < x.length; j++) if (!Number.isFinite(x[j])) return false;
+  return true;
+}
+
 export function sumVectors(vectors: Iterable<ArrayLike<number>>, dimension: number): number[] {
   const total = new Array<number>(dimension).fill(0);
   for (const vector of vectors) for (let d = 0; d < dimension; d++) total[d] += vector[d];

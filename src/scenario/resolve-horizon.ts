@@ -20,7 +20,7 @@ export function resolveHorizon(agent: AgentInput, min: number[], max: number[], 
   const storage = agent.storage && resolveStorage(agent.storage, min, max, [...at, 'storage']);
   if (ramp && storage) {
     const limits = { min: Float64Array.from(min), max: Float64Array.from(max) };
-    if (!new Schedules(ramp, new Battery(storage, min, max), min.length).project(limits, new Float64Array(min.length)))
+    if (new Schedules(ramp, new Battery(storage, min, max), min.length).project(limits, new Float64Array(min.length)) === 'none')
       fail(
         [...at, 'ramp'],
         'is too slow for the storage, which would run empty, overflow or end below "final"; raise the rate or loosen the storage',

@@ -81,7 +81,7 @@ export async function checkStep(seed, kind, tie, periods) {
   };
 
   const x = Float64Array.from(schedule);
-  cost.prox(price, anchor, reach, limits, x);
+  assert.ok(cost.prox(price, anchor, reach, limits, x), `the step of seed ${seed} did not finish`);
   const slopeOf = (at) => {
     const slopes = new Float64Array(periods);
     cost.gradient(at, slopes);
@@ -92,7 +92,7 @@ export async function checkStep(seed, kind, tie, periods) {
   const distance = pick([1, 1, 1e6, 1e14]);
   const far = anchor.map((amount) => amount * distance);
   const nearest = far.slice();
-  cost.project(limits, nearest);
+  assert.ok(cost.project(limits, nearest), `the projection of seed ${seed} did not finish`);
   await judge('projection', nearest, (at) => [...at].map((amount, t) => amount - far[t]), 100 * distance);
 
   const again = Float64Array.from(schedule);

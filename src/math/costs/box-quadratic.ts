@@ -1,4 +1,4 @@
-import { clamp } from '../vector.js';
+import { allFinite, clamp } from '../vector.js';
 import { BlockSolver } from './block-solver.js';
 import type { Limits } from './cost.js';
 import { isFree } from './vectors.js';
@@ -29,8 +29,8 @@ export class BoxQuadratic {
     this.solver.forget();
   }
 
-  /** Starts from x, and overwrites it. */
-  minimise(ridge: Float64Array, linearTerm: Float64Array, limits: Limits, x: Float64Array): void {
+  /** Starts from x, and overwrites it. Returns whether x is the minimum. */
+  minimise(ridge: Float64Array, linearTerm: Float64Array, limits: Limits, x: Float64Array): boolean {
     for (let j = 0; j < this.dimension; j++) {
       x[j] = clamp(x[j], limits.min[j], limits.max[j]);
       this.held[j] = isFree(x, j, limits) ? 0 : 1;
@@ -38,8 +38,9 @@ export class BoxQuadratic {
     for (let pass = 0; pass < PASSES_PER_COORDINATE * this.dimension; pass++) {
       this.aim(ridge, linearTerm, x);
       if (this.leap(ridge, linearTerm, limits, x)) continue;
-      if (this.advance(limits, x) && !this.release(ridge, linearTerm, limits, x)) return;
+      if (this.advance(limits, x) && !this.release(ridge, linearTerm, limits, x)) return allFinite(x);
     }
+    return false;
   }
 
   /** Sets the target to the minimiser over the coordinates that are not held. */

@@ -21,13 +21,15 @@ export interface Cost {
   /**
    * Overwrites x with the argmin over the limits of g(x) − ⟨price, x⟩ + Σ_j (x_j − anchor_j)² / (2 reach_j),
    * to rounding. On entry x is a point within the limits, which may serve as a first guess.
+   * Returns whether x is that argmin. If not, x is still an allocation that the agent may take, unless it has overflowed.
    */
-  prox(price: Float64Array, anchor: Float64Array, reach: Float64Array, limits: Limits, x: Float64Array): void;
+  prox(price: Float64Array, anchor: Float64Array, reach: Float64Array, limits: Limits, x: Float64Array): boolean;
   /**
    * Only for an agent whose ramps or storage allow less than its limits do; `prox` then respects them too.
    * Overwrites x, which may lie very far away, with the nearest allocation that all of them allow.
+   * Returns whether x is the nearest. It is allowed either way.
    */
-  project?(limits: Limits, x: Float64Array): void;
+  project?(limits: Limits, x: Float64Array): boolean;
   /**
    * How far x moves per unit of price: the largest 1 / curvature over the directions that are
    * curved at x and not held by a limit. 0 if there is no such direction.

@@ -46,12 +46,12 @@ export class MatrixQuadratic implements Cost {
     for (let j = 0; j < x.length; j++) out[j] = this.rowTimes(j, x) + this.b[j];
   }
 
-  prox(price: Float64Array, anchor: Float64Array, reach: Float64Array, limits: Limits, x: Float64Array): void {
+  prox(price: Float64Array, anchor: Float64Array, reach: Float64Array, limits: Limits, x: Float64Array): boolean {
     for (let j = 0; j < x.length; j++) {
       this.linearTerm[j] = price[j] - this.b[j] + anchor[j] / reach[j];
       this.ridge[j] = 1 / reach[j];
     }
-    this.box.minimise(this.ridge, this.linearTerm, limits, x);
+    return this.box.minimise(this.ridge, this.linearTerm, limits, x);
   }
 
   compliance(x: Float64Array, limits: Limits): number {

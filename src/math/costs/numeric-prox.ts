@@ -1,4 +1,4 @@
-import { clamp, largestMagnitude } from '../vector.js';
+import { allFinite, clamp, largestMagnitude } from '../vector.js';
 import type { Limits } from './cost.js';
 import type { Differences, Gradient } from './differences.js';
 import { NewtonStep } from './newton-step.js';
@@ -40,7 +40,8 @@ export class NumericProx implements Slopes {
     this.newton = new NewtonStep((x, out) => this.residuals(x, out), differences, dimension);
   }
 
-  solve(price: Float64Array, anchor: Float64Array, reach: Float64Array, limits: Limits, x: Float64Array): void {
+  /** Returns whether the sweeps came to rest. */
+  solve(price: Float64Array, anchor: Float64Array, reach: Float64Array, limits: Limits, x: Float64Array): boolean {
     const { point } = this;
     this.price.set(price);
     this.anchor.set(anchor);
@@ -49,13 +50,16 @@ export class NumericProx implements Slopes {
     for (let j = 0; j < x.length; j++) point[j] = clamp(x[j], limits.min[j], limits.max[j]);
     this.sweep(limits);
     let before = Infinity;
+    let settled = false;
     for (let pass = 0; pass < MAX_PASSES; pass++) {
       const moved = this.sweep(limits);
-      if (moved <= ROUNDING || (moved < NOISE && moved >= before && pass > 3)) break;
+      settled = moved <= ROUNDING || (moved < NOISE && moved >= before && pass > 3);
+      if (settled) break;
       before = moved;
       this.newton.take(this.ridge, limits, point);
     }
     x.set(point);
+    return settled && allFinite(x);
   }
 
   slope(x: number, j: number): number {

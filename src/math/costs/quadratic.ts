@@ -1,4 +1,4 @@
-import { clamp, largestMagnitude } from '../vector.js';
+import { allFinite, clamp, largestMagnitude } from '../vector.js';
 import type { Cost, Limits } from './cost.js';
 import { type CostChecks, defineCost } from './kind.js';
 import type { Slopes } from './scalar-prox.js';
@@ -66,13 +66,14 @@ export class Quadratic implements Cost, Slopes {
     return 2 * this.a[j] * x + this.b[j];
   }
 
-  prox(price: Float64Array, anchor: Float64Array, reach: Float64Array, limits: Limits, x: Float64Array): void {
+  prox(price: Float64Array, anchor: Float64Array, reach: Float64Array, limits: Limits, x: Float64Array): boolean {
     const { a, b } = this;
     const { min, max } = limits;
     for (let j = 0; j < x.length; j++) {
       // price − b comes first: it is exact near a tie, where a long reach would magnify any rounding.
       x[j] = clamp((anchor[j] + reach[j] * (price[j] - b[j])) / (1 + 2 * a[j] * reach[j]), min[j], max[j]);
     }
+    return allFinite(x);
   }
 
   compliance(x: Float64Array, limits: Limits): number {

@@ -1,4 +1,4 @@
-import { clamp } from '../vector.js';
+import { allFinite, clamp } from '../vector.js';
 import type { Cost, Limits } from './cost.js';
 import { ScalarProx, type Slopes } from './scalar-prox.js';
 import { isFree } from './vectors.js';
@@ -28,11 +28,12 @@ export abstract class SeparableCost implements Cost, Slopes {
     for (let j = 0; j < x.length; j++) out[j] = this.slope(x[j], j);
   }
 
-  prox(price: Float64Array, anchor: Float64Array, reach: Float64Array, limits: Limits, x: Float64Array): void {
+  prox(price: Float64Array, anchor: Float64Array, reach: Float64Array, limits: Limits, x: Float64Array): boolean {
     const { min, max } = limits;
     for (let j = 0; j < x.length; j++) {
       x[j] = clamp(this.step(j, price[j], anchor[j], reach[j], min[j], max[j], x[j]), min[j], max[j]);
     }
+    return allFinite(x);
   }
 
   compliance(x: Float64Array, limits: Limits): number {

@@ -15,8 +15,11 @@ export interface Coupling {
   place(x: Float64Array, share: Float64Array, y: Float64Array): void;
   /** Writes a price vector under which this marginal cost would be the agent's own price. */
   priceFor(marginal: Float64Array, out: Float64Array): void;
-  /** Overwrites x and y with the argmin of g(x) − ⟨price, y⟩ + Σ_r (y_r − share_r)² / (2 reach_r), from the x and y that it is given. */
-  step(price: Float64Array, share: Float64Array, reach: Float64Array, x: Float64Array, y: Float64Array): void;
+  /**
+   * Overwrites x and y with the argmin of g(x) − ⟨price, y⟩ + Σ_r (y_r − share_r)² / (2 reach_r), from the x and y that it is given.
+   * Returns whether they are that argmin. If not, x is still an allocation that the agent may take.
+   */
+  step(price: Float64Array, share: Float64Array, reach: Float64Array, x: Float64Array, y: Float64Array): boolean;
   /** The agent's own price Aᵀp, and |A|ᵀ|p|, the size of its terms before they cancel. */
   ownPrice(price: Float64Array): { price: Float64Array; size: Float64Array };
 }

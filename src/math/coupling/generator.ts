@@ -39,7 +39,7 @@ export class GeneratorCoupling implements Coupling {
     out.fill(0)[this.island] = marginal[0] / this.column[this.island];
   }
 
-  step(price: Float64Array, share: Float64Array, reach: Float64Array, x: Float64Array, y: Float64Array): void {
+  step(price: Float64Array, share: Float64Array, reach: Float64Array, x: Float64Array, y: Float64Array): boolean {
     const { column: a, pull, anchor, ownReach } = this;
     let weight = 0;
     pull[0] = anchor[0] = 0;
@@ -50,8 +50,9 @@ export class GeneratorCoupling implements Coupling {
     }
     anchor[0] /= weight;
     ownReach[0] = 1 / weight;
-    this.cost.prox(pull, anchor, ownReach, this.limits, x);
+    const finished = this.cost.prox(pull, anchor, ownReach, this.limits, x);
     this.place(x, share, y);
+    return finished;
   }
 
   ownPrice(price: Float64Array): { price: Float64Array; size: Float64Array } {

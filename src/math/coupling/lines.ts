@@ -41,7 +41,7 @@ export class LinesCoupling implements Coupling {
   }
 
   /** All rows have the same reach, so this is the projection of share + reach × price. It starts from the flows that y holds. */
-  step(price: Float64Array, share: Float64Array, reach: Float64Array, _x: Float64Array, y: Float64Array): void {
+  step(price: Float64Array, share: Float64Array, reach: Float64Array, _x: Float64Array, y: Float64Array): boolean {
     const { whitening, islands, columns, flows, pull, bounds } = this;
     for (let line = 0; line < flows.length; line++) {
       const row = islands + line;
@@ -51,9 +51,10 @@ export class LinesCoupling implements Coupling {
       pull[line] = 0;
       for (let r = row; r < y.length; r++) pull[line] -= columns[line][r] * (share[r] + reach[r] * price[r]);
     }
-    this.solver.minimise(this.noRidge, pull, bounds, flows);
+    const finished = this.solver.minimise(this.noRidge, pull, bounds, flows);
     y.fill(0);
     for (let line = 0; line < flows.length; line++) for (let r = islands + line; r < y.length; r++) y[r] -= columns[line][r] * flows[line];
+    return finished;
   }
 
   ownPrice(): { price: Float64Array; size: Float64Array } {

@@ -35,6 +35,8 @@ export class SharedCoupling implements Coupling {
   private readonly ownReach: Float64Array;
   private readonly from: Float64Array;
   private readonly previous: Float64Array;
+  /** Whether the cost's own step finished in the last pass. */
+  private proxFinished = false;
 
   constructor(
     private readonly cost: Cost,
@@ -73,9 +75,10 @@ export class SharedCoupling implements Coupling {
     return { price: own, size };
   }
 
-  step(price: Float64Array, share: Float64Array, reach: Float64Array, x: Float64Array, y: Float64Array): void {
+  step(price: Float64Array, share: Float64Array, reach: Float64Array, x: Float64Array, y: Float64Array): boolean {
     const { from, previous } = this;
     from.set(x);
+    let settled = false;
     for (let pass = 0, streak = 0, firstMove = 0; pass < MAX_PASSES; pass++, streak++) {
       previous.set(x);
       const exact = this.descend(price, share, reach, x);
@@ -86,11 +89,13 @@ export class SharedCoupling implements Coupling {
         agreement += ((x[d] - from[d]) * (x[d] - previous[d])) / this.ownReach[d];
       }
       firstMove ||= move;
-      if (exact || move <= ACCURACY ** 2 * firstMove) break;
+      settled = exact || move <= ACCURACY ** 2 * firstMove;
+      if (settled) break;
       if (agreement < 0) streak = 0;
       for (let d = 0; d < x.length; d++) from[d] = x[d] + (streak / (streak + 3)) * (x[d] - previous[d]);
     }
     this.rows.forEach((row, r) => (y[r] = lessSlack(row, usage(row, x), share[r] + reach[r] * price[r])));
+    return settled && this.proxFinished;
   }
 
   /** One pass from `from`. A row that comes to bind on the way is added to the bound. Returns whether that bound was the function itself. */
@@ -109,7 +114,7 @@ export class SharedCoupling implements Coupling {
     });
     for (let complete = true; ;) {
       let exact = this.bound(reach) && complete;
-      this.cost.prox(pull, from, this.ownReach, this.limits, x);
+      this.proxFinished = this.cost.prox(pull, from, this.ownReach, this.limits, x);
       complete = true;
       for (let r = 0; r < rows.length; r++) {
         if (this.widths[r] === 0 || sideAt(r, x) === sideAt(r, from)) continue;

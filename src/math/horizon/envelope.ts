@@ -14,6 +14,8 @@ const NARROW = 1e-12;
 export class Envelope {
   /** The last point's nearest cheap allocation. The envelope's gradient is stiffness × (point − nearest). */
   readonly nearest: Float64Array;
+  /** Whether the cost's own step finished at the last point. */
+  exact = false;
   private readonly anchor: Float64Array;
   private readonly reach: Float64Array;
   private readonly probe: Float64Array;
@@ -57,7 +59,7 @@ export class Envelope {
       reach[t] = weight * pull.reach[t];
       anchor[t] = point[t] + weight * (pull.anchor[t] - point[t]);
     }
-    this.cost.prox(pull.price, anchor, reach, limits, this.nearest);
+    this.exact = this.cost.prox(pull.price, anchor, reach, limits, this.nearest);
   }
 
   /** Adds the Hessian at the last point, divided by the stiffness, to every `stride`-th row and column. */

@@ -1,5 +1,5 @@
 import type { Cost, Limits } from '../costs/cost.js';
-import { largestMagnitude } from '../vector.js';
+import { allFinite, largestMagnitude } from '../vector.js';
 import { type Chain, newPull, type Piece, PiecewiseMarginals, type Pull } from './marginals.js';
 import type { Multipliers } from './multipliers.js';
 import { SampledMarginals } from './sampled-marginals.js';
@@ -46,38 +46,42 @@ export class HorizonCost implements Cost {
     return this.cost.compliance(x, limits);
   }
 
-  prox(price: Float64Array, anchor: Float64Array, reach: Float64Array, limits: Limits, x: Float64Array): void {
+  prox(price: Float64Array, anchor: Float64Array, reach: Float64Array, limits: Limits, x: Float64Array): boolean {
     const { pull, schedules, guess, free } = this;
     pull.price.set(price);
     pull.anchor.set(anchor);
     pull.reach.set(reach);
     guess.set(x);
-    this.cost.prox(price, anchor, reach, limits, x);
-    if (schedules.allows(x, 0)) return;
+    const finished = this.cost.prox(price, anchor, reach, limits, x);
+    if (schedules.allows(x, 0)) return finished;
     free.set(x);
-    for (const chain of schedules.chains) if (this.solvesAlong(chain, limits, x)) return;
+    for (const chain of schedules.chains) if (this.solvesAlong(chain, limits, x)) return finished && allFinite(x);
 
     if (!this.marginals) {
       x.set(guess);
       schedules.tidy(limits, x);
     }
     this.multipliers ??= schedules.multipliersFor(this.cost, pull);
-    this.multipliers.solve(limits, x);
-    if (!schedules.tidy(limits, x)) this.project(limits, x);
+    const converged = this.multipliers.solve(limits, x);
+    if (schedules.tidy(limits, x)) return converged;
+    this.project(limits, x);
+    return false;
   }
 
-  project(limits: Limits, x: Float64Array): void {
+  project(limits: Limits, x: Float64Array): boolean {
+    const found = this.schedules.project(limits, x);
     // The second attempt starts from a point that is all but allowed, however far off the first did.
-    if (!this.schedules.project(limits, x) && !this.schedules.project(limits, x))
+    if (found === 'none' && this.schedules.project(limits, x) === 'none')
       throw new RangeError('no schedule within the limits meets both the ramp and the storage');
+    return found === 'nearest' && allFinite(x);
   }
 
   private solvesAlong(chain: Chain, limits: Limits, x: Float64Array): boolean {
     const { marginals, schedules } = this;
     if (!marginals) return false;
     x.set(this.free);
-    if (marginals instanceof SampledMarginals) marginals.solve(chain, this.guess, limits, x);
-    else chain.solve(marginals, limits, x);
+    if (!(marginals instanceof SampledMarginals)) chain.solve(marginals, limits, x);
+    else if (!marginals.solve(chain, this.guess, limits, x)) return false;
     return (schedules.chains.length === 1 || schedules.allows(x)) && (this.cost.separable || this.isStationary(limits, x));
   }
 
@@ -94,6 +98,6 @@ export class HorizonCost implements Cost {
     }
     if (!(steepest > 0 && steepest < Infinity && size > 0)) return false;
     for (let t = 0; t < x.length; t++) slopes[t] = x[t] - (size * slopes[t]) / steepest;
-    return this.schedules.project(limits, slopes) && slopes.every((moved, t) => Math.abs(moved - x[t]) <= STATIONARY * size);
+    return this.schedules.project(limits, slopes) === 'nearest' && slopes.every((moved, t) => Math.abs(moved - x[t]) <= STATIONARY * size);
   }
 }

@@ -94,8 +94,8 @@ export class Multipliers implements MonotoneFunction {
     this.nextShifts = new Float64Array(this.shifts.length);
   }
 
-  /** On entry x is a first guess within the limits. Where no schedule is allowed, x ends as one that is not. */
-  solve(limits: Limits, x: Float64Array): void {
+  /** On entry x is a first guess within the limits. Where no schedule is allowed, x ends as one that is not. Returns whether it converged. */
+  solve(limits: Limits, x: Float64Array): boolean {
     const { unknowns, centre, shifts, nextShifts, battery, stride, envelope } = this;
     this.limits = limits;
     let drawn = 0;
@@ -113,6 +113,7 @@ export class Multipliers implements MonotoneFunction {
     this.damping = 1e-3;
     let before = Infinity;
     let eased = false;
+    let converged = false;
     for (let update = 0; update < MAX_UPDATES; update++) {
       const size = Math.max(largestMagnitude(unknowns), 1e-3 * firstSize);
       centre.set(unknowns);
@@ -124,7 +125,8 @@ export class Multipliers implements MonotoneFunction {
       const feasible = breach <= FEASIBLE * size;
       const resists = !feasible && breach > before / 5 && breach > 100 * drag;
       let growth = this.stiffness < USUAL_STIFFNESS * usual ? 10 : resists ? 30 : 1;
-      if (feasible && Math.max(drag, solved) <= ROUNDING * size) {
+      converged = feasible && Math.max(drag, solved) <= ROUNDING * size;
+      if (converged) {
         // The multipliers are now near enough for a stiffness that blurs less.
         growth = Math.max((USUAL_STIFFNESS * usual) / this.stiffness, (10 * largestMagnitude(nextShifts)) / size);
         if (eased || growth > 0.01) break;
@@ -136,6 +138,7 @@ export class Multipliers implements MonotoneFunction {
       before = growth < 1 ? Infinity : breach;
     }
     x.set(envelope.nearest);
+    return converged && envelope.exact;
   }
 
   /** The slope of the subproblem at this distance along `direction`. */

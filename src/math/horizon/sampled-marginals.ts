@@ -31,8 +31,8 @@ export class SampledMarginals implements Marginals {
     [this.free, this.last, this.spread, this.probe, this.gradient] = Array.from({ length: 5 }, () => new Float64Array(pull.price.length));
   }
 
-  /** On entry x is the minimum within the limits alone, and `guess` any point within them. */
-  solve(chain: Chain, guess: Float64Array, limits: Limits, x: Float64Array): void {
+  /** On entry x is the minimum within the limits alone, and `guess` any point within them. Returns whether the samples hold the answer. */
+  solve(chain: Chain, guess: Float64Array, limits: Limits, x: Float64Array): boolean {
     const { free, last, spread } = this;
     for (let t = 0; t < x.length; t++) this.points[t].length = this.slopes[t].length = 0;
     free.set(x);
@@ -50,7 +50,7 @@ export class SampledMarginals implements Marginals {
         settled &&= spread[t] <= 2 * bracket && move <= spread[t] / 2;
         spread[t] = Math.max(bracket, move / 16);
       }
-      if (settled) return;
+      if (settled) return true;
       last.set(x);
       this.sample(limits, (t) => x[t] - spread[t]);
       this.sample(limits, (t) => x[t] + spread[t]);
@@ -58,6 +58,7 @@ export class SampledMarginals implements Marginals {
       this.sample(limits, (t) => this.middleOfGap(t, x[t] - spread[t], -1));
       this.sample(limits, (t) => this.middleOfGap(t, x[t] + spread[t], 1));
     }
+    return false;
   }
 
   trace(t: number, low: number, high: number, out: Polyline): void {

@@ -45,22 +45,23 @@ export class Schedules {
     return new Multipliers(cost, pull, this.ramp, this.battery);
   }
 
-  /** Moves x to the nearest allowed schedule. Returns false if there is none. */
-  project(limits: Limits, x: Float64Array): boolean {
+  /** Moves x to the nearest allowed schedule, and says what it found. */
+  project(limits: Limits, x: Float64Array): 'nearest' | 'allowed' | 'none' {
     const { anchor } = this.pull;
     const clamped = (): void => anchor.forEach((wanted, t) => (x[t] = clamp(wanted, limits.min[t], limits.max[t])));
     anchor.set(x);
     clamped();
-    if (this.allows(x, 0)) return true;
+    if (this.allows(x, 0)) return 'nearest';
     for (const chain of this.chains) {
       clamped();
       chain.solve(this.distances, limits, x);
-      if (this.chains.length === 1 || this.allows(x)) return true;
+      if (this.chains.length === 1 || this.allows(x)) return 'nearest';
     }
     const nothing = new Float64Array(x.length);
     this.nearest ??= this.multipliersFor(new Quadratic(nothing, nothing, nothing), this.pull);
-    this.nearest.solve(limits, x);
-    return this.tidy(limits, x);
+    const converged = this.nearest.solve(limits, x);
+    if (!this.tidy(limits, x)) return 'none';
+    return converged ? 'nearest' : 'allowed';
   }
 
   /** Takes off what an iterative method left over. Returns whether x is then allowed. */
