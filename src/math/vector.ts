@@ -52,3 +52,9 @@ export function carve(lengths: number[], block: Float64Array = new Float64Array(
   let offset = 0;
   return lengths.map((length) => block.subarray(offset, (offset += length)));
 }
+
+export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
+  let total = 0;
+  for (let d = 0; d < a.length; d++) total += a[d] * b[d];
+  return total;
+}

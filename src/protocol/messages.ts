@@ -23,7 +23,7 @@ import {
 } from './wire/fields.js';
 import { riceCodes } from './wire/rice.js';
 
-export const PROTOCOL_VERSION = 2;
+export const PROTOCOL_VERSION = 3;
 export const LINK_KEY_BYTES = 16;
 /** The bits of `pinned`: some coordinate is at its upper limit; some is at its lower. */
 export const PINNED_HIGH = 1;
@@ -74,6 +74,8 @@ const scales = struct({
   /** With shared constraints, where `price` is by row: the marginal cost itself. */
   marginal: level,
   periods: orZero(count),
+  /** No smaller than any of its finite limits, or than the move that would double its marginal cost. */
+  extent: roughLevel,
   modules: optional(modules),
 });
 
@@ -188,6 +190,8 @@ export const MESSAGES = {
     grant: optional(struct(grant)),
     cut: optional(list(count)),
     dropFlows: optional(flag),
+    /** The allocation of the audit before this one was the best so far. */
+    keep: optional(flag),
   }),
 
   challenge: message('setup', { nonceAndProof: bytes }),
@@ -256,6 +260,8 @@ export const MESSAGES = {
     withExcess: optional(flag),
     /** Asks for each constraint's A x and |A| |x|, masked. */
     usageUnit: optional(positive),
+    /** The agent first returns to the allocation that it was last told to keep. */
+    best: optional(flag),
   }),
   /** `excess` is X − v. */
   result: message('setup', {
@@ -292,12 +298,19 @@ export const MESSAGES = {
   changed: message('control', { error: optional(text) }),
 
   /** Asks how good the allocation is at one common price. `atLimit` is ±1 where the demand is the sum of the upper or lower limits. */
-  certify: message('setup', { price: vector, size: level, sizeProportions: proportions, atLimit: optional(riceCodes) }),
+  certify: message('setup', {
+    price: vector,
+    size: level,
+    sizeProportions: proportions,
+    deficits: optional(riceCodes),
+    leastPrice: level,
+    atLimit: optional(riceCodes),
+  }),
   /** `move` is how far one proximal step at that price would take the agent, in shares of each coordinate's size. */
-  regret: message('setup', { regret: real, move: real, margins: optional(vector) }),
+  gap: message('setup', { gap: real, move: real, offers: optional(riceCodes), shift: optional(vector), margins: optional(vector) }),
   /** Asks for the most that the agent can supply in a direction, masked. There is no `term` if that is not `within` the bound. */
-  supply: message('setup', { direction: vector, within: positive, unit: positive }),
-  supplied: message('setup', { term: optional(bytes) }),
+  supply: message('setup', { direction: vector, within: positive, unit: positive, size: level, sizeProportions: proportions }),
+  supplied: message('setup', { term: optional(bytes), shift: optional(vector) }),
   /** Asks the network agent for the flows on the `watched` lines, and for the `most` overloaded others. `outputs` are by generator. */
   survey: message('setup', { outputs: vector, watched: list(count), most: count, margin: real }),
   /** `loads` are by island, and `factors` by generator. */
@@ -327,6 +340,18 @@ export const MESSAGES = {
   grant: message('control', grant),
   /** Ends a window that has no checked round, or that was cut short. See `hasFired`. */
   ran: message('control', { firings: bytes }),
+
+  /** Asks for a proximal step at this price. The answer is empty if the step did not finish, or is not within the bounds. */
+  respond: message('setup', {
+    goal: oneOf(['near', 'any', 'ray']),
+    price: vector,
+    reach: level,
+    within: roughLevel,
+    costWithin: roughLevel,
+    reachProportions: proportions,
+    withAllocation: optional(flag),
+  }),
+  response: message('setup', { usage: optional(bytes), cost: optional(bytes), allocation: optional(vector) }),
 };
 
 export type Kind = keyof typeof MESSAGES;

@@ -46,8 +46,10 @@ export interface Solution {
   price: number[];
   /** ‖Σ X − Σ C‖. */
   imbalance: number;
-  /** If converged or stalled: the most by which `cost` can differ from the optimum's. */
+  /** If converged or stalled: the most by which `cost` can differ from the optimum's, where that was proved. */
   costBound?: number;
+  /** In its place, where no feasible point was found to prove that `cost` is not further below the optimum. */
+  costEstimate?: number;
   /** Why the swarm found no optimum, where the status does not say. */
   reason?: string;
   /** If infeasible: by coordinate, the demand above all upper limits, or (negative) below all lower ones. */

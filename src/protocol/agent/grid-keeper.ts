@@ -135,7 +135,8 @@ export class GridKeeper {
   }
 }
 
-/** What an overload is measured against: the nearer bound, or for a bound of 0 a small part of the load. */
+/** What an overload is measured against: the nearer bound, but at most the whole load, and for a bound of 0 a small part of that. */
 function lineSize(min: number, max: number, loads: Float64Array): number {
-  return Math.min(Math.abs(min), Math.abs(max)) || 1e-4 * sum(loads.map(Math.abs)) || 1;
+  const load = sum(loads.map(Math.abs));
+  return Math.min(Math.abs(min), Math.abs(max), load || Infinity) || 1e-4 * load || 1;
 }

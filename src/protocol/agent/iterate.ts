@@ -21,6 +21,11 @@ export interface TriggerMemory {
   state: number[];
 }
 
+interface Snapshot {
+  allocation: Float64Array;
+  price: Float64Array;
+}
+
 export interface Origin {
   index: number;
   allocation: ArrayLike<number>;
@@ -65,6 +70,10 @@ export class Iterate {
   /** The round up to which the agent last looked ahead, and whether the trigger held in it. */
   private foreseenRound = -1;
   private foreseenFiring = false;
+  /** The allocation and price at the last audit, and at the one that the coordinator called the best. */
+  private audited: Snapshot | undefined;
+  private best: Snapshot | undefined;
+  private returned: Snapshot | undefined;
 
   constructor(
     readonly problem: Problem,
@@ -145,7 +154,7 @@ export class Iterate {
   }
 
   get price(): Float64Array {
-    return this.recursion.price?.() ?? this.agent.signal.subarray(0, this.agent.share.length);
+    return this.returned?.price ?? this.recursion.price?.() ?? this.agent.signal.subarray(0, this.agent.share.length);
   }
 
   get eta(): number {
@@ -217,7 +226,9 @@ export class Iterate {
   }
 
   /** Closes a checked round, then applies what the coordinator decided for the whole swarm. */
-  steer({ tuning, dropFlows, cut }: Message<'steer'>): void {
+  steer({ tuning, dropFlows, cut, keep }: Message<'steer'>): void {
+    if (keep) this.best = this.audited;
+    this.audited = { allocation: this.agent.allocation.slice(), price: this.price.slice() };
     this.close();
     if (dropFlows) this.agent.links.flows.fill(0);
     if (tuning) {
@@ -230,6 +241,12 @@ export class Iterate {
       this.resumesAt = this.round;
     }
     if (cut) this.schedule.setCut(cut);
+  }
+
+  /** Ends the iteration, since the rest of its state no longer fits. */
+  returnToBest(): void {
+    this.returned = this.best;
+    if (this.best) this.agent.allocation.set(this.best.allocation);
   }
 
   /** Takes the round just closed out of the flows, because a neighbour may never close it. Ends the iteration. */

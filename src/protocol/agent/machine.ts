@@ -133,9 +133,11 @@ export class AgentMachine {
         return this.onStart(message);
       case 'collect':
         this.rounds?.cutShort();
+        if (message.best) this.rounds?.iterate.returnToBest();
         return this.host.send(resultOf(message, this.remember(), this.problem, this.rounds && this.footing, this.rules));
       case 'certify':
       case 'supply':
+      case 'respond':
       case 'survey':
       case 'describe':
         insist(this.rounds !== undefined, 'a question came outside the rounds');
@@ -329,7 +331,7 @@ export class AgentMachine {
       coupling,
     };
     this.rounds = new Rounds(new Iterate(problem, spec.trigger, plan, origin, rulesOf(plan, this.modules)), this.host);
-    this.footing = { spec, iterate: this.rounds.iterate, seeds };
+    this.footing = { spec, iterate: this.rounds.iterate, seeds, masks: 0, balanced: this.rules.requirements?.balanced ?? true };
     this.plan = undefined;
     this.rounds.promise();
   }

@@ -2,7 +2,7 @@
 import { isCoupled } from '../../math/costs/disagreement.js';
 import type { SharedRow } from '../../math/coupling/shared.js';
 import type { Problem } from '../../math/methods/method.js';
-import { clamp, norm, sum } from '../../math/vector.js';
+import { clamp, largestMagnitude, norm, sum } from '../../math/vector.js';
 import { coarse, rough, toProportions } from '../level.js';
 import type { Scales } from '../messages.js';
 import type { AgentSpec } from '../settings.js';
@@ -70,6 +70,7 @@ export function scalesOf(spec: AgentSpec, problem: Problem, rows?: readonly Shar
     quantityProportions: toProportions(quantities),
     oneStep: cost.oneReach || undefined,
     marginal: rows && coarse.toLevel(norm(ownPrices)),
+    extent: rough.toLevel(Math.max(largestMagnitude([...min, ...max].map(finiteOrZero)), compliance * norm(ownPrices))),
     periods: spec.profile?.length ?? 0,
   };
 }

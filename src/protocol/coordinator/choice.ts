@@ -4,7 +4,7 @@ import { type EigenvalueSolver, spectralRadius } from '../../math/spectrum.js';
 import { triggers } from '../../math/triggers/index.js';
 import { exp, log, log2 } from '../../math/portable.js';
 import { largest, sum } from '../../math/vector.js';
-import { coarse, fromProportions } from '../level.js';
+import { coarse, fromProportions, rough } from '../level.js';
 import type { Scales } from '../messages.js';
 import type { Link, RunSettings, SyncName, TriggerName } from '../settings.js';
 import { rowCount } from '../shared-rows.js';
@@ -38,6 +38,8 @@ export interface Choice {
   priceScale: number;
   marginalScale: number;
   largestQuantity: number;
+  /** No allocation up to this size has run away. */
+  extent: number;
   leastQuantity: Float64Array;
   warning?: string;
 }
@@ -178,6 +180,7 @@ export function choose({ scales, size, graphs, totalWeight, ...swarm }: Swarm, s
     limited: scales.some(({ shape }) => shape === 'constrained' || shape === 'linked'),
     linked: scales.some(({ shape }) => shape === 'linked'),
     ...sizes,
+    extent: largest(scales.map(({ extent }) => rough.fromLevel(extent))),
     warning: [...warnings, warning ?? (pastBound && tooLong)].filter(Boolean).join(' ') || undefined,
     marginalScale: geometricMean(scales.map(({ price, marginal = price }) => coarse.fromLevel(marginal))) || 1,
   };

@@ -1,3 +1,4 @@
+import { Certifier, type Point, usageOf, type Verdict } from '../../certificate/certifier.js';
 import { methods } from '../../math/methods/index.js';
 import type { GridPlan, Message, Stamp } from '../messages.js';
 import type { Status } from '../result.js';
@@ -5,9 +6,8 @@ import type { RunSettings } from '../settings.js';
 import { checkDimension, insist } from '../violation.js';
 import { aim, nextAim } from './attack.js';
 import { type AuditTiming, ForecastTiming } from './audit-timing.js';
-import type { Certificate } from './certificate.js';
+import { BestPoint } from './best-point.js';
 import type { Choice } from './choice.js';
-import { Certifier, type Standing, type Verdict } from './certifier.js';
 import type { Attacker } from './fault-schedule.js';
 import type { CoordinatorHost } from './host.js';
 import type { LineWatch } from './line-watch.js';
@@ -15,7 +15,7 @@ import type { Network, Reach } from './network.js';
 import { RoundBarrier } from './round-barrier.js';
 import type { RoundSync } from './round-sync.js';
 import { RoundWindows } from './round-windows.js';
-import type { Poll } from './poll.js';
+import type { Inquiry, Poll } from './poll.js';
 import type { Member } from './roster.js';
 import { type Finding, ROUNDING_LEVEL, StoppingRule } from './stopping-rule.js';
 import type { Pacing } from './pacing.js';
@@ -73,6 +73,7 @@ export class Epoch {
   private apartSince: number | undefined;
   private ending: Status | undefined;
   private repaired = false;
+  private readonly bestPoint = new BestPoint();
 
   constructor(
     readonly plan: EpochPlan,
@@ -157,7 +158,7 @@ export class Epoch {
     if (!last) return;
     this.phase = 'deciding';
     this.host.store(false);
-    this.decide();
+    this.owner.poll.run(this.decide());
   }
 
   /** Opens the next rounds that have work in them, if nothing holds them back. */
@@ -199,44 +200,48 @@ export class Epoch {
     return this.network.members.map(({ index }) => this.audits.get(index)!);
   }
 
-  private decide(): void {
-    const { stoppingRule, timing, certifier, round, auditsInOrder: audits } = this;
+  private *decide(): Inquiry {
+    const { stoppingRule, timing, round, auditsInOrder: audits } = this;
     const apart = this.findIslands();
     const due = timing.due(round) <= round;
     const outOfRounds = round >= this.network.lastRound;
-    if (this.ending) return this.collectAndRest(this.ending);
+    if (this.ending) return yield* this.collectAndRest(this.ending);
     if (!due && !outOfRounds) return this.steer();
 
     this.plan.watch?.observe(new Map(this.network.members.map(({ id }, position) => [id, audits[position].pinned === 0])));
     const finding = stoppingRule.assess(audits, apart ? Infinity : this.reach.hops, timing.turns);
-    if (finding === 'diverged') certifier.collect(audits, (standing) => this.onRunaway(certifier.divergence(standing)));
+    if (finding === 'diverged') yield* this.onRunaway();
     else if (apart && !outOfRounds && (stoppingRule.isSettled(audits) || round >= this.apartSince! + MAX_ROUNDS_APART))
       this.rest({ status: 'partitioned' });
-    else if (finding === 'unfinished' || (!due && finding !== 'limits')) this.goOn();
-    else this.examine(finding);
+    else if (finding === 'unfinished' || (!due && finding !== 'limits')) yield* this.goOn();
+    else yield* this.examine(finding);
   }
 
   /** A step that the coordinator chose may have grown too long, which starting over cures. */
-  private onRunaway(verdict: Verdict): void {
-    const { method, stepGiven } = this.plan.choice;
-    if (methods[method].tuned && !stepGiven && !this.repaired && verdict.reason === undefined) this.goOn(true);
-    else this.rest(verdict);
+  private *onRunaway(): Inquiry {
+    const { certifier, plan } = this;
+    const point = yield* certifier.collect(usageOf(this.auditsInOrder));
+    const proved = certifier.shortfallOf(point) ?? (yield* certifier.proveUnbounded(point));
+    if (proved || !methods[plan.choice.method].tuned || plan.choice.stepGiven) this.rest(proved ?? certifier.verdict('diverged', point));
+    else if (!this.repaired) yield* this.goOn(true);
+    else yield* this.giveUp(point);
   }
 
-  private examine(finding: Finding): void {
+  private *examine(finding: Finding): Inquiry {
     const { certifier } = this;
-    certifier.collect(this.auditsInOrder, (standing) =>
-      certifier.proveInfeasible(standing, finding === 'climbing' || finding === 'stalled', (infeasible) => {
-        if (infeasible) this.rest(infeasible);
-        else if (finding !== 'climbing' && this.changesRows(standing, finding)) this.owner.onRowsChanged();
-        else if (finding === 'limits' || finding === 'climbing' || standing.survey?.answer.lines.length) this.goOn();
-        else certifier.certify(standing, this.stoppingRule.residual!.spread, (certificate) => this.conclude(standing, certificate));
-      }),
-    );
+    const point = yield* certifier.collect(usageOf(this.auditsInOrder));
+    const proved =
+      certifier.shortfallOf(point) ??
+      (finding === 'climbing' || finding === 'stalled' ? yield* certifier.proveInfeasible(point, certifier.climbOf(point)) : undefined) ??
+      (finding === 'growing' || finding === 'stalled' ? yield* certifier.proveUnbounded(point) : undefined);
+    if (proved) this.rest(proved);
+    else if (finding !== 'climbing' && this.changesRows(point, finding)) this.owner.onRowsChanged();
+    else if ((finding === 'near' || finding === 'stalled') && !point.survey?.answer.lines.length) yield* this.conclude(point);
+    else yield* this.goOn();
   }
 
   /** On a grid, takes in the lines that overload, or else may whiten the rows anew. */
-  private changesRows({ survey }: Standing, finding: Finding): boolean {
+  private changesRows({ survey }: Point, finding: Finding): boolean {
     const { watch } = this.plan;
     if (!watch || !survey || this.round >= this.network.lastRound) return false;
     if (survey.answer.lines.length === 0) return finding === 'limits' && watch.reweigh(survey.answer, this.timing.turns);
@@ -244,23 +249,40 @@ export class Epoch {
     return true;
   }
 
-  private conclude(standing: Standing, certificate: Certificate): void {
+  private *conclude(point: Point): Inquiry {
     const { certifier, stoppingRule, timing } = this;
+    const certificate = yield* certifier.certify(point, stoppingRule.residual!.spread, timing.turns);
     const { error, imbalance, balance } = certificate;
-    if (error <= certifier.allowed) return certifier.convergence(standing, certificate, (verdict) => this.rest(verdict));
+    if (error <= certifier.allowed) return this.rest(yield* certifier.convergence(point, certificate));
+    const proved =
+      (yield* certifier.proveInfeasible(point, certificate.climb)) ??
+      (certificate.mayBeUnbounded ? yield* certifier.proveUnbounded(point) : undefined);
+    if (proved) return this.rest(proved);
     stoppingRule.onRefuted(certificate, timing.turns);
     const stalled = stoppingRule.hasStalled(timing.turns);
     const lost = balance > certifier.allowed && imbalance > LOST_RESOURCE * stoppingRule.residual!.imbalance;
     const curable = error > ROUNDING_LEVEL && (lost || (stalled && methods[this.plan.choice.method].tuned));
-    if (curable && !this.repaired) this.goOn(true);
-    else if (stalled) this.rest(certifier.stall(standing, certificate));
-    else this.goOn();
+    if (curable && !this.repaired) yield* this.goOn(true);
+    else if (stalled) yield* this.giveUp(point);
+    else yield* this.goOn();
+  }
+
+  /** Ends with the best point that the epoch had, and with what can be proved of it. */
+  private *giveUp(latest: Point): Inquiry {
+    const { certifier, timing } = this;
+    const { value, spread } = this.stoppingRule.residual!;
+    const best = this.bestPoint.betterThan(value);
+    const point = best ? yield* certifier.collect(best.usage, true) : latest;
+    if (point.rows.length === 0) return this.rest(certifier.verdict('diverged', point));
+    const certificate = yield* certifier.certify(point, best?.spread ?? spread, timing.turns, true);
+    const converged = certificate.error <= certifier.allowed && !point.survey?.answer.lines.length;
+    this.rest(converged ? yield* certifier.convergence(point, certificate) : certifier.stall(point, certificate));
   }
 
   /** Flows that were once huge keep too few digits to balance with. To `repair` the swarm is to drop them and start over. */
-  private goOn(repair = false): void {
+  private *goOn(repair = false): Inquiry {
     const { stoppingRule, timing, round, reach, auditsInOrder: audits } = this;
-    if (round >= this.network.lastRound) return this.collectAndRest(this.apartSince === undefined ? 'max-rounds' : 'partitioned');
+    if (round >= this.network.lastRound) return yield* this.collectAndRest(this.apartSince === undefined ? 'max-rounds' : 'partitioned');
     if (repair) {
       this.repaired = true;
       stoppingRule.beginAnew(timing.turns);
@@ -282,7 +304,9 @@ export class Epoch {
       network.schedule.setCut(cut);
       carried.fill(0);
     }
-    const steer: Message<'steer'> = { kind: 'steer', tuning: tune?.(), dropFlows: repair || undefined };
+    const { value = Infinity, spread = 0 } = (tune && this.apartSince === undefined && this.stoppingRule.residual) || {};
+    const keep = this.bestPoint.note({ residual: value, spread, usage: usageOf(this.auditsInOrder) }) || undefined;
+    const steer: Message<'steer'> = { kind: 'steer', tuning: tune?.(), dropFlows: repair || undefined, keep };
     this.lastSteer = steer;
     this.phase = 'rounds';
     sync.steer((agent) =>
@@ -291,8 +315,8 @@ export class Epoch {
     this.proceed();
   }
 
-  private collectAndRest(status: Status): void {
-    this.certifier.collect(this.auditsInOrder, (standing) => this.rest(this.certifier.verdict(status, standing)));
+  private *collectAndRest(status: Status): Inquiry {
+    this.rest(this.certifier.verdict(status, yield* this.certifier.collect(usageOf(this.auditsInOrder))));
   }
 
   private rest(verdict: Verdict): void {

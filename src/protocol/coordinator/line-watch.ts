@@ -6,7 +6,7 @@ import { OVERFLOW } from '../level.js';
 import type { GridOutline, GridPlan, Message } from '../messages.js';
 import type { NetworkResult } from '../result.js';
 import { checkDimension, insist } from '../violation.js';
-import type { Row } from './rows.js';
+import type { Row } from '../../certificate/rows.js';
 
 /** The turns for which an epoch runs before its rows may be whitened anew, and their growth each time, so that this ends. */
 const REWEIGHING = { turns: 60, growth: 1.3 };
@@ -61,6 +61,11 @@ export class LineWatch {
 
   private get whitening(): Whitening {
     return whiteningOf(this.factors, this.islands.length, this.record.weights);
+  }
+
+  inverseGram(): (amounts: Float64Array) => Float64Array {
+    const { whitening } = this;
+    return (amounts) => whitening.rowPrices(whitening.whiten(amounts));
   }
 
   /** Notes, at an audit, which agents are off their limits. */

@@ -170,7 +170,8 @@ export class CoordinatorMachine {
       case 'halted':
         return this.onHalted(member, message);
       case 'result':
-      case 'regret':
+      case 'gap':
+      case 'response':
       case 'supplied':
       case 'overloads':
       case 'description':

@@ -1,18 +1,37 @@
 import { TERM_BYTES } from '../masked-sum.js';
 import type { Kind, Message } from '../messages.js';
-import type { Solution } from '../result.js';
 import type { RunSettings } from '../settings.js';
 import { checkDimension, insist } from '../violation.js';
 import type { CoordinatorHost } from './host.js';
 import type { Member, Roster } from './roster.js';
 
-interface Open {
+/** One question, and the kind of answer that it takes. With `only`, one agent is asked. */
+interface Question {
+  /** It may depend on the agent's position. */
+  message: Message | ((position: number) => Message);
   kind: Kind;
-  awaited: Set<Member>;
-  answers: Map<Member, Message>;
   /** Throws a Violation for an answer that does not fit the question. */
   check(answer: Message, member: Member): void;
-  then(answers: Message[]): void;
+  only?: string;
+}
+
+/** A series of questions, each of which may depend on the answers so far. A regrouping abandons it where it stands. */
+export type Inquiry<T = void> = Generator<Question, T, Message[]>;
+
+/** The answers come in the order of the agents' indices. */
+export function* ask<K extends Kind>(
+  message: Question['message'],
+  kind: K,
+  check: (answer: Message<K>, member: Member) => void,
+  only?: string,
+): Inquiry<Message<K>[]> {
+  return (yield { message, kind, check, only } as Question) as Message<K>[];
+}
+
+interface Open extends Question {
+  awaited: Set<Member>;
+  answers: Map<Member, Message>;
+  inquiry: Inquiry;
 }
 
 /** Puts one question at a time to the agents that are online, and goes on once each has answered or gone offline. */
@@ -25,22 +44,18 @@ export class Poll {
     private readonly host: CoordinatorHost,
   ) {}
 
-  /** `question` may depend on the agent's position. The answers come in the order of the indices. With `only`, one agent is asked. */
-  ask<K extends Kind>(
-    question: Message | ((position: number) => Message),
-    kind: K,
-    check: (answer: Message<K>, member: Member) => void,
-    then: (answers: Message<K>[]) => void,
-    only?: string,
-  ): void {
+  run(inquiry: Inquiry, answers: Message[] = []): void {
+    const { done, value: question } = inquiry.next(answers);
+    if (done) return;
+    const { message, only } = question;
     const asked = this.roster.present.filter(({ online, id }) => online && (only === undefined || id === only));
-    this.open = { kind, awaited: new Set(asked), answers: new Map(), check, then } as Open;
-    asked.forEach(({ index }, position) => this.host.send(index, typeof question === 'function' ? question(position) : question));
+    this.open = { ...question, awaited: new Set(asked), answers: new Map(), inquiry };
+    asked.forEach(({ index }, position) => this.host.send(index, typeof message === 'function' ? message(position) : message));
     if (asked.length === 0) this.close();
   }
 
   /** The answers also land on their members. */
-  collect(asked: Omit<Message<'collect'>, 'kind'>, then: (results: Message<'result'>[]) => void): void {
+  collect(asked: Omit<Message<'collect'>, 'kind'>): Inquiry<Message<'result'>[]> {
     const { dimension, constraints = [] } = this.settings;
     const termCount = dimension * (asked.totals?.limitsWithin === undefined ? 1 : 3);
     const usageCount = 2 * constraints.reduce((total, { each }) => total + (each ? dimension : 1), 0);
@@ -52,18 +67,7 @@ export class Poll {
     };
     for (const member of this.roster.present) member.result = undefined;
     // At the optimum all prices agree, so one agent's is enough, and the others keep theirs.
-    this.ask((position) => ({ kind: 'collect', ...asked, withPrice: position === 0 || undefined }), 'result', check, then);
-  }
-
-  /** Each agent has the price already, unless the certificate chose another. */
-  count(last: boolean, { status, price }: Solution, tellsPrice: boolean, then: () => void): void {
-    const optimal = status === 'converged' || undefined;
-    this.ask(
-      { kind: 'count', last, optimal, price: optimal && tellsPrice ? Float64Array.from(price) : undefined },
-      'tally',
-      () => {},
-      then,
-    );
+    return ask((position) => ({ kind: 'collect', ...asked, withPrice: position === 0 || undefined }), 'result', check);
   }
 
   /** An answer to a question that was withdrawn is ignored. */
@@ -82,7 +86,9 @@ export class Poll {
   close(): void {
     const { open } = this;
     this.cancel();
-    open?.then([...open.answers].sort(([a], [b]) => a.index - b.index).map(([, answer]) => answer));
+    if (!open) return;
+    const inOrder = [...open.answers].sort(([a], [b]) => a.index - b.index);
+    this.run(open.inquiry, inOrder.map(([, answer]) => answer));
   }
 
   cancel(): void {

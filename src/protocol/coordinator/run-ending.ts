@@ -1,7 +1,7 @@
 import { type Solution, type Status, UNBOUNDED } from '../result.js';
-import type { Verdict } from './certifier.js';
+import type { Verdict } from '../../certificate/certifier.js';
 import type { CoordinatorHost } from './host.js';
-import type { Poll } from './poll.js';
+import { ask, type Inquiry, type Poll } from './poll.js';
 import type { Member } from './roster.js';
 import type { RunState } from './state.js';
 
@@ -97,7 +97,7 @@ export class RunEnding {
     this.forcedStatus = status;
     state.enter('ending');
     state.epoch?.stop();
-    this.poll.collect({ withExcess: true }, () => this.report(state.solve({ status }), true));
+    this.poll.run(this.collectAndReport(status));
   }
 
   fail(error: Error): void {
@@ -129,12 +129,22 @@ export class RunEnding {
     else this.endNow(status);
   }
 
+  private *collectAndReport(status: Status): Inquiry {
+    yield* this.poll.collect({ withExcess: true });
+    this.report(this.state.solve({ status }), true);
+  }
+
   private report(solution: Solution, last: boolean): void {
-    const { state } = this;
-    if (last) state.enter('ending');
-    this.poll.count(last, solution, this.priceChosen, () => {
-      if (last) state.enter('ended');
-      this.host.report(state.outcome(solution), last);
-    });
+    if (last) this.state.enter('ending');
+    this.poll.run(this.countAndReport(solution, last));
+  }
+
+  /** Each agent has the price already, unless the certificate chose another. */
+  private *countAndReport(solution: Solution, last: boolean): Inquiry {
+    const optimal = solution.status === 'converged' || undefined;
+    const price = optimal && this.priceChosen ? Float64Array.from(solution.price) : undefined;
+    yield* ask({ kind: 'count', last, optimal, price }, 'tally', () => {});
+    if (last) this.state.enter('ended');
+    this.host.report(this.state.outcome(solution), last);
   }
 }

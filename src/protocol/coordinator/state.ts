@@ -2,11 +2,11 @@ import { norm, sum } from '../../math/vector.js';
 import type { Algorithm, Outcome, PeriodResult, Solution } from '../result.js';
 import type { Link, RunSettings } from '../settings.js';
 import type { Epoch } from './epoch.js';
-import type { Verdict } from './certifier.js';
+import type { Verdict } from '../../certificate/certifier.js';
 import { FaultSchedule, type FaultEntry } from './fault-schedule.js';
 import { LineWatch, type WatchRecord } from './line-watch.js';
 import { type Member, type MemberRecord, Roster } from './roster.js';
-import { excessOf } from './totals.js';
+import { excessOf } from '../../certificate/totals.js';
 
 export type Phase = 'assembling' | 'regrouping' | 'running' | 'resting' | 'ending' | 'ended';
 
@@ -153,7 +153,7 @@ export class RunState {
   }
 
   /** From the results last collected. */
-  solve({ status, price, imbalance, shortfall, costBound, reason, constraints, network }: Verdict): Solution {
+  solve({ status, price, imbalance, shortfall, costBound, costEstimate, reason, constraints, network }: Verdict): Solution {
     const results = this.roster.present.flatMap((member) => member.result ?? []);
     const islands = status === 'partitioned' ? this.islands?.map((island) => island.map(({ id }) => id)) : undefined;
     return {
@@ -165,6 +165,7 @@ export class RunState {
         [...(results.find((result) => result.price)?.price ?? [])].slice(0, this.settings.balanced === false ? 0 : this.settings.dimension),
       imbalance: Math.min(imbalance ?? norm(excessOf(results, this.settings.dimension)), Number.MAX_VALUE),
       ...(costBound !== undefined && { costBound }),
+      ...(costEstimate !== undefined && { costEstimate }),
       ...(reason && { reason }),
       ...(constraints && { constraints }),
       ...(network && { network }),

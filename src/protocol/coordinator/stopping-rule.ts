@@ -1,7 +1,7 @@
 import { methods } from '../../math/methods/index.js';
 import { type Message, PINNED_HIGH, PINNED_LOW, type Residuals } from '../messages.js';
 import { DEFAULT_MAX_ROUNDS, type RunSettings } from '../settings.js';
-import type { Certificate } from './certificate.js';
+import type { Certificate } from '../../certificate/optimality.js';
 import type { Choice } from './choice.js';
 import { outrunsCosts, priceGrowth } from './price-units.js';
 import { type Residual, residualOf } from './residual.js';
@@ -10,6 +10,8 @@ import { type Residual, residualOf } from './residual.js';
 export const TOLERANCE_FACTOR = 5;
 /** An allocation this many times its first size is no longer on its way to an optimum. */
 const RUNAWAY = 1e12;
+/** A ray is looked for once an allocation is this many times its first size, and each time that it has grown so much again. */
+const GROWING = 100;
 /** An agent may near its limit without ever meeting it, so the limits are added up after this many turns in any case. */
 const TURNS_BEFORE_LIMITS = 200;
 /** Infeasibility is looked into once prices are this many times their first size, and each time that they have grown so much again. */
@@ -29,14 +31,18 @@ export const ROUNDING_LEVEL = 1e-10;
 /** With a limit on the rounds, a tolerance this small is how one asks for all of them. */
 const UNREACHABLE = 1e-12;
 
-/** `near` and `stalled` call for a certificate, `limits` for the sums of the limits and the flows on a grid, and `climbing` for a proof of infeasibility. */
-export type Finding = 'near' | 'stalled' | 'limits' | 'climbing' | 'diverged' | 'unfinished';
+/**
+ * `near` and `stalled` call for a certificate, `limits` for the sums of the limits and the flows on a grid,
+ * `climbing` for a proof of infeasibility, and `growing` for a ray.
+ */
+export type Finding = 'near' | 'stalled' | 'limits' | 'climbing' | 'growing' | 'diverged' | 'unfinished';
 
 /** Reads the audits of one epoch. They rest on the method's state, so they only say when to ask for a verdict. */
 export class StoppingRule {
   residual: Residual | undefined;
   target: number;
   private firstSize = 0;
+  private growth = GROWING;
   private limitsAsked: boolean;
   private startedAt = 0;
   private climbing = { growth: CLIMBING.first, turns: 0 };
@@ -62,11 +68,15 @@ export class StoppingRule {
   assess(audits: readonly Message<'audit'>[], hops: number, turns: number): Finding {
     const residual = (this.residual = residualOf(audits, Math.min(hops, audits.length), this.choice, this.stop.tolerance));
     this.firstSize ||= Math.max(residual.largestAllocation, this.choice.largestQuantity);
-    if (residual.largestAllocation > RUNAWAY * this.firstSize) return 'diverged';
+    if (residual.largestAllocation > RUNAWAY * Math.max(this.firstSize, this.choice.extent)) return 'diverged';
     if (hops === Infinity) return 'unfinished';
     this.note('residual', residual.value, turns);
     if (this.hasStalled(turns)) return 'stalled';
     if (residual.value <= (turns >= this.retryAt ? TOLERANCE_FACTOR * this.stop.tolerance : this.target)) return 'near';
+    if (residual.largestAllocation > this.growth * this.firstSize) {
+      this.growth = (GROWING * residual.largestAllocation) / this.firstSize;
+      return 'growing';
+    }
     const growth = priceGrowth(this.choice, audits);
     if (this.choice.linked && (growth > this.climbing.growth || (turns >= this.climbing.turns && outrunsCosts(this.choice, audits)))) {
       this.climbing = { growth: Math.max(CLIMBING.first, CLIMBING.again * growth), turns: RETRY_GROWTH * turns };

@@ -1,10 +1,10 @@
 /** What the allocations must add up to, and what they do. A verdict sees every kind of problem as a list of such rows. */
-import { largest, sumVectors } from '../../math/vector.js';
-import { sumTerms } from '../masked-sum.js';
-import type { Message } from '../messages.js';
-import type { ConstraintResult } from '../result.js';
-import type { RunSettings } from '../settings.js';
-import { layoutOf, requirementsOf } from '../shared-rows.js';
+import { largest, sumVectors } from '../math/vector.js';
+import { sumTerms } from '../protocol/masked-sum.js';
+import type { Message } from '../protocol/messages.js';
+import type { ConstraintResult } from '../protocol/result.js';
+import type { RunSettings } from '../protocol/settings.js';
+import { layoutOf, requirementsOf } from '../protocol/shared-rows.js';
 import { type Totals, volumesOf } from './totals.js';
 
 /** A total this far below its parts has cancelled, and is held to that absolute accuracy. */
@@ -67,8 +67,9 @@ export function rowsOf(
   });
 }
 
-/** By how much of its size a row lies outside its bounds. */
-export const violationOf = ({ value, min, max, size }: Row): number => Math.max(value - max, min - value, 0) / size;
+/** How far a row lies outside its bounds, and that as a share of its size. */
+export const excessOver = ({ value, min, max }: Row): number => Math.max(value - max, min - value, 0);
+export const violationOf = (row: Row): number => excessOver(row) / row.size;
 
 /** A price pushes the value up from its lower bound, or down from its upper. Where that bound is missing, it can only be 0. */
 export const boundAt = ({ min, max, value }: Row, price: number): number => (price > 0 ? min : price < 0 ? max : value);

@@ -1,8 +1,8 @@
 /** The sums of the demands and of the limits, which the coordinator learns without any one agent's. */
-import { sum, sumVectors } from '../../math/vector.js';
-import { rough } from '../level.js';
-import { sumTerms, unitFor } from '../masked-sum.js';
-import type { Message, Scales } from '../messages.js';
+import { sum, sumVectors } from '../math/vector.js';
+import { rough } from '../protocol/level.js';
+import { sumTerms, unitFor } from '../protocol/masked-sum.js';
+import type { Message, Scales } from '../protocol/messages.js';
 
 /** A demand that passes the limits by less than this share of the amounts added up is rounding. */
 const FEASIBLE = 1e-12;
