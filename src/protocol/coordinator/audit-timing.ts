@@ -10,6 +10,8 @@ const AUDIT_GAP = { least: 4, usual: 12, most: 10_000 };
 export interface Reading {
   round: number;
   residual: number;
+  /** See `Residual`. */
+  lean: number;
   /** The residual at which the swarm means to stop. */
   target: number;
   reach: Reach;

@@ -14,6 +14,8 @@ import { settleModules } from './modules.js';
 const SIMILAR_OCTAVES = 4;
 const MAX_OCTAVES = 200;
 const SLIGHT = 1e-4;
+/** An agent that may move this many times all the demands has limits that stand for none. */
+const WIDE = 100;
 
 export interface Choice {
   method: RecursionName;
@@ -102,7 +104,14 @@ function coordinateOf(agents: readonly Magnitudes[], d: number): { step?: number
   };
 }
 
-function magnitudesOf(all: readonly Scales[], dimension: number): Pick<Choice, Derived> & { ownStep: number } {
+function magnitudesOf(given: readonly Scales[], dimension: number): Pick<Choice, Derived> & { ownStep: number } {
+  // No agent is likely to move further than all the demands together, whatever its limits allow.
+  const demands = sum(given.map(({ bound }) => rough.fromLevel(bound))) || Infinity;
+  const all = given.map((scales) => {
+    const excess = coarse.fromLevel(scales.quantity) / (WIDE * demands);
+    if (!(excess > 1)) return scales;
+    return { ...scales, quantity: coarse.toLevel(demands), ownStep: scales.ownStep && scales.ownStep / (WIDE * excess) };
+  });
   const agents = all.map((scales) => ({
     ...scales,
     prices: fromProportions(1, scales.priceProportions, dimension),

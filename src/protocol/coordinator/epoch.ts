@@ -289,7 +289,7 @@ export class Epoch {
       this.host.log('info', 'starting over, with the flows dropped', { round });
     }
     this.steer(
-      () => timing.next({ round, residual: stoppingRule.residual!.value, target: stoppingRule.target, reach, audits, anew: repair }),
+      () => timing.next({ round, residual: stoppingRule.residual!.value, lean: stoppingRule.residual!.lean, target: stoppingRule.target, reach, audits, anew: repair }),
       repair,
     );
   }

@@ -14,6 +14,8 @@ const MAX_MAGNIFICATION = 1e6;
 export interface Residual {
   /** The sum of the relative bounds on price or allocation, and on balance. */
   value: number;
+  /** The bound on balance over that on price or allocation. */
+  lean: number;
   /** How far apart any two signals can be. */
   spread: number;
   /** Σ ‖X − v‖, which is no less than the imbalance for as long as the flows cancel. */
@@ -56,5 +58,6 @@ export function residualOf(all: readonly Residuals[], hops: number, { priceScale
     1 / Math.max(price, NEGLIGIBLE * priceScale),
     Math.min(Math.sqrt(complianceSquares) / quantity, mostMagnified),
   );
-  return { value: spread * perSpread + Math.sqrt(imbalanceSquares) / quantity, spread, imbalance, largestAllocation, volume };
+  const [ofPrices, ofBalance] = [spread * perSpread, Math.sqrt(imbalanceSquares) / quantity];
+  return { value: ofPrices + ofBalance, lean: ofBalance / ofPrices, spread, imbalance, largestAllocation, volume };
 }

@@ -9,7 +9,7 @@
 import type { Tuning } from '../../math/methods/method.js';
 import { RELAXATION } from '../../math/methods/proximal/admm.js';
 import { log2, power } from '../../math/portable.js';
-import { clamp, norm, sum } from '../../math/vector.js';
+import { clamp, largest, norm, sum } from '../../math/vector.js';
 import { coarse, fine, type Level, ratio, squaresByCoordinate } from '../level.js';
 import type { Message } from '../messages.js';
 import type { Choice } from './choice.js';
@@ -41,6 +41,7 @@ const MAX_SHIFT = 1200;
 /** A coordinate that has travelled much less than this share of the average is moved by the others' noise, and keeps its step. */
 const QUIET = 0.1;
 
+const X = { S: 0.5, L1: 30, L2: 1000, B: 2, W: 16, ...JSON.parse(process.env.X ?? '{}') };
 export type Restart = Pick<Tuning, 'restart' | 'bold'> & { stepShifts?: Float64Array };
 
 const travelOf = ({ speed }: Message<'audit'>, level: Level): number => (fine.fromLevel(speed) || 1) * ratio.fromLevel(level);
@@ -86,7 +87,7 @@ export class RestartRule {
   }
 
   /** The price of an island that cannot meet its demand creeps whatever the step, so a split swarm keeps its own. */
-  advise(turns: number, audits: readonly Message<'audit'>[], split: boolean): Restart {
+  advise(turns: number, audits: readonly Message<'audit'>[], split: boolean, lean: number): Restart {
     const { speeds } = this;
     const length = turns - this.restartedAt;
     const motion = this.motionOf(audits, length);
@@ -107,7 +108,7 @@ export class RestartRule {
     this.restartedAt = turns;
     this.highestPrice = Math.max(this.highestPrice, motion.price);
     speeds.first = speed;
-    const change = adapts ? this.rebalance(motion) : 0;
+    const change = adapts ? this.rebalance(motion, lean) : 0;
     if (change > UNSTABLE.change) speeds.lowest = Infinity;
     return {
       restart: meanSpeed < latestSpeed ? 'mean' : 'here',
@@ -150,21 +151,29 @@ export class RestartRule {
   }
 
   /** Half-way, in logarithm, and in whole quarter octaves so that the audits' last digits leave no mark. Returns the largest change. */
-  private rebalance({ prices, flows, fastEnough }: SwarmMotion): number {
+  private rebalance({ prices, flows, fastEnough, meanSpeed, latestSpeed }: SwarmMotion, lean: number): number {
     const { streaks } = this;
     const { stepShifts } = this.choice;
     const [allPrices, allFlows] = [sum(prices), sum(flows)];
-    let change = 0;
+    const before = stepShifts.slice();
+    const straightness = meanSpeed / latestSpeed;
+    const drifts = straightness > X.S && straightness < 2;
+    const highest = drifts ? Infinity : lean > X.L2 ? -X.B : lean > X.L1 ? 0 : Infinity;
+    const lowest = drifts ? -Infinity : lean < 1 / X.L2 ? X.B : lean < 1 / X.L1 ? 0 : -Infinity;
     for (let d = 0; d < stepShifts.length; d++) {
       const noise = (QUIET ** 2 * (allPrices + allFlows - prices[d] - flows[d])) / stepShifts.length;
-      const wanted = Math.round(log2((flows[d] + noise) / (prices[d] + noise))) || 0;
+      const wanted = clamp(Math.round(log2((flows[d] + noise) / (prices[d] + noise))) || 0, lowest, highest);
       const streak = Math.sign(wanted) === Math.sign(streaks[d]) ? Math.abs(streaks[d]) : 0;
       const most = Math.round(MAX_CHANGE * (1 + streak / 2));
       streaks[d] = Math.abs(wanted) >= MAX_CHANGE ? Math.sign(wanted) * Math.min(streak + 1, MAX_STREAK) : 0;
       const shift = clamp(stepShifts[d] + clamp(wanted, fastEnough ? 0 : -most, most), -MAX_SHIFT, MAX_SHIFT);
-      change = Math.max(change, Math.abs(shift - stepShifts[d]));
       stepShifts[d] = shift;
     }
-    return change;
+    if (this.choice.linked) {
+      const first = this.choice.firstStepShifts;
+      const centre = Math.round(sum(stepShifts.map((shift, d) => (shift - first[d]) * (prices[d] + flows[d]))) / (allPrices + allFlows)) || 0;
+      stepShifts.forEach((shift, d) => (stepShifts[d] = clamp(shift, first[d] + centre - X.W, first[d] + centre + X.W)));
+    }
+    return largest(stepShifts.map((shift, d) => Math.abs(shift - before[d])));
   }
 }

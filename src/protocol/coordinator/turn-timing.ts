@@ -98,13 +98,13 @@ export class TurnTiming implements AuditTiming {
     return window.complete ? window.round : Infinity;
   }
 
-  next({ round, audits, anew }: Reading): Tuning {
+  next({ round, audits, anew, lean }: Reading): Tuning {
     const { turns, restarts, network } = this;
     if (anew) return this.startOver(round + 1);
     if (turns < this.advisedAt + WINDOW.least) return this.open(round + 1);
     this.advisedAt = turns;
     const split = network.islands(round).length > 1;
-    const advice = restarts.advise(turns, audits, split);
+    const advice = restarts.advise(turns, audits, split, lean);
     const unitShifts = advice.restart && !split ? adjustUnits(this.choice, audits) : undefined;
     const fallsBack = restarts.unstable && !this.synchronous && !this.window.uniform;
     if (unitShifts || fallsBack) restarts.beginAnew(turns);
