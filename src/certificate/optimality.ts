@@ -206,7 +206,7 @@ export function* certify(claim: Claim): Inquiry<Certificate> {
     priceChosen: !!claim.atLimit?.some(Boolean),
     imbalance,
     balance: largest(balances.map(violationOf)),
-    mayBeUnbounded: (near || claim.final) && above === Infinity,
+    mayBeUnbounded: above === Infinity,
     climb: 'climb' in below ? below.climb : undefined,
   };
 }

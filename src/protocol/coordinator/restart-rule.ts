@@ -41,7 +41,7 @@ const MAX_SHIFT = 1200;
 /** A coordinate that has travelled much less than this share of the average is moved by the others' noise, and keeps its step. */
 const QUIET = 0.1;
 
-const X = { S: 0.5, L1: 30, L2: 1000, B: 2, W: 16, ...JSON.parse(process.env.X ?? '{}') };
+const X = { S: 0.5, L1: 30, L2: 1000, B: 1, W: 16, ...JSON.parse(process.env.X ?? '{}') };
 export type Restart = Pick<Tuning, 'restart' | 'bold'> & { stepShifts?: Float64Array };
 
 const travelOf = ({ speed }: Message<'audit'>, level: Level): number => (fine.fromLevel(speed) || 1) * ratio.fromLevel(level);
@@ -158,8 +158,8 @@ export class RestartRule {
     const before = stepShifts.slice();
     const straightness = meanSpeed / latestSpeed;
     const drifts = straightness > X.S && straightness < 2;
-    const highest = drifts ? Infinity : lean > X.L2 ? -X.B : lean > X.L1 ? 0 : Infinity;
-    const lowest = drifts ? -Infinity : lean < 1 / X.L2 ? X.B : lean < 1 / X.L1 ? 0 : -Infinity;
+    const highest = drifts ? Infinity : lean > X.L2 ? -Math.ceil(X.B * log2(Math.min(lean, 1e9) / X.L2)) : lean > X.L1 ? 0 : Infinity;
+    const lowest = drifts ? -Infinity : lean < 1 / X.L2 ? Math.ceil(X.B * log2(1 / Math.max(lean, 1e-9) / X.L2)) : lean < 1 / X.L1 ? 0 : -Infinity;
     for (let d = 0; d < stepShifts.length; d++) {
       const noise = (QUIET ** 2 * (allPrices + allFlows - prices[d] - flows[d])) / stepShifts.length;
       const wanted = clamp(Math.round(log2((flows[d] + noise) / (prices[d] + noise))) || 0, lowest, highest);
