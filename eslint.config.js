@@ -61,9 +61,10 @@ export default typescript.config(
     rules: { 'local/no-cycle': 'error' },
   },
   // A picture's layout decides no iterate and no frame.
-  { files: ['src/{math,protocol,host}/**/*.ts'], ignores: ['src/math/grid/layout.ts'], rules: { 'local/portable-arithmetic': 'error' } },
+  { files: ['src/{math,local,protocol,host}/**/*.ts'], ignores: ['src/math/grid/layout.ts'], rules: { 'local/portable-arithmetic': 'error' } },
   layer(['src/**'], processes),
-  layer(['src/math/**'], [...tools, 'sim', 'net', 'host', 'scenario', 'store', 'protocol'], { pure: true }),
+  layer(['src/math/**'], [...tools, 'sim', 'net', 'host', 'scenario', 'store', 'protocol', 'local'], { pure: true }),
+  layer(['src/local/**'], [...tools, 'sim', 'net', 'host', ...inputs, 'protocol'], { pure: true }),
   layer(['src/protocol/**'], [...tools, 'sim', 'net', 'host', ...inputs], { pure: true }),
   layer(['src/{cost-loader,rule-loader,scenario,store}/**'], [...tools, 'sim', 'net', 'host']),
   layer(['src/host/**'], [...tools, 'sim', 'net'], { pure: true }),

@@ -1,8 +1,8 @@
 import type { Cost } from '../math/costs/cost.js';
 import { Battery } from '../math/horizon/battery.js';
-import { HorizonCost } from '../math/horizon/horizon-cost.js';
+import { HorizonCost } from '../local/horizon-cost.js';
 import { piecesOf } from '../math/horizon/marginals.js';
-import { Schedules } from '../math/horizon/schedules.js';
+import { Schedules } from '../local/schedules.js';
 import type { AgentSpec } from '../protocol/settings.js';
 
 /** The same cost, with steps that respect the agent's ramp and storage. */

@@ -2,7 +2,7 @@
 import { isCoupled } from '../math/costs/disagreement.js';
 import { Battery, type Storage } from '../math/horizon/battery.js';
 import type { Ramp } from '../math/horizon/ramp.js';
-import { Schedules } from '../math/horizon/schedules.js';
+import { Schedules } from '../local/schedules.js';
 import { significant } from '../output/format.js';
 import type { AgentSpec } from '../protocol/settings.js';
 import type { AgentInput } from './input.js';

@@ -4,7 +4,7 @@ import { Differences } from '../../src/math/costs/differences.js';
 import { NumericProx } from '../../src/math/costs/numeric-prox.js';
 import { GeneratorCoupling } from '../../src/math/coupling/generator.js';
 import { LinesCoupling } from '../../src/math/coupling/lines.js';
-import { SharedCoupling } from '../../src/math/coupling/shared.js';
+import { SharedCoupling } from '../../src/local/shared-coupling.js';
 import { Whitening } from '../../src/math/coupling/whitening.js';
 import { overHorizon } from '../../src/cost-loader/horizon.js';
 import { newPull } from '../../src/math/horizon/marginals.js';
@@ -79,7 +79,7 @@ test('a projection is unfinished if the point is not finite', async () => {
 
 test("a step within shared rows or on a grid is unfinished if the cost's own is", async () => {
   const { cost, limits } = await agentOf(quadratic, [0], -9, 9);
-  const row = { first: 0, coefficients: [1], min: 0, max: 0, demand: 1, balances: true };
+  const row = { columns: [0], coefficients: [1], min: 0, max: 0, demand: 1, balances: true };
   const couplings = (own) => [
     new SharedCoupling(own, limits, [row]),
     new GeneratorCoupling(own, limits, new Whitening(vector(1), 1), vector(1), vector(1)),

@@ -15,15 +15,20 @@ export interface Cost {
   readonly separable?: boolean;
   /** True if `prox` needs the same reach in every coordinate, as one that a user wrote does. */
   readonly oneReach?: boolean;
+  /** The length of the `state` that `prox` can use. Default: 0. */
+  readonly stateSize?: number;
   value(x: Float64Array): number;
   /** Writes a (sub)gradient at x. */
   gradient(x: Float64Array, out: Float64Array): void;
+  /** Only for a separable cost. Writes the second derivative in each coordinate. */
+  curvatures?(x: Float64Array, limits: Limits, out: Float64Array): void;
   /**
    * Overwrites x with the argmin over the limits of g(x) − ⟨price, x⟩ + Σ_j (x_j − anchor_j)² / (2 reach_j),
    * to rounding. On entry x is a point within the limits, which may serve as a first guess.
    * Returns whether x is that argmin. If not, x is still an allocation that the agent may take, unless it has overflowed.
+   * A `state` begins as zeros, and carries a warm start from one call to the next. Without one, the call starts cold.
    */
-  prox(price: Float64Array, anchor: Float64Array, reach: Float64Array, limits: Limits, x: Float64Array): boolean;
+  prox(price: Float64Array, anchor: Float64Array, reach: Float64Array, limits: Limits, x: Float64Array, state?: Float64Array): boolean;
   /**
    * Only for an agent whose ramps or storage allow less than its limits do; `prox` then respects them too.
    * Overwrites x, which may lie very far away, with the nearest allocation that all of them allow.

@@ -66,6 +66,10 @@ export class Quadratic implements Cost, Slopes {
     return 2 * this.a[j] * x + this.b[j];
   }
 
+  curvatures(_x: Float64Array, _limits: Limits, out: Float64Array): void {
+    for (let j = 0; j < out.length; j++) out[j] = 2 * this.a[j];
+  }
+
   prox(price: Float64Array, anchor: Float64Array, reach: Float64Array, limits: Limits, x: Float64Array): boolean {
     const { a, b } = this;
     const { min, max } = limits;

@@ -28,6 +28,10 @@ export abstract class SeparableCost implements Cost, Slopes {
     for (let j = 0; j < x.length; j++) out[j] = this.slope(x[j], j);
   }
 
+  curvatures(x: Float64Array, limits: Limits, out: Float64Array): void {
+    for (let j = 0; j < x.length; j++) out[j] = this.curvature(x[j], j, limits);
+  }
+
   prox(price: Float64Array, anchor: Float64Array, reach: Float64Array, limits: Limits, x: Float64Array): boolean {
     const { min, max } = limits;
     for (let j = 0; j < x.length; j++) {

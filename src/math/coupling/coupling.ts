@@ -7,6 +7,8 @@ import type { Whitening } from './whitening.js';
 export interface Coupling {
   /** C, with an entry for each row of A. */
   readonly demand: Float64Array;
+  /** The length of the `state` that `step` can use, as in `Cost`. Default: 0. */
+  readonly stateSize?: number;
   /** Set where the rows are mixed. What outlasts an epoch is kept unmixed, since the next may mix them otherwise. */
   readonly whitening?: Whitening;
   /** Overwrites x with a better start than the demand, if there is one. */
@@ -19,7 +21,7 @@ export interface Coupling {
    * Overwrites x and y with the argmin of g(x) − ⟨price, y⟩ + Σ_r (y_r − share_r)² / (2 reach_r), from the x and y that it is given.
    * Returns whether they are that argmin. If not, x is still an allocation that the agent may take.
    */
-  step(price: Float64Array, share: Float64Array, reach: Float64Array, x: Float64Array, y: Float64Array): boolean;
+  step(price: Float64Array, share: Float64Array, reach: Float64Array, x: Float64Array, y: Float64Array, state?: Float64Array): boolean;
   /** The agent's own price Aᵀp, and |A|ᵀ|p|, the size of its terms before they cancel. */
   ownPrice(price: Float64Array): { price: Float64Array; size: Float64Array };
 }

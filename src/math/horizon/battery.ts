@@ -1,3 +1,4 @@
+import type { SparseRow } from '../sparse-rows.js';
 import { clamp } from '../vector.js';
 
 export interface Storage {
@@ -18,6 +19,8 @@ export class Battery {
   readonly discharge: Float64Array;
   /** The energy lost by one more unit of both charge and discharge. */
   readonly waste: number;
+  /** The least that may have been drawn in all, which leaves the store full. */
+  readonly leastDrawn: number;
 
   /** A store with losses needs a min or a max in every coordinate. A missing one is replaced by one that the capacity implies. */
   constructor(
@@ -27,6 +30,7 @@ export class Battery {
   ) {
     const { capacity, chargeEfficiency, dischargeEfficiency } = storage;
     this.waste = 1 / dischargeEfficiency - chargeEfficiency;
+    this.leastDrawn = storage.initial - capacity;
     const implied = (other: number): number =>
       (capacity + (Number.isFinite(other) ? Math.abs(other) : 0)) / (chargeEfficiency * dischargeEfficiency);
     this.charge = Float64Array.from(min, (low, t) => (low === -Infinity ? implied(max[t]) : Math.max(0, -low)));
@@ -52,14 +56,34 @@ export class Battery {
     return clamp(wanted, least, most);
   }
 
-  /** The most that may have been drawn in all after coordinate t. The least is `initial − capacity`. */
+  /** The most that may have been drawn in all after coordinate t. */
   mostDrawn(t: number): number {
     return this.storage.initial - (t === this.charge.length - 1 ? this.storage.final : 0);
   }
 
+  /** The store as rows over the outputs and, after them, the energy drawn up to the end of each period. */
+  rows(): SparseRow[] {
+    const { chargeEfficiency, dischargeEfficiency } = this.storage;
+    return [...this.charge.keys()].flatMap((t) => {
+      const drawn = this.charge.length + t;
+      const wasted = (perOutput: number, power: number): SparseRow => ({
+        columns: t > 0 ? [t, drawn, drawn - 1] : [t, drawn],
+        coefficients: t > 0 ? [-perOutput, 1, -1] : [-perOutput, 1],
+        min: 0,
+        max: this.waste * power,
+      });
+      // The draw less chargeEfficiency × x is the waste × the discharge. Less x / dischargeEfficiency, it is the waste × the charge.
+      return [
+        { columns: [drawn], coefficients: [1], min: this.leastDrawn, max: this.mostDrawn(t) },
+        wasted(chargeEfficiency, this.discharge[t]),
+        ...(this.waste > 0 ? [wasted(1 / dischargeEfficiency, this.charge[t])] : []),
+      ];
+    });
+  }
+
   /** The most by which the store must run empty, overflow or end short, if each output may be chosen from `low` to `high`. */
   excess(low: ArrayLike<number>, high: ArrayLike<number> = low): { energy: number; coordinate: number; full: boolean } {
-    const full = this.storage.initial - this.storage.capacity;
+    const full = this.leastDrawn;
     const worst = { energy: 0, coordinate: 0, full: false };
     let least = 0;
     let most = 0;

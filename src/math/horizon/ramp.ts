@@ -1,5 +1,6 @@
 /** Ramps, and the exact step under them by dynamic programming over the coordinates. */
 import type { Limits } from '../costs/cost.js';
+import type { SparseRow } from '../sparse-rows.js';
 import { clamp } from '../vector.js';
 import type { Chain, Marginals } from './marginals.js';
 import { Polyline } from './polyline.js';
@@ -9,6 +10,11 @@ export interface Ramp {
   up?: number;
   down?: number;
   from?: number;
+}
+
+export function rampRows({ up = Infinity, down = Infinity, from }: Ramp, dimension: number): SparseRow[] {
+  const rows = Array.from({ length: dimension - 1 }, (_, t) => ({ columns: [t, t + 1], coefficients: [-1, 1], min: -down, max: up }));
+  return from === undefined ? rows : [{ columns: [0], coefficients: [1], min: from - down, max: from + up }, ...rows];
 }
 
 /** The most by which x is too steep. */

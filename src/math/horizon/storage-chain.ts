@@ -23,13 +23,12 @@ export class StorageChain implements Chain {
 
   solve(marginals: Marginals, { min, max }: Limits, x: Float64Array): void {
     const { battery, total, joined, byOutput, draws } = this;
-    const { initial, capacity } = battery.storage;
     total.clear().push(0, 0);
     for (let t = 0; t < x.length; t++) {
       marginals.trace(t, Math.max(min[t], -battery.charge[t]), Math.min(max[t], battery.discharge[t]), byOutput);
       x[t] = byOutput.root();
       joined.convolve(total, this.marginalOfDraw(t, x[t]), draws[t]);
-      total.clip(joined, initial - capacity, battery.mostDrawn(t));
+      total.clip(joined, battery.leastDrawn, battery.mostDrawn(t));
     }
     let drawn = total.root();
     for (let t = x.length - 1; t >= 0; t--) {

@@ -1,5 +1,5 @@
 /** An agent's answers to the questions that a verdict rests on. */
-import { SharedCoupling } from '../../math/coupling/shared.js';
+import { SharedCoupling } from '../../local/shared-coupling.js';
 import type { Problem } from '../../math/methods/method.js';
 import { clamp } from '../../math/vector.js';
 import { type LinkSeed, maskTerms } from '../masked-sum.js';

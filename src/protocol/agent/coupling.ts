@@ -1,7 +1,7 @@
 /** Builds what ties an agent to the others beyond the plain balance, from its slice and from what the coordinator says. */
 import type { Coupling } from '../../math/coupling/coupling.js';
 import { GeneratorCoupling } from '../../math/coupling/generator.js';
-import { SharedCoupling, type SharedRow } from '../../math/coupling/shared.js';
+import { SharedCoupling, type SharedRow } from '../../local/shared-coupling.js';
 import { Whitening } from '../../math/coupling/whitening.js';
 import type { Problem } from '../../math/methods/method.js';
 import type { Message, Requirements } from '../messages.js';
@@ -15,10 +15,10 @@ export function sharedRowsOf({ uses = {}, demand }: AgentSpec, requirements: Req
   for (const { each, min, max } of requirements.constraints) checkDimension(each ? demand.length : 1, min, max);
   return layoutOf(requirements, demand.length).map(({ constraint, coordinate, min, max }) => {
     const first = coordinate ?? 0;
-    if (constraint === undefined) return { first, coefficients: [1], min, max, demand: demand[first], balances: true };
+    if (constraint === undefined) return { columns: [first], coefficients: [1], min, max, demand: demand[first], balances: true };
     const all = Object.hasOwn(uses, constraint) ? uses[constraint] : [];
     const coefficients = coordinate === undefined ? all : all.slice(first, first + 1);
-    return { first, coefficients, min: min / members, max: max / members, demand: 0, balances: false };
+    return { columns: coefficients.map((_, k) => first + k), coefficients, min: min / members, max: max / members, demand: 0, balances: false };
   });
 }
 

@@ -88,7 +88,7 @@ export class Iterate {
       coupling ? m : 0,
       m,
       count * m,
-      method.stateSize(m, count),
+      method.stateSize(m, count) + ((coupling ?? problem.cost).stateSize ?? 0),
     ];
     const [block, said, heard, weights, lastUp, flowsBefore] = carve([sum(changing), width, count * width, count, count, count * m]);
     const [triggerState, signal, allocation, coupled, share, flows, state] = carve(changing, block);

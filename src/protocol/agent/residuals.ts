@@ -1,5 +1,5 @@
 /** What an agent tells the coordinator of its progress. */
-import { SharedCoupling } from '../../math/coupling/shared.js';
+import { SharedCoupling } from '../../local/shared-coupling.js';
 import { methods } from '../../math/methods/index.js';
 import type { Agent } from '../../math/methods/method.js';
 import { exp2 } from '../../math/portable.js';

@@ -1,6 +1,6 @@
 /** The magnitudes from which the coordinator chooses the method and the step. */
 import { isCoupled } from '../../math/costs/disagreement.js';
-import type { SharedRow } from '../../math/coupling/shared.js';
+import type { SharedRow } from '../../local/shared-coupling.js';
 import type { Problem } from '../../math/methods/method.js';
 import { clamp, norm, sum } from '../../math/vector.js';
 import { coarse, rough, toProportions } from '../level.js';
@@ -22,10 +22,10 @@ const finiteOrZero = (x: number): number => (Number.isFinite(x) ? x : 0);
 function travelOf({ limits: { min, max }, demand }: Problem, rows: readonly SharedRow[]): Float64Array {
   // A limit far beyond the demand, such as 9999 for "none", says nothing of how far the agent will move.
   const travel = demand.map((amount, d) => Math.min(max[d] - min[d], TRAVEL_PER_DEMAND * Math.abs(amount) || Infinity));
-  for (const { first, coefficients, min, max, balances } of rows) {
+  for (const { columns, coefficients, min, max, balances } of rows) {
     const room = Math.min(Math.abs(min) || Infinity, Math.abs(max) || Infinity) / sum(coefficients.map(Math.abs));
     coefficients.forEach(
-      (a, k) => !balances && a !== 0 && demand[first + k] === 0 && (travel[first + k] = Math.min(travel[first + k], room)),
+      (a, k) => !balances && a !== 0 && demand[columns[k]] === 0 && (travel[columns[k]] = Math.min(travel[columns[k]], room)),
     );
   }
   return travel.map(finiteOrZero);
@@ -33,8 +33,8 @@ function travelOf({ limits: { min, max }, demand }: Problem, rows: readonly Shar
 
 /** What a row would carry if the agent moved that far, and the price at which the row alone would cancel its marginal costs. */
 function byRow(rows: readonly SharedRow[], quantities: Float64Array, prices: Float64Array): [Float64Array, Float64Array] {
-  const weighed = ({ first, coefficients }: SharedRow, values: Float64Array): number =>
-    sum(coefficients.map((a, k) => Math.abs(a) * values[first + k]));
+  const weighed = ({ columns, coefficients }: SharedRow, values: Float64Array): number =>
+    sum(coefficients.map((a, k) => Math.abs(a) * values[columns[k]]));
   return [
     Float64Array.from(rows, (row) => weighed(row, quantities)),
     Float64Array.from(rows, (row) => finiteOrZero(weighed(row, prices) / norm(row.coefficients) ** 2)),

@@ -25,6 +25,8 @@ export interface Admm extends Agent {
   /** Room for M̄ and b. */
   readonly meanMid: Float64Array;
   readonly reach: Float64Array;
+  /** The warm start of the agent's own step. It ends `state`, so lookahead rewinds it. */
+  readonly stepState: Float64Array;
 }
 
 /** Returns the square of the turn's size, which is 0 at the optimum. */
@@ -73,7 +75,7 @@ export function proximalStep(agent: Admm): void {
     b[d] = penalty[d] * degree;
   }
   updateShare(agent);
-  if (coupling) coupling.step(meanMid, v, b, X, y);
-  else cost.prox(meanMid, v, b, limits, X);
+  if (coupling) coupling.step(meanMid, v, b, X, y, agent.stepState);
+  else cost.prox(meanMid, v, b, limits, X, agent.stepState);
   for (let d = 0; d < m; d++) s[d] = (meanMid[d] + (v[d] - y[d]) / b[d]) / priceUnit[d];
 }

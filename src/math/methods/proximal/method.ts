@@ -25,9 +25,9 @@ class Proximal implements Recursion {
   constructor(agent: Agent, { step, warm, tuning, priceOctaves }: Start) {
     const m = agent.share.length;
     const { count } = agent.links;
-    const [mids, heldWeights, turnsLeft] = carve([count * m, count, count], agent.state);
+    const [mids, heldWeights, turnsLeft, stepState] = carve([count * m, count, count, Infinity], agent.state);
     const [penalty, priceUnit, meanMid, reach, latest] = carve([m, m, m, m, count]);
-    this.admm = { ...agent, mids, heldWeights, penalty, priceUnit, meanMid, reach };
+    this.admm = { ...agent, mids, heldWeights, penalty, priceUnit, meanMid, reach, stepState };
     this.averages = new Averages(this.admm);
     this.step = step;
     this.turnsLeft = turnsLeft.fill(tuning?.turns ?? Infinity);

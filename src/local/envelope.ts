@@ -1,0 +1,105 @@
+import type { Cost, Limits } from '../math/costs/cost.js';
+import { Differences } from '../math/costs/differences.js';
+import type { Pull } from '../math/horizon/marginals.js';
+import { carve, clamp } from '../math/vector.js';
+import type { NewtonMatrix } from './newton-matrix.js';
+
+/**
+ * The Moreau envelope of a cost and its pull, within the limits. It is smooth whatever the cost, and is known through the cost's
+ * own `prox`. Its derivatives are divided by the stiffness, so its gradient is the point less `nearest`.
+ */
+export class Envelope {
+  /** The proximal point of the last evaluation, and whether the cost's own step to it finished. */
+  readonly nearest: Float64Array;
+  exact = false;
+  /** The largest term that went into the last gradient. The rounding of the gradient is in proportion to it. */
+  largestTerm = 0;
+  private readonly anchor: Float64Array;
+  private readonly reach: Float64Array;
+  private readonly slopes: Float64Array;
+  private readonly curvatures: Float64Array;
+  /** 0 where a limit or a kink holds `nearest`, and above 0 elsewhere. */
+  private readonly freedom: Float64Array;
+  private readonly sizes: Float64Array;
+  private readonly coupled?: { differences: Differences; hessian: Float64Array };
+  private limits!: Limits;
+  private stiffness = 1;
+  private size = 1;
+
+  constructor(
+    private readonly cost: Cost,
+    private readonly pull: Pull,
+  ) {
+    const m = pull.price.length;
+    [this.nearest, this.anchor, this.reach, this.slopes, this.curvatures, this.freedom, this.sizes] = carve(new Array(7).fill(m));
+    if (cost.curvatures) return;
+    this.coupled = { differences: new Differences((x, out) => cost.gradient(x, out), this.sizes), hessian: new Float64Array(m * m) };
+  }
+
+  /** Forgets the solve before, and starts from x. */
+  begin(limits: Limits, x: Float64Array): void {
+    this.limits = limits;
+    this.nearest.set(x);
+    this.curvatures.fill(0);
+  }
+
+  /** The median slope near `nearest`, per `size` of allocation. A median is not misled by a pole. */
+  usualCurvature(size: number): number {
+    const { price, anchor, reach } = this.pull;
+    const { slopes, nearest } = this;
+    this.cost.gradient(nearest, slopes);
+    for (let j = 0; j < slopes.length; j++) {
+      const slope = Number.isFinite(slopes[j]) ? slopes[j] : 0;
+      slopes[j] = Math.abs(slope - price[j]) + 1e-3 * Math.abs(slope) + (Math.abs(nearest[j] - anchor[j]) + size) / reach[j];
+    }
+    return (slopes.sort()[slopes.length >> 1] || slopes[slopes.length - 1]) / size;
+  }
+
+  /** `size` is the largest amount. */
+  setScale(stiffness: number, size: number): void {
+    this.stiffness = stiffness;
+    this.size = size;
+    for (let j = 0; j < this.reach.length; j++) this.reach[j] = 1 / (stiffness + 1 / this.pull.reach[j]);
+  }
+
+  /** Writes the gradient at centre + shift + move. The last two are small, and would lose their digits in that sum. */
+  gradient(centre: Float64Array, shift: Float64Array, move: Float64Array, out: Float64Array): void {
+    const { pull, anchor, reach, nearest, slopes, freedom, curvatures, stiffness, size } = this;
+    for (let j = 0; j < anchor.length; j++) {
+      const point = centre[j] + (shift[j] + move[j]);
+      anchor[j] = point + (reach[j] / pull.reach[j]) * (pull.anchor[j] - point);
+    }
+    this.exact = this.cost.prox(pull.price, anchor, reach, this.limits, nearest);
+    this.cost.gradient(nearest, slopes);
+    const rounding = 4 * Number.EPSILON * size;
+    let largest = 0;
+    for (let j = 0; j < anchor.length; j++) {
+      // The distance is always right, but only to the rounding of an amount. Off limits and kinks, the slope has more digits.
+      const distance = centre[j] - nearest[j] + (shift[j] + move[j]);
+      const slope = (slopes[j] - pull.price[j] + (nearest[j] - pull.anchor[j]) / pull.reach[j]) / stiffness;
+      out[j] = clamp(slope, distance - rounding, distance + rounding);
+      freedom[j] = out[j] === slope ? 1 : 0;
+      const own = out[j] === slope ? Math.abs(slopes[j]) + Math.abs(pull.price[j]) + curvatures[j] * size : 0;
+      largest = Math.max(largest, (own + size / pull.reach[j]) * reach[j]);
+    }
+    this.largestTerm = largest;
+  }
+
+  /** Adds the Hessian at the last point. Between two coordinates it is right to first order in the curvature over the stiffness. */
+  addHessian(matrix: NewtonMatrix): void {
+    const { nearest, curvatures, freedom, coupled, stiffness, limits } = this;
+    const m = nearest.length;
+    if (coupled) {
+      this.sizes.fill(this.size);
+      coupled.differences.hessian(nearest, limits, curvatures, coupled.hessian);
+      for (let j = 0; j < m; j++) curvatures[j] = coupled.hessian[j * m + j];
+    } else this.cost.curvatures!(nearest, limits, curvatures);
+    for (let j = 0; j < m; j++) {
+      const own = Math.max(0, curvatures[j]) + 1 / this.pull.reach[j];
+      matrix.add(j, j, freedom[j] > 0 ? own / (own + stiffness) : 1);
+      if (!coupled || freedom[j] === 0) continue;
+      freedom[j] = 1 / Math.sqrt(own + stiffness);
+      for (let k = 0; k < j; k++) matrix.add(j, k, freedom[j] * freedom[k] * coupled.hessian[j * m + k]);
+    }
+  }
+}

@@ -1,0 +1,188 @@
+import type { Cost, Limits } from '../math/costs/cost.js';
+import type { Coupling } from '../math/coupling/coupling.js';
+import { newPull, type Pull } from '../math/horizon/marginals.js';
+import { type SparseRow, SparseRows } from '../math/sparse-rows.js';
+import { carve, clamp, sum } from '../math/vector.js';
+import { STEP_SETTINGS as SETTINGS } from './settings.js';
+import { type OwnSet, stateSizeOf, StepSolver } from './step-solver.js';
+
+/** One row of A. Its slack lies between `min` and `max`. */
+export interface SharedRow extends SparseRow {
+  demand: number;
+  /** A balance of one coordinate, whose price is the one that a marginal cost suggests. */
+  balances?: boolean;
+}
+
+/** A cost whose `prox` keeps to an own set. The general solver takes the two apart. */
+export interface CostOverSet extends Cost {
+  readonly bareCost: Cost;
+  readonly ownSet: OwnSet;
+  /** Moves an answer of the general solver into the own set. Returns whether only rounding was taken off. */
+  admit(limits: Limits, x: Float64Array): boolean;
+}
+
+const NO_ROWS: OwnSet = { rows: [], auxiliaries: 0 };
+
+/**
+ * An agent's part in rows that it shares with others. With its slack at its best, row r adds dist(a·x − target, [min, max])² / (2 reach)
+ * to the step, where target = share + reach × price. So a row that does not bind has a price of exactly 0.
+ *
+ * A binding row of one coordinate only adds to the pull on it. While no other row binds, the cost's own `prox` takes the whole step.
+ */
+export class SharedCoupling implements Coupling {
+  readonly demand: Float64Array;
+  readonly stateSize: number;
+  private readonly matrix: SparseRows;
+  /** By row of one coordinate, that coordinate and its coefficient. Any other row has a coefficient of 0 here. */
+  private readonly column: Int32Array;
+  private readonly coefficient: Float64Array;
+  /** The equalities of one coordinate, which are always part of the pull, and all other rows that have an entry. */
+  private readonly pulling: Int32Array;
+  private readonly soft: Int32Array;
+  /** By soft row, the bound at which its slack is taken to be, or NaN if it does not bind. */
+  private readonly bounds: Float64Array;
+  private readonly pull: Pull;
+  private readonly start: Float64Array;
+  private readonly overSet?: CostOverSet;
+  private solver?: StepSolver;
+  /** The state that was last given, and its parts for the cost and for the solver. */
+  private states: (Float64Array | undefined)[] = [];
+
+  constructor(
+    private readonly cost: Cost | CostOverSet,
+    private readonly limits: Limits,
+    private readonly rows: readonly SharedRow[],
+  ) {
+    const m = limits.min.length;
+    const { starts, columns, values, min, max } = (this.matrix = new SparseRows(rows));
+    const all = Int32Array.from(rows.keys());
+    const width = (r: number): number => starts[r + 1] - starts[r];
+    const pulls = (r: number): boolean => width(r) === 1 && min[r] === max[r] && !cost.oneReach;
+    this.demand = Float64Array.from(rows, ({ demand }) => demand);
+    this.column = all.map((r) => (width(r) === 1 ? columns[starts[r]] : 0));
+    this.coefficient = Float64Array.from(all, (r) => (width(r) === 1 ? values[starts[r]] : 0));
+    this.pulling = all.filter(pulls);
+    this.soft = all.filter((r) => width(r) > 0 && !pulls(r));
+    [this.bounds, this.start] = carve([this.soft.length, m]);
+    this.pull = newPull(m);
+    if ('ownSet' in cost) this.overSet = cost;
+    this.stateSize = (cost.stateSize ?? 0) + stateSizeOf(m, this.overSet?.ownSet ?? NO_ROWS, this.soft.length);
+  }
+
+  place(x: Float64Array, share: Float64Array, y: Float64Array): void {
+    for (let r = 0; r < y.length; r++) y[r] = this.lessSlack(r, this.matrix.dot(r, x), share[r]);
+  }
+
+  priceFor(marginal: Float64Array, out: Float64Array): void {
+    const { column, coefficient } = this;
+    this.rows.forEach(({ balances }, r) => (out[r] = balances && coefficient[r] !== 0 ? marginal[column[r]] / coefficient[r] : 0));
+  }
+
+  /** A x and |A| |x| for each row that is no balance, in turn. */
+  usageOf(x: Float64Array): number[] {
+    const volumeOf = ({ columns, coefficients }: SharedRow): number => sum(coefficients.map((a, k) => Math.abs(a * x[columns[k]])));
+    return this.rows.flatMap((row, r) => (row.balances ? [] : [this.matrix.dot(r, x), volumeOf(row)]));
+  }
+
+  ownPrice(price: Float64Array): { price: Float64Array; size: Float64Array } {
+    const [own, size] = carve([this.start.length, this.start.length]);
+    this.rows.forEach(({ columns, coefficients }, r) => {
+      this.matrix.addTo(r, price[r], own);
+      coefficients.forEach((a, k) => (size[columns[k]] += Math.abs(a * price[r])));
+    });
+    return { price: own, size };
+  }
+
+  step(price: Float64Array, share: Float64Array, reach: Float64Array, x: Float64Array, y: Float64Array, state?: Float64Array): boolean {
+    const { column, coefficient, soft, matrix } = this;
+    const { min } = matrix;
+    if (state !== this.states[0]) this.states = [state, state?.subarray(0, this.cost.stateSize ?? 0), state?.subarray(this.cost.stateSize)];
+    const finished = this.stepByGuessing(price, share, reach, x) || this.stepBySolver(price, share, reach, x);
+    for (let r = 0; r < y.length; r++) {
+      const used = coefficient[r] * x[column[r]];
+      y[r] = min[r] === matrix.max[r] ? used - min[r] : this.lessSlack(r, used, share[r] + reach[r] * price[r]);
+    }
+    for (let k = 0; k < soft.length; k++) {
+      const r = soft[k];
+      if (coefficient[r] === 0) y[r] = this.lessSlack(r, matrix.dot(r, x), share[r] + reach[r] * price[r]);
+    }
+    return finished;
+  }
+
+  /** Guesses that the rows bind as they do at x. The cost's own step is the answer if they still do after it. If not, x is left as it was. */
+  private stepByGuessing(price: Float64Array, share: Float64Array, reach: Float64Array, x: Float64Array): boolean {
+    const { pull, start, cost } = this;
+    for (let j = 0; j < x.length; j++) start[j] = x[j];
+    this.findBounds(price, share, reach, x);
+    for (let guess = 0; guess < SETTINGS.guesses && this.setPull(price, share, reach, x, true); guess++) {
+      let finished = cost.prox(pull.price, pull.anchor, pull.reach, this.limits, x, this.states[1]);
+      // `freeReach` stands for an infinite reach only where its term is 0, so a coordinate that moved under it is stepped again.
+      for (let j = 0; j < x.length; j++)
+        finished &&= pull.reach[j] !== SETTINGS.freeReach || Math.abs(x[j] - pull.anchor[j]) <= 4 * Number.EPSILON * Math.abs(x[j]);
+      if (!this.findBounds(price, share, reach, x) && finished) return true;
+    }
+    x.set(start);
+    return false;
+  }
+
+  private stepBySolver(price: Float64Array, share: Float64Array, reach: Float64Array, x: Float64Array): boolean {
+    const { soft, overSet, limits } = this;
+    const solver = (this.solver ??= this.newSolver());
+    this.setPull(price, share, reach, x, false);
+    for (let k = 0; k < soft.length; k++) solver.setSoftRow(k, share[soft[k]] + reach[soft[k]] * price[soft[k]], reach[soft[k]]);
+    const finished = solver.solve(limits, x, this.states[2]);
+    return (overSet?.admit(limits, x) ?? true) && finished;
+  }
+
+  private newSolver(): StepSolver {
+    const softRows = Array.from(this.soft, (r) => this.rows[r]);
+    return new StepSolver(this.overSet?.bareCost ?? this.cost, this.pull, this.overSet?.ownSet ?? NO_ROWS, softRows);
+  }
+
+  /** Sets `bounds` as they are at x. Returns whether any has changed. */
+  private findBounds(price: Float64Array, share: Float64Array, reach: Float64Array, x: Float64Array): boolean {
+    const { soft, bounds, matrix } = this;
+    let changed = false;
+    for (let k = 0; k < soft.length; k++) {
+      const r = soft[k];
+      const slack = matrix.dot(r, x) - share[r] - reach[r] * price[r];
+      const bound = slack >= matrix.max[r] ? matrix.max[r] : slack <= matrix.min[r] ? matrix.min[r] : NaN;
+      changed ||= !Object.is(bound, bounds[k]);
+      bounds[k] = bound;
+    }
+    return changed;
+  }
+
+  /** Sums the rows that always pull, and if `guessing` those that bind. Returns whether the cost's own step can take that pull. */
+  private setPull(price: Float64Array, share: Float64Array, reach: Float64Array, x: Float64Array, guessing: boolean): boolean {
+    const { pulling, soft, bounds, column, coefficient } = this;
+    const { min } = this.matrix;
+    // Until the last loop, `anchor` is a weighted sum and `reach` the sum of its weights.
+    const { price: force, anchor, reach: weight } = this.pull;
+    for (let j = 0; j < x.length; j++) force[j] = anchor[j] = weight[j] = 0;
+    for (let k = 0, count = pulling.length + (guessing ? soft.length : 0); k < count; k++) {
+      const r = k < pulling.length ? pulling[k] : soft[k - pulling.length];
+      const bound = k < pulling.length ? min[r] : bounds[k - pulling.length];
+      if (Number.isNaN(bound)) continue;
+      const a = coefficient[r];
+      if (a === 0) return false;
+      const j = column[r];
+      const perReach = a / reach[r];
+      force[j] += a * price[r];
+      anchor[j] += perReach * (share[r] + bound);
+      weight[j] += perReach * a;
+    }
+    let alike = true;
+    for (let j = 0; j < x.length; j++) {
+      anchor[j] = weight[j] > 0 ? anchor[j] / weight[j] : x[j];
+      weight[j] = weight[j] === 0 && guessing ? SETTINGS.freeReach : 1 / weight[j];
+      alike &&= weight[j] === weight[0];
+    }
+    return alike || !this.cost.oneReach;
+  }
+
+  /** The usage less the slack that brings it nearest to `target`. Where that reaches the target, it does so to the bit. */
+  private lessSlack(r: number, used: number, target: number): number {
+    return clamp(target, used - this.matrix.max[r], used - this.matrix.min[r]);
+  }
+}

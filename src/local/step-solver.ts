@@ -1,0 +1,235 @@
+/**
+ * The step that no closed form or dynamic program solves. It minimises a cost and its pull over the limits and an own set of sparse
+ * rows, plus a penalty dist(a·x, [min, max])² / (2 reach) for each soft row.
+ *
+ * The method is the proximal method of multipliers with semismooth Newton steps, as in QPALM (arXiv:2010.02653). With stiffness σ:
+ *
+ *     minimise   envelope(x + s_x) / σ + Σ_r dist(a_r·v + s_r, [min, max])² / 2(1 + σ reach_r) + ½ damping ‖v − centre‖²
+ *     update     each shift s ← the derivative of its own term,   centre ← v
+ *
+ * Here v is x and then the auxiliary variables, and an own row has a reach of 0. A shift is a multiplier over σ, so it is an amount.
+ */
+import type { Cost, Limits } from '../math/costs/cost.js';
+import { findRoot, type MonotoneFunction } from '../math/costs/root.js';
+import type { Pull } from '../math/horizon/marginals.js';
+import { type SparseRow, SparseRows } from '../math/sparse-rows.js';
+import { carve, clamp, largestMagnitude, norm } from '../math/vector.js';
+import { Envelope } from './envelope.js';
+import { NewtonMatrix } from './newton-matrix.js';
+import { STEP_SETTINGS as SETTINGS } from './settings.js';
+
+/** What an agent may do within its limits. The columns of the rows are its coordinates, and then `auxiliaries` that cost nothing. */
+export interface OwnSet {
+  readonly rows: readonly SparseRow[];
+  readonly auxiliaries: number;
+  /** Writes a first guess of the auxiliary variables after the allocation that v begins with. */
+  guessAuxiliaries?(v: Float64Array): void;
+}
+
+/** A state holds the stiffness, v and the shifts. One of zeros stands for a cold start. */
+export function stateSizeOf(dimension: number, set: OwnSet, softRows: number): number {
+  return 1 + 2 * dimension + set.auxiliaries + set.rows.length + softRows;
+}
+
+export class StepSolver implements MonotoneFunction {
+  /** The soft rows and then the own rows, scaled to length 1. */
+  private readonly rows: SparseRows;
+  private readonly lengths: Float64Array;
+  private readonly targets: Float64Array;
+  private readonly reaches: Float64Array;
+  private readonly envelope: Envelope;
+  private readonly matrix: NewtonMatrix;
+  /** A copy of the state, of which `centre` and `shifts` are parts. There is a shift for each coordinate, then one for each row. */
+  private readonly state: Float64Array;
+  private readonly centre: Float64Array;
+  private readonly shifts: Float64Array;
+  /** v less the centre. Working with it keeps digits that v has not, which the stiffness would magnify. */
+  private readonly move: Float64Array;
+  private readonly direction: Float64Array;
+  /** By row: how far its shifted value at the centre is above its min and its max, and its weight while it binds. */
+  private readonly aboveMin: Float64Array;
+  private readonly aboveMax: Float64Array;
+  private readonly bindingWeights: Float64Array;
+  /** The last evaluation: its move and the gradient there, the shifts that it calls for, and the weight of each row. */
+  private readonly trial: Float64Array;
+  private readonly gradient: Float64Array;
+  private readonly nextShifts: Float64Array;
+  private readonly weights: Float64Array;
+  private distance = 0;
+  /** The largest change that the last evaluation calls for in a shift. It is the most by which a row or a limit is broken. */
+  private breach = 0;
+  private damping = 0;
+  private flatSlope = 0;
+  private stepsLeft = 0;
+
+  constructor(
+    cost: Cost,
+    pull: Pull,
+    private readonly set: OwnSet,
+    softRows: readonly SparseRow[] = [],
+  ) {
+    const all = [...softRows, ...set.rows];
+    const [m, count] = [pull.price.length, all.length];
+    const n = m + set.auxiliaries;
+    this.lengths = Float64Array.from(all, ({ coefficients }) => norm(coefficients) || 1);
+    this.rows = new SparseRows(
+      all.map(({ columns, coefficients, min, max }, r) => {
+        const length = this.lengths[r];
+        return { columns, coefficients: coefficients.map((a) => a / length), min: min / length, max: max / length };
+      }),
+    );
+    this.envelope = new Envelope(cost, pull);
+    this.matrix = new NewtonMatrix(this.rows, n, cost.curvatures ? 0 : m);
+    this.state = new Float64Array(stateSizeOf(m, set, softRows.length));
+    [, this.centre, this.shifts] = carve([1, n, m + count], this.state);
+    [this.move, this.direction, this.trial, this.gradient, this.nextShifts] = carve([n, n, n, n, m + count]);
+    [this.targets, this.reaches, this.aboveMin, this.aboveMax, this.bindingWeights, this.weights] = carve(new Array(6).fill(count));
+  }
+
+  /** Gives soft row r its reach, and moves both of its bounds by `target`. */
+  setSoftRow(r: number, target: number, reach: number): void {
+    this.targets[r] = target / this.lengths[r];
+    this.reaches[r] = reach / this.lengths[r] ** 2;
+  }
+
+  /**
+   * Overwrites x, a first guess within the limits, and returns whether it is the minimum. If not, x may break the own rows.
+   * The answer depends on nothing that an earlier solve left, except through `state`.
+   */
+  solve(limits: Limits, x: Float64Array, state?: Float64Array): boolean {
+    let finished = false;
+    if (state && state[0] > 0) {
+      this.state.set(state);
+      finished = this.converge(limits, x, true);
+    }
+    if (!finished) {
+      this.state.fill(0);
+      this.centre.set(x);
+      this.set.guessAuxiliaries?.(this.centre);
+      finished = this.converge(limits, x, false);
+    }
+    if (finished) state?.set(this.state);
+    else state?.fill(0);
+    x.set(this.envelope.nearest);
+    return finished;
+  }
+
+  /** The slope of the subproblem at this distance along `direction`. */
+  at(distance: number): number {
+    this.evaluate(distance);
+    const slope = this.slope();
+    return Math.abs(slope) <= this.flatSlope ? 0 : slope;
+  }
+
+  private converge(limits: Limits, x: Float64Array, warm: boolean): boolean {
+    const { centre, move, shifts, nextShifts, envelope } = this;
+    envelope.begin(limits, x);
+    const leastSize = 1e-3 * this.smallestBound();
+    let level: number = warm ? SETTINGS.warmStiffness : SETTINGS.firstStiffness;
+    let [usual, usualAtSize, lastBreach] = [0, 0, Infinity];
+    this.damping = warm ? 0 : SETTINGS.firstDamping;
+    this.stepsLeft = warm ? SETTINGS.warmNewtonSteps : SETTINGS.coldNewtonSteps + this.weights.length;
+    for (let update = 0; update < SETTINGS.updates && this.stepsLeft > 0; update++) {
+      const size = Math.max(largestMagnitude(centre), leastSize);
+      if (!(size < SETTINGS.runaway)) break;
+      if (!isNear(size, usualAtSize)) [usual, usualAtSize] = [this.usualCurvature(size), size];
+      this.beginSubproblem(level * usual, size);
+      const stationary = this.minimise(size);
+      for (let j = 0; j < centre.length; j++) centre[j] += move[j];
+      shifts.set(nextShifts);
+      const feasible = this.breach <= SETTINGS.feasibility * size;
+      if (stationary && feasible && this.damping === 0 && size < 4 * Math.max(largestMagnitude(centre), leastSize)) return envelope.exact;
+      if (level < SETTINGS.coldStiffness) level *= 10;
+      else if (!feasible && this.damping === 0 && this.breach > SETTINGS.slowProgress * lastBreach) level *= SETTINGS.stiffening;
+      lastBreach = this.breach;
+      this.damping = this.damping > 100 * SETTINGS.leastDamping ? this.damping / 100 : 0;
+    }
+    return false;
+  }
+
+  /** A scale for an answer that is at or near 0. */
+  private smallestBound(): number {
+    const { min, max } = this.rows;
+    let least = Infinity;
+    for (let r = 0; r < min.length; r++)
+      least = Math.min(least, Math.abs(min[r] + this.targets[r]) || Infinity, Math.abs(max[r] + this.targets[r]) || Infinity);
+    return Math.min(least, 1);
+  }
+
+  private usualCurvature(size: number): number {
+    let usual = this.envelope.usualCurvature(size);
+    for (let r = 0; r < this.reaches.length && this.reaches[r] > 0; r++) usual = Math.max(usual, 1 / this.reaches[r]);
+    return usual || 1;
+  }
+
+  private beginSubproblem(wantedStiffness: number, size: number): void {
+    const { state, shifts, rows, centre, targets, reaches, aboveMin, aboveMax, bindingWeights } = this;
+    // A stiffness that is near enough stays, so that the factor of the Newton matrix can stay too.
+    if (!isNear(wantedStiffness, state[0])) {
+      for (let k = 0; k < shifts.length; k++) shifts[k] *= state[0] / wantedStiffness;
+      state[0] = wantedStiffness;
+    }
+    this.envelope.setScale(state[0], size);
+    for (let r = 0, k = this.envelope.nearest.length; r < targets.length; r++, k++) {
+      const value = rows.dot(r, centre) - targets[r];
+      aboveMin[r] = value - rows.min[r] + shifts[k];
+      aboveMax[r] = value - rows.max[r] + shifts[k];
+      bindingWeights[r] = 1 / (1 + state[0] * reaches[r]);
+    }
+    this.move.fill(0);
+    this.direction.fill(0);
+    this.evaluate(0);
+  }
+
+  /** Takes Newton steps until the shifts are worth updating. Returns whether the gradient is down to rounding. */
+  private minimise(size: number): boolean {
+    const { move, trial, direction, gradient, matrix, envelope } = this;
+    for (let stalls = 0, before = Infinity; ; this.stepsLeft--) {
+      const residual = largestMagnitude(gradient);
+      if (residual <= SETTINGS.stationarity * Math.max(envelope.largestTerm, largestMagnitude(this.nextShifts))) return true;
+      if (this.breach > SETTINGS.feasibility * size && residual <= SETTINGS.innerAccuracy * this.breach) return false;
+      if (residual > before / 2 && this.distance * largestMagnitude(direction) <= Number.EPSILON * size) stalls++;
+      // After a long move the scale is out of date.
+      if (stalls > 3 || this.stepsLeft <= 0 || largestMagnitude(move) > 4 * size) return false;
+      before = residual;
+      matrix.reset(this.weights, this.damping || SETTINGS.leastDamping);
+      envelope.addHessian(matrix);
+      matrix.solve(gradient, direction);
+      const slope = this.slope();
+      if (!(slope < 0)) return false;
+      this.flatSlope = -SETTINGS.slopeLeft * slope;
+      const ownLength = size / largestMagnitude(direction);
+      const distance = findRoot(this, 0, slope, Math.min(1, ownLength), 0, 1e3 * ownLength);
+      if (distance !== this.distance) this.evaluate(distance);
+      move.set(trial);
+    }
+  }
+
+  private slope(): number {
+    const { gradient, direction } = this;
+    let slope = 0;
+    for (let j = 0; j < gradient.length; j++) slope += gradient[j] * direction[j];
+    return slope;
+  }
+
+  private evaluate(distance: number): void {
+    const { move, direction, trial, gradient, shifts, nextShifts, rows, aboveMin, aboveMax, bindingWeights, weights, damping } = this;
+    const m = this.envelope.nearest.length;
+    this.distance = distance;
+    for (let j = 0; j < trial.length; j++) trial[j] = move[j] + distance * direction[j];
+    this.envelope.gradient(this.centre, shifts, trial, nextShifts);
+    for (let j = 0; j < trial.length; j++) gradient[j] = damping * trial[j] + (j < m ? nextShifts[j] : 0);
+    for (let r = 0; r < weights.length; r++) {
+      const change = rows.dot(r, trial);
+      const beyond = clamp(0, aboveMax[r] + change, aboveMin[r] + change);
+      weights[r] = beyond !== 0 || rows.min[r] === rows.max[r] ? bindingWeights[r] : 0;
+      nextShifts[m + r] = weights[r] * beyond;
+      if (beyond !== 0) rows.addTo(r, nextShifts[m + r], gradient);
+    }
+    let breach = 0;
+    for (let k = 0; k < shifts.length; k++) breach = Math.max(breach, Math.abs(nextShifts[k] - shifts[k]));
+    this.breach = breach;
+  }
+}
+
+const isNear = (a: number, b: number): boolean => a < 4 * b && b < 4 * a;
