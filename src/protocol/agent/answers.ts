@@ -2,7 +2,7 @@
 import { gapOf, supplyOf } from '../../certificate/duality-gap.js';
 import type { OwnProblem } from '../../certificate/own-problem.js';
 import { responseOf } from '../../certificate/response.js';
-import { SharedCoupling } from '../../math/coupling/shared.js';
+import { SharedCoupling } from '../../local/shared-coupling.js';
 import type { Problem } from '../../math/methods/method.js';
 import { clamp, sum } from '../../math/vector.js';
 import { type LinkSeed, maskTerms } from '../masked-sum.js';
