@@ -7,9 +7,10 @@ import { grids } from './grids.js';
 import { rounds } from './rounds.js';
 import { scale } from './scale.js';
 import { start } from './start.js';
+import { step } from './step.js';
 import { sync } from './sync.js';
 
-const benchmarks: Record<string, () => Promise<void>> = { rounds, start, coordinator, sync, bytes, cases, grids, scale, crowd };
+const benchmarks: Record<string, () => Promise<void>> = { rounds, start, coordinator, sync, bytes, cases, grids, scale, crowd, step };
 const names = process.argv.length > 2 ? process.argv.slice(2) : ['rounds', 'bytes', 'cases'];
 
 if (names.every((name) => Object.hasOwn(benchmarks, name))) {

@@ -12,7 +12,7 @@ const dot = (a, b) => a.reduce((sum, entry, t) => sum + entry * b[t], 0);
  * By convexity, x is the minimum if no allowed schedule is cheaper along the objective's slopes at x. HiGHS looks for one.
  * An error in x shows in this to first order. `left` and `right` differ where x is at a kink.
  */
-function descent(spec, limits, x, left, right) {
+export function descent(spec, limits, x, left, right) {
   const steepest = Math.max(...left.map(Math.abs), ...right.map(Math.abs)) || 1;
   return LinearProgram.with(1, (program) => {
     const [columns] = formulate(program, { agents: [spec], balanced: false });
