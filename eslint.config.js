@@ -61,7 +61,11 @@ export default typescript.config(
     rules: { 'local/no-cycle': 'error' },
   },
   // A picture's layout decides no iterate and no frame.
-  { files: ['src/{math,local,protocol,host}/**/*.ts'], ignores: ['src/math/grid/layout.ts'], rules: { 'local/portable-arithmetic': 'error' } },
+  {
+    files: ['src/{math,local,protocol,host}/**/*.ts'],
+    ignores: ['src/math/grid/layout.ts'],
+    rules: { 'local/portable-arithmetic': 'error' },
+  },
   layer(['src/**'], processes),
   layer(['src/math/**'], [...tools, 'sim', 'net', 'host', 'scenario', 'store', 'protocol', 'local'], { pure: true }),
   layer(['src/local/**'], [...tools, 'sim', 'net', 'host', ...inputs, 'protocol'], { pure: true }),

@@ -17,7 +17,11 @@ export class NewtonMatrix {
   private readonly padded: Float64Array;
 
   /** H is diagonal, but for a dense block over the first `coupled` unknowns. */
-  constructor(rows: SparseRows, private readonly size: number, coupled: number) {
+  constructor(
+    rows: SparseRows,
+    private readonly size: number,
+    coupled: number,
+  ) {
     const ofRow = Array.from(rows.min, (_, r) => [...rows.columns.subarray(rows.starts[r], rows.starts[r + 1])]);
     let count = size;
     this.ownUnknown = Int32Array.from(ofRow, ({ length }) => (length * length > Math.max(64, 4 * size) ? count++ : -1));

@@ -18,7 +18,14 @@ export function sharedRowsOf({ uses = {}, demand }: AgentSpec, requirements: Req
     if (constraint === undefined) return { columns: [first], coefficients: [1], min, max, demand: demand[first], balances: true };
     const all = Object.hasOwn(uses, constraint) ? uses[constraint] : [];
     const coefficients = coordinate === undefined ? all : all.slice(first, first + 1);
-    return { columns: coefficients.map((_, k) => first + k), coefficients, min: min / members, max: max / members, demand: 0, balances: false };
+    return {
+      columns: coefficients.map((_, k) => first + k),
+      coefficients,
+      min: min / members,
+      max: max / members,
+      demand: 0,
+      balances: false,
+    };
   });
 }
 
