@@ -19,7 +19,7 @@ export class Envelope {
   private readonly slopes: Float64Array;
   private readonly curvatures: Float64Array;
   /** 0 where a limit or a kink holds `nearest`, and above 0 elsewhere. */
-  private readonly freedom: Float64Array;
+  readonly freedom: Float64Array;
   private readonly sizes: Float64Array;
   private readonly coupled?: { differences: Differences; hessian: Float64Array };
   private limits!: Limits;

@@ -36,11 +36,13 @@ export class SharedCoupling implements Coupling {
   /** By row of one coordinate, that coordinate and its coefficient. Any other row has a coefficient of 0 here. */
   private readonly column: Int32Array;
   private readonly coefficient: Float64Array;
-  /** The equalities of one coordinate, which are always part of the pull, and all other rows that have an entry. */
-  private readonly pulling: Int32Array;
+  /** The rows with an entry, but for equalities of one coordinate, which are always part of the pull. */
   private readonly soft: Int32Array;
-  /** By soft row, the bound at which its slack is taken to be, or NaN if it does not bind. */
-  private readonly bounds: Float64Array;
+  /** The soft rows, and the inequalities that have no entry. */
+  private readonly withSlack: Int32Array;
+  /** By row, its coefficient while it is part of the pull and otherwise 0, and the bound at which its slack then is. */
+  private readonly pulling: Float64Array;
+  private readonly bound: Float64Array;
   private readonly pull: Pull;
   private readonly start: Float64Array;
   private readonly overSet?: CostOverSet;
@@ -61,9 +63,11 @@ export class SharedCoupling implements Coupling {
     this.demand = Float64Array.from(rows, ({ demand }) => demand);
     this.column = all.map((r) => (width(r) === 1 ? columns[starts[r]] : 0));
     this.coefficient = Float64Array.from(all, (r) => (width(r) === 1 ? values[starts[r]] : 0));
-    this.pulling = all.filter(pulls);
     this.soft = all.filter((r) => width(r) > 0 && !pulls(r));
-    [this.bounds, this.start] = carve([this.soft.length, m]);
+    this.withSlack = all.filter((r) => (width(r) > 0 ? !pulls(r) : min[r] < max[r]));
+    this.pulling = this.coefficient.slice();
+    this.bound = min.map((low, r) => (low === max[r] ? low : 0));
+    this.start = new Float64Array(m);
     this.pull = newPull(m);
     if ('ownSet' in cost) this.overSet = cost;
     this.stateSize = (cost.stateSize ?? 0) + stateSizeOf(m, this.overSet?.ownSet ?? NO_ROWS, this.soft.length);
@@ -94,17 +98,13 @@ export class SharedCoupling implements Coupling {
   }
 
   step(price: Float64Array, share: Float64Array, reach: Float64Array, x: Float64Array, y: Float64Array, state?: Float64Array): boolean {
-    const { column, coefficient, soft, matrix } = this;
-    const { min } = matrix;
+    const { column, pulling, bound, withSlack, matrix } = this;
     if (state !== this.states[0]) this.states = [state, state?.subarray(0, this.cost.stateSize ?? 0), state?.subarray(this.cost.stateSize)];
     const finished = this.stepByGuessing(price, share, reach, x) || this.stepBySolver(price, share, reach, x);
-    for (let r = 0; r < y.length; r++) {
-      const used = coefficient[r] * x[column[r]];
-      y[r] = min[r] === matrix.max[r] ? used - min[r] : this.lessSlack(r, used, share[r] + reach[r] * price[r]);
-    }
-    for (let k = 0; k < soft.length; k++) {
-      const r = soft[k];
-      if (coefficient[r] === 0) y[r] = this.lessSlack(r, matrix.dot(r, x), share[r] + reach[r] * price[r]);
+    for (let r = 0; r < y.length; r++) y[r] = pulling[r] * x[column[r]] - bound[r];
+    for (let k = 0; k < withSlack.length; k++) {
+      const r = withSlack[k];
+      y[r] = this.lessSlack(r, matrix.dot(r, x), share[r] + reach[r] * price[r]);
     }
     return finished;
   }
@@ -113,13 +113,16 @@ export class SharedCoupling implements Coupling {
   private stepByGuessing(price: Float64Array, share: Float64Array, reach: Float64Array, x: Float64Array): boolean {
     const { pull, start, cost } = this;
     for (let j = 0; j < x.length; j++) start[j] = x[j];
-    this.findBounds(price, share, reach, x);
-    for (let guess = 0; guess < SETTINGS.guesses && this.setPull(price, share, reach, x, true); guess++) {
+    let binding = this.findBinding(price, share, reach, x);
+    for (let guess = 0; guess < SETTINGS.guesses && binding !== 'wide'; guess++) {
+      this.setPull(price, share, reach, x, SETTINGS.freeReach);
+      if (cost.oneReach && !isUniform(pull.reach)) break;
       let finished = cost.prox(pull.price, pull.anchor, pull.reach, this.limits, x, this.states[1]);
       // `freeReach` stands for an infinite reach only where its term is 0, so a coordinate that moved under it is stepped again.
       for (let j = 0; j < x.length; j++)
         finished &&= pull.reach[j] !== SETTINGS.freeReach || Math.abs(x[j] - pull.anchor[j]) <= 4 * Number.EPSILON * Math.abs(x[j]);
-      if (!this.findBounds(price, share, reach, x) && finished) return true;
+      binding = this.findBinding(price, share, reach, x);
+      if (binding === 'same' && finished) return true;
     }
     x.set(start);
     return false;
@@ -128,8 +131,12 @@ export class SharedCoupling implements Coupling {
   private stepBySolver(price: Float64Array, share: Float64Array, reach: Float64Array, x: Float64Array): boolean {
     const { soft, overSet, limits } = this;
     const solver = (this.solver ??= this.newSolver());
-    this.setPull(price, share, reach, x, false);
-    for (let k = 0; k < soft.length; k++) solver.setSoftRow(k, share[soft[k]] + reach[soft[k]] * price[soft[k]], reach[soft[k]]);
+    for (let k = 0; k < soft.length; k++) {
+      const r = soft[k];
+      this.pulling[r] = this.bound[r] = 0;
+      solver.setSoftRow(k, share[r] + reach[r] * price[r], reach[r]);
+    }
+    this.setPull(price, share, reach, x, Infinity);
     const finished = solver.solve(limits, x, this.states[2]);
     return (overSet?.admit(limits, x) ?? true) && finished;
   }
@@ -139,46 +146,51 @@ export class SharedCoupling implements Coupling {
     return new StepSolver(this.overSet?.bareCost ?? this.cost, this.pull, this.overSet?.ownSet ?? NO_ROWS, softRows);
   }
 
-  /** Sets `bounds` as they are at x. Returns whether any has changed. */
-  private findBounds(price: Float64Array, share: Float64Array, reach: Float64Array, x: Float64Array): boolean {
-    const { soft, bounds, matrix } = this;
+  /** Makes the soft rows that bind at x part of the pull, and says whether they are the same as before, or one has several coordinates. */
+  private findBinding(price: Float64Array, share: Float64Array, reach: Float64Array, x: Float64Array): 'same' | 'changed' | 'wide' {
+    const { soft, pulling, bound, coefficient, matrix } = this;
     let changed = false;
     for (let k = 0; k < soft.length; k++) {
       const r = soft[k];
       const slack = matrix.dot(r, x) - share[r] - reach[r] * price[r];
-      const bound = slack >= matrix.max[r] ? matrix.max[r] : slack <= matrix.min[r] ? matrix.min[r] : NaN;
-      changed ||= !Object.is(bound, bounds[k]);
-      bounds[k] = bound;
+      const binds = slack >= matrix.max[r] || slack <= matrix.min[r];
+      if (binds && coefficient[r] === 0) return 'wide';
+      const a = binds ? coefficient[r] : 0;
+      const at = binds ? clamp(slack, matrix.min[r], matrix.max[r]) : 0;
+      changed ||= a !== pulling[r] || at !== bound[r];
+      pulling[r] = a;
+      bound[r] = at;
     }
-    return changed;
+    return changed ? 'changed' : 'same';
   }
 
-  /** Sums the rows that always pull, and if `guessing` those that bind. Returns whether the cost's own step can take that pull. */
-  private setPull(price: Float64Array, share: Float64Array, reach: Float64Array, x: Float64Array, guessing: boolean): boolean {
-    const { pulling, soft, bounds, column, coefficient } = this;
-    const { min } = this.matrix;
+  /** Sums the rows that are `pulling`. A coordinate that has none is anchored at x, with `freeReach`. */
+  private setPull(price: Float64Array, share: Float64Array, reach: Float64Array, x: Float64Array, freeReach: number): void {
+    const { pulling, bound, column } = this;
     // Until the last loop, `anchor` is a weighted sum and `reach` the sum of its weights.
     const { price: force, anchor, reach: weight } = this.pull;
     for (let j = 0; j < x.length; j++) force[j] = anchor[j] = weight[j] = 0;
-    for (let k = 0, count = pulling.length + (guessing ? soft.length : 0); k < count; k++) {
-      const r = k < pulling.length ? pulling[k] : soft[k - pulling.length];
-      const bound = k < pulling.length ? min[r] : bounds[k - pulling.length];
-      if (Number.isNaN(bound)) continue;
-      const a = coefficient[r];
-      if (a === 0) return false;
+    for (let r = 0; r < pulling.length;) {
+      // Rows of one coordinate that follow each other are summed in registers, which is quicker.
       const j = column[r];
-      const perReach = a / reach[r];
-      force[j] += a * price[r];
-      anchor[j] += perReach * (share[r] + bound);
-      weight[j] += perReach * a;
+      let forces = 0;
+      let anchors = 0;
+      let weights = 0;
+      for (; r < pulling.length && column[r] === j; r++) {
+        const a = pulling[r];
+        const perReach = a / reach[r];
+        forces += a * price[r];
+        anchors += perReach * (share[r] + bound[r]);
+        weights += perReach * a;
+      }
+      force[j] += forces;
+      anchor[j] += anchors;
+      weight[j] += weights;
     }
-    let alike = true;
     for (let j = 0; j < x.length; j++) {
-      anchor[j] = weight[j] > 0 ? anchor[j] / weight[j] : x[j];
-      weight[j] = weight[j] === 0 && guessing ? SETTINGS.freeReach : 1 / weight[j];
-      alike &&= weight[j] === weight[0];
+      anchor[j] = weight[j] === 0 ? x[j] : anchor[j] / weight[j];
+      weight[j] = weight[j] === 0 ? freeReach : 1 / weight[j];
     }
-    return alike || !this.cost.oneReach;
   }
 
   /** The usage less the slack that brings it nearest to `target`. Where that reaches the target, it does so to the bit. */
@@ -186,3 +198,5 @@ export class SharedCoupling implements Coupling {
     return clamp(target, used - this.matrix.max[r], used - this.matrix.min[r]);
   }
 }
+
+const isUniform = (values: Float64Array): boolean => values.every((value) => value === values[0]);

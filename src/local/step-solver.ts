@@ -134,15 +134,18 @@ export class StepSolver implements MonotoneFunction {
       if (!(size < SETTINGS.runaway)) break;
       if (!isNear(size, usualAtSize)) [usual, usualAtSize] = [this.usualCurvature(size), size];
       this.beginSubproblem(level * usual, size);
+      const stepsBefore = this.stepsLeft;
       const stationary = this.minimise(size);
       for (let j = 0; j < centre.length; j++) centre[j] += move[j];
       shifts.set(nextShifts);
       const feasible = this.breach <= SETTINGS.feasibility * size;
-      if (stationary && feasible && this.damping === 0 && size < 4 * Math.max(largestMagnitude(centre), leastSize)) return envelope.exact;
-      if (level < SETTINGS.coldStiffness) level *= 10;
+      if (!isNear(size, Math.max(largestMagnitude(centre), leastSize))) continue;
+      if (stationary && feasible && this.damping === 0) return envelope.exact;
+      const growth = stepsBefore - this.stepsLeft <= SETTINGS.easySteps ? SETTINGS.quickGrowth : SETTINGS.slowGrowth;
+      if (level < SETTINGS.coldStiffness) level *= growth;
       else if (!feasible && this.damping === 0 && this.breach > SETTINGS.slowProgress * lastBreach) level *= SETTINGS.stiffening;
       lastBreach = this.breach;
-      this.damping = this.damping > 100 * SETTINGS.leastDamping ? this.damping / 100 : 0;
+      this.damping = this.damping > growth ** 2 * SETTINGS.leastDamping ? this.damping / growth ** 2 : 0;
     }
     return false;
   }
@@ -189,20 +192,43 @@ export class StepSolver implements MonotoneFunction {
       if (residual <= SETTINGS.stationarity * Math.max(envelope.largestTerm, largestMagnitude(this.nextShifts))) return true;
       if (this.breach > SETTINGS.feasibility * size && residual <= SETTINGS.innerAccuracy * this.breach) return false;
       if (residual > before / 2 && this.distance * largestMagnitude(direction) <= Number.EPSILON * size) stalls++;
-      // After a long move the scale is out of date.
-      if (stalls > 3 || this.stepsLeft <= 0 || largestMagnitude(move) > 4 * size) return false;
+      // A new centre is due where the rounding of the move hides the gradient, or the move has outgrown the scale.
+      const moved = largestMagnitude(move);
+      if (stalls > 3 || this.stepsLeft <= 0 || residual <= 16 * Number.EPSILON * moved || moved > 4 * size) return false;
       before = residual;
       matrix.reset(this.weights, this.damping || SETTINGS.leastDamping);
       envelope.addHessian(matrix);
       matrix.solve(gradient, direction);
       const slope = this.slope();
       if (!(slope < 0)) return false;
-      this.flatSlope = -SETTINGS.slopeLeft * slope;
-      const ownLength = size / largestMagnitude(direction);
-      const distance = findRoot(this, 0, slope, Math.min(1, ownLength), 0, 1e3 * ownLength);
-      if (distance !== this.distance) this.evaluate(distance);
+      this.searchLine(slope, size);
       move.set(trial);
     }
+  }
+
+  /** Ends with an evaluation at the least point along `direction`. */
+  private searchLine(firstSlope: number, size: number): void {
+    const ownLength = size / largestMagnitude(this.direction);
+    this.flatSlope = -SETTINGS.slopeLeft * firstSlope;
+    let slope = this.at(Math.min(1, ownLength));
+    // Past a bound the slope rises along a steep straight line, which leads back to its root.
+    for (let tries = 0; slope > 0 && tries < SETTINGS.lineNewtonSteps; tries++) {
+      const nearer = this.distance - slope / (this.stiffCurvature() - firstSlope);
+      if (!(nearer > 0)) break;
+      slope = this.at(nearer);
+    }
+    const distance = findRoot(this, this.distance, slope, this.distance, 0, SETTINGS.longestMove * ownLength);
+    if (distance !== this.distance) this.evaluate(distance);
+  }
+
+  /** The curvature along `direction` that comes from the rows, limits and kinks that bind in the last evaluation. */
+  private stiffCurvature(): number {
+    const { direction, weights, rows } = this;
+    const { freedom } = this.envelope;
+    let curvature = 0;
+    for (let j = 0; j < freedom.length; j++) if (freedom[j] === 0) curvature += direction[j] ** 2;
+    for (let r = 0; r < weights.length; r++) if (weights[r] > 0) curvature += weights[r] * rows.dot(r, direction) ** 2;
+    return curvature;
   }
 
   private slope(): number {

@@ -93,8 +93,7 @@ function mixedAgent(d, id, { units }) {
 
 /** Its demand is a schedule that its ramp and storage allow, and that adds nothing to any of the shared `constraints`. */
 function linkedAgent(d, id, { periods, constraints }) {
-  // A step under both a ramp and storage costs a hundred times the others.
-  const tie = d.chance(0.02) ? 'both' : d.pick(['ramp', 'ramp', 'storage', 'none']);
+  const tie = d.pick(['ramp', 'storage', 'both', 'none']);
   const { agent, schedule } = drawAgent(d, { kind: d.pick(PIECEWISE_COSTS), tie, periods });
   const dot = (vector) => vector.reduce((total, entry, t) => total + entry * schedule[t], 0);
   const across = (vector) => vector.map((entry, t) => entry - (dot(vector) / dot(schedule)) * schedule[t]);
