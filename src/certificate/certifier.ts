@@ -19,7 +19,7 @@ import { excessOf, roomOf, type Totals, totalsOf, totalsRequest, volumesOf } fro
 import { lookForRay } from './unboundedness.js';
 
 /** The search for a feasible point may take this many probes, and one more for so many turns, which keeps its bytes a small share. */
-const PROBES = { least: 16, turnsEach: 40, most: 400 };
+const PROBES = { least: 12, turnsEach: 25, most: 400 };
 /** A row with this share of its size to spare has no price. */
 const SLACK = 1e-3;
 const OUT_OF_BOUNDS = 'The method has left an allocation outside its limits, or where its cost is not finite. Keep X within `limits`.';
@@ -177,7 +177,7 @@ export class Certifier {
     const levels = Array.from(this.priceOf(point).subarray(0, balances.length), (p, d) => Math.abs(p) / unitOf(d)).sort((a, b) => a - b);
     const first = balances.length > 0 ? choice.priceScale : choice.marginalScale;
     const typical = Math.max(levels[levels.length >> 1] ?? first, NEGLIGIBLE * Math.min(first, levels.at(-1) || first));
-    const space = { rows, sizes, prices: sizes.map((_, d) => typical * unitOf(d)) };
+    const space = { rows, agents: results.length, sizes, prices: sizes.map((_, d) => typical * unitOf(d)) };
     if (!watch) return space;
     const survey = this.survey.bind(this);
     return {

@@ -33,14 +33,14 @@ export function offersOf(own: OwnProblem, deficits: Float64Array, price: Float64
   if (!own.separable) return undefined;
   const { up = Infinity, down = Infinity, from } = ramp;
   const moves = deficits.map((code, d) => amountOf(code, sizes[d]));
-  const rampAllows = (t: number): boolean => {
+  // Of the moves in two periods that follow each other, those that would make the change between them too steep are not offered.
+  const tooSteep = (t: number, sign: number): boolean => {
     const before = t === 0 ? from : X[t - 1];
-    if (before === undefined || t === X.length) return true;
-    const spread = Math.abs(moves[t]) + Math.abs(moves[t - 1] ?? 0);
-    return X[t] - before + spread <= up && before - X[t] + spread <= down;
+    if (before === undefined || t === X.length) return false;
+    return sign * (X[t] - before) + Math.max(0, sign * moves[t]) + Math.max(0, -sign * (moves[t - 1] ?? 0)) > (sign > 0 ? up : down);
   };
   const fits = (d: number): boolean => X[d] + moves[d] >= limits.min[d] && X[d] + moves[d] <= limits.max[d];
-  const offered = moves.map((move, d) => (fits(d) && rampAllows(d) && rampAllows(d + 1) ? move : 0));
+  const offered = moves.map((move, d) => (fits(d) && !tooSteep(d, Math.sign(move)) && !tooSteep(d + 1, -Math.sign(move)) ? move : 0));
   const moved = X.map((x, d) => x + offered[d]);
   const slopes = new Float64Array(X.length);
   if (!offered.some(Boolean) || !finishes(() => (cost.gradient(moved, slopes), true))) return undefined;

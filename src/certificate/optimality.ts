@@ -74,10 +74,12 @@ interface Attempt {
 
 const slacksAt = (rows: readonly Row[], price: Float64Array): number[] => rows.map((row, r) => row.value - boundAt(row, price[r]));
 
-function isMet(row: Row, allowed: number): boolean {
+function precisionOf(allowed: number): number {
   const { most, ofAllowed, least } = SETTINGS.feasible;
-  return excessOver(row) <= clamp(ofAllowed * allowed, least, most) * Math.max(row.size, row.volume);
+  return clamp(ofAllowed * allowed, least, most);
 }
+
+const isMet = (row: Row, allowed: number): boolean => excessOver(row) <= precisionOf(allowed) * Math.max(row.size, row.volume);
 
 /** What the rows' errors are worth at these prices, with none of them cancelling another. */
 const worthOfExcess = (rows: readonly Row[], price: Float64Array): number => dot(price.map(Math.abs), rows.map(excessOver));
@@ -138,13 +140,13 @@ function belowByOffers(claim: Claim, { price, answers }: Attempt): Below {
   return amount < Infinity ? { amount, proved: true } : { amount: worthOfExcess(rows, price), proved: false };
 }
 
-function* belowBySearch(claim: Claim, price: Float64Array, cost: number): Inquiry<Below> {
+function* belowBySearch(claim: Claim, price: Float64Array): Inquiry<Below> {
   const { rows, allowed, maxProbes } = claim;
   const isFeasible = (probe: Probe): boolean => probe.rows.every((row) => isMet(row, allowed));
-  const search = new PriceSearch(claim, 'near');
+  const search = new PriceSearch(claim, 'near', precisionOf(allowed));
   const last = yield* search.run(price, maxProbes, isFeasible);
-  if (last && isFeasible(last) && (yield* search.confirm(last, SETTINGS.feasible.most)))
-    return { amount: last.cost - cost + 2 * worthOfExcess(last.rows, last.price), proved: true };
+  if (last && isFeasible(last) && (yield* search.confirm(precisionOf(allowed))))
+    return { amount: last.cost + 2 * worthOfExcess(last.rows, last.price) + precisionOf(allowed) * dot(claim.sizes, claim.prices), proved: true };
   // Prices that had to climb far show that the last of the deficit is dear, or cannot be made up at all.
   const amount = Math.max(worthOfExcess(rows, price), worthOfExcess(rows, last?.price ?? price));
   return { amount, proved: false, climb: last?.price.map((p, r) => p - price[r]) };
@@ -191,7 +193,7 @@ export function* certify(claim: Claim): Inquiry<Certificate> {
   let below = consensus ? { amount: 0, proved: true } : belowByOffers(claim, best);
   const promising = near && relative(Math.max(above, -dot(best.price, slacksAt(rows, best.price)))) <= allowed;
   if ((promising && !(below.proved && errorOf(below) <= allowed)) || (claim.final && !below.proved && above < Infinity)) {
-    const searched = yield* belowBySearch(claim, best.price, cost);
+    const searched = yield* belowBySearch(claim, best.price);
     if (!below.proved || (searched.proved && searched.amount < below.amount)) below = searched;
   }
 

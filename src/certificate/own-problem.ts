@@ -16,7 +16,7 @@ export interface OwnProblem extends Problem {
   /** A x and |A| |x|, by row. */
   usage(x: Float64Array): { values: Float64Array; volumes: Float64Array };
   /** Hides these terms of a sum over the agents. No mask is used twice. */
-  mask(terms: readonly number[], unit: number): Uint8Array;
+  mask(terms: readonly number[], unit: number, width?: number): Uint8Array;
 }
 
 /**

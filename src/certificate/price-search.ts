@@ -7,23 +7,29 @@
  *     ray    steps of the problem as it looks from infinitely far, which give a direction in which the cost falls for ever
  */
 import { ascend } from '../math/quasi-newton.js';
-import { clamp, largest, norm, sum } from '../math/vector.js';
+import { exp2, log2 } from '../math/portable.js';
+import { clamp, largest, largestMagnitude, norm, sum } from '../math/vector.js';
 import { ask, type Inquiry } from '../protocol/coordinator/poll.js';
-import { coarse, rough, toProportions } from '../protocol/level.js';
-import { sumTerms, TERM_BYTES } from '../protocol/masked-sum.js';
-import type { Message } from '../protocol/messages.js';
+import { coarse, toProportions } from '../protocol/level.js';
+import { sumTerms } from '../protocol/masked-sum.js';
+import type { Message, Search } from '../protocol/messages.js';
 import { insist } from '../protocol/violation.js';
-import { unitWithin } from './response.js';
+import { stepped } from './response.js';
 import type { Row } from './rows.js';
 
-/** A response may be this many times the rows' sizes. */
-const RANGE = 1e6;
-
-export type Goal = Message<'respond'>['goal'];
+const SETTINGS = {
+  /** By goal, how many times the rows' sizes one agent's response may be. */
+  range: { near: 4, any: 1e6, ray: 1e6 },
+  /** The sums are this much finer than the precision that the search needs. */
+  spareDigits: 4,
+  /** A change of the prices is sent to this many bits. */
+  stepBits: 16,
+};
 
 /** The magnitudes of a problem, which set the length of the agents' steps. */
 export interface SearchSpace {
   rows: readonly Row[];
+  agents: number;
   /** By coordinate of an allocation: its size, and a typical price. */
   sizes: Float64Array;
   prices: Float64Array;
@@ -38,21 +44,24 @@ export interface Probe {
   price: Float64Array;
   /** With the values and, unless the goal is `near`, the volumes of this response. For a ray, each bound is 0 or infinite. */
   rows: Row[];
+  /** What the response costs; for the goal `near`, what it costs more than the allocations do. */
   cost: number;
 }
 
 export class PriceSearch {
-  private readonly question: Omit<Message<'respond'>, 'price'>;
+  private readonly search: Omit<Search, 'price'>;
   private readonly rows: readonly Row[];
   /** By row, how far its value is expected to move for a unit of its price. */
   private readonly curvatures: Float64Array;
   private readonly reach: Float64Array;
 
+  /** `precision` is the share of a row's size that the sums must resolve. */
   constructor(
     private readonly space: SearchSpace,
-    private readonly goal: Goal,
+    private readonly goal: Search['goal'],
+    precision: number,
   ) {
-    const { rows, sizes, prices } = space;
+    const { rows, sizes, prices, agents } = space;
     const worth = sum(sizes.map((size, d) => size * prices[d]));
     const scales = rows.map(({ size, volume }) => Math.max(size, volume));
     const reach = (this.reach = sizes.map((size, d) => size / prices[d]));
@@ -61,14 +70,12 @@ export class PriceSearch {
     );
     const atInfinity = (bound: number): number => (Number.isFinite(bound) ? 0 : bound);
     this.rows = goal !== 'ray' ? rows : rows.map((row) => ({ ...row, value: 0, offset: 0, min: atInfinity(row.min), max: atInfinity(row.max) }));
-    this.question = {
-      kind: 'respond',
-      goal,
-      reach: coarse.toLevel(norm(reach)),
-      reachProportions: toProportions(reach),
-      within: rough.toLevel(RANGE * largest(scales)),
-      costWithin: rough.toLevel(RANGE * RANGE * worth),
-    };
+    const resolution = precision / SETTINGS.spareDigits / agents;
+    const octave = Math.floor(log2(resolution * scales.reduce((least, scale) => Math.min(least, scale))));
+    const bits = Math.ceil(log2(SETTINGS.range[goal] * largest(scales))) - octave;
+    const costOctave = Math.floor(log2(resolution * worth));
+    const width = Math.min(64, Math.ceil((bits + log2(agents) + 1) / 8));
+    this.search = { goal, reach: coarse.toLevel(norm(reach)), reachProportions: toProportions(reach), octave, costOctave, bits, width };
   }
 
   /** Goes on until a probe `suffices`, or for `maxProbes`. Returns the last, which is undefined if not even the first was answered. */
@@ -79,7 +86,7 @@ export class PriceSearch {
     const ascent = ascend(start, precondition);
     let last: Probe | undefined;
     for (let count = 0, next = ascent.next(); count < maxProbes && !next.done && next.value.every(Number.isFinite); count++) {
-      const probe = this.probeOf(next.value, yield* this.ask(next.value));
+      const probe: Probe | undefined = yield* this.probe(next.value, last?.price);
       if (!probe || suffices(probe)) return probe ?? last;
       last = probe;
       next = ascent.next(this.lackOf(probe));
@@ -87,30 +94,34 @@ export class PriceSearch {
     return last;
   }
 
-  /** Whether the response of this probe also respects the rows that the search did not know. */
-  *confirm({ price }: Probe, margin: number): Inquiry<boolean> {
+  /** Whether the last response also respects the rows that the search did not know. */
+  *confirm(margin: number): Inquiry<boolean> {
     if (!this.space.confirm) return true;
-    const allocations = (yield* this.ask(price, true)).map(({ allocation }) => allocation!);
-    return allocations.every(Boolean) && (yield* this.space.confirm(allocations, margin, this.goal === 'ray'));
-  }
-
-  private ask(price: Float64Array, withAllocation?: true): Inquiry<Message<'response'>[]> {
-    const terms = this.rows.length * (this.goal === 'near' ? 1 : 2);
-    return ask({ ...this.question, price, withAllocation }, 'response', ({ usage, cost }) =>
-      insist(!usage || (usage.length === TERM_BYTES * terms && cost?.length === TERM_BYTES), 'a response has the wrong size'),
+    const answers = yield* ask({ kind: 'respond', octave: 0 }, 'response', ({ allocation }) =>
+      insist(allocation?.length === this.reach.length, 'a response lacks its allocation'),
     );
+    const allocations = answers.map(({ allocation }) => allocation!);
+    return yield* this.space.confirm(allocations, margin, this.goal === 'ray');
   }
 
-  private probeOf(price: Float64Array, answers: readonly Message<'response'>[]): Probe | undefined {
-    if (answers.some(({ usage }) => !usage)) return undefined;
-    const sumOf = (key: 'usage' | 'cost', within: number | undefined): number[] =>
-      sumTerms(
-        answers.map((answer) => answer[key]!),
-        unitWithin(within),
-      );
-    const sums = sumOf('usage', this.question.within);
-    const rows = this.rows.map((row, r) => ({ ...row, value: sums[r] + (row.offset ?? 0), volume: sums[this.rows.length + r] ?? row.volume }));
-    return { price, rows, cost: sumOf('cost', this.question.costWithin)[0] };
+  private *probe(wanted: Float64Array, before: Float64Array | undefined): Inquiry<Probe | undefined> {
+    const { search, goal } = this;
+    const change = before && wanted.map((p, r) => p - before[r]);
+    const octave = change ? Math.max(-1000, Math.ceil(log2(largestMagnitude(change))) - SETTINGS.stepBits) : 0;
+    const steps = change?.map((amount) => Math.round(amount / exp2(octave)) + 0);
+    const count = this.rows.length * (goal === 'near' ? 1 : 2);
+    const question: Message = { kind: 'respond', steps, octave, search: steps ? undefined : { ...search, price: wanted } };
+    const answers = yield* ask(question, 'response', ({ terms }) =>
+      insist(!terms || terms.length === search.width * (count + 1), 'a response has the wrong size'),
+    );
+    const terms = answers.flatMap((answer) => (answer.terms ? [answer.terms] : []));
+    if (terms.length < this.space.agents) return undefined;
+    const sums = sumTerms(terms, 1, search.width);
+    const rows = this.rows.map((row, r) => {
+      const [value, volume] = [sums[r], sums[this.rows.length + r]].map((units) => units * exp2(search.octave));
+      return goal === 'near' ? { ...row, value: row.value + value } : { ...row, value: value + (row.offset ?? 0), volume };
+    });
+    return { price: steps ? stepped(before!, steps, octave) : wanted, rows, cost: sums[count] * exp2(search.costOctave) };
   }
 
   /** A row's slack takes a proximal step too, so a row whose price has the wrong sign is drawn away from its bound. */

@@ -1,8 +1,8 @@
 /** An agent's part in a search for prices: its proximal step at the prices asked, of which the coordinator learns only sums. */
+import { exp2 } from '../math/portable.js';
 import { clamp, largest } from '../math/vector.js';
-import { coarse, fromProportions, OVERFLOW, rough } from '../protocol/level.js';
-import { unitFor } from '../protocol/masked-sum.js';
-import type { Message } from '../protocol/messages.js';
+import { coarse, fromProportions } from '../protocol/level.js';
+import type { Message, Search } from '../protocol/messages.js';
 import { checkDimension } from '../protocol/violation.js';
 import { finishes, withoutCost } from './best-response.js';
 import type { OwnProblem } from './own-problem.js';
@@ -11,22 +11,18 @@ import type { OwnProblem } from './own-problem.js';
 const FAR = 1e60;
 /** A part of a ray that is this small beside the step's reach times the prices is rounding. */
 const RAY_ROUNDING = 1e-13;
-/** Masked sums leave room for this many agents' terms. */
-const MAX_TERMS = 2 ** 20;
-
-export const unitWithin = (level: number | undefined): number => unitFor(MAX_TERMS * rough.fromLevel(level));
 
 interface Response {
   point: Float64Array;
   cost: number;
 }
 
-function stepOf({ goal, price }: Message<'respond'>, own: OwnProblem, reach: Float64Array): Response | undefined {
+function stepOf(goal: Search['goal'], price: Float64Array, own: OwnProblem, reach: Float64Array): Response | undefined {
   const { cost, limits, demand, allocation } = own;
   const { price: q, size: terms } = own.ownPrice(price);
   const anchor = goal === 'near' ? allocation : demand.map((amount, d) => clamp(amount, limits.min[d], limits.max[d]));
   const point = allocation.slice();
-  if (goal === 'near') return cost.prox(q, anchor, reach, limits, point) ? { point, cost: cost.value(point) } : undefined;
+  if (goal === 'near') return cost.prox(q, anchor, reach, limits, point) ? { point, cost: cost.value(point) - cost.value(allocation) } : undefined;
   if (goal === 'any') return withoutCost(own).cost.prox(q, anchor, reach, limits, point) ? { point, cost: 0 } : undefined;
 
   const longer = reach.map((b) => FAR * b);
@@ -41,18 +37,40 @@ function stepOf({ goal, price }: Message<'respond'>, own: OwnProblem, reach: Flo
   return { point: ray, cost: ray.reduce((total, move, d) => total + (move === 0 ? 0 : slopes[d] * move), 0) };
 }
 
-export function responseOf(asked: Message<'respond'>, own: OwnProblem): Message<'response'> {
-  const dimension = own.allocation.length;
-  checkDimension(dimension, asked.reachProportions);
-  const reach = fromProportions(Math.min(coarse.fromLevel(asked.reach), OVERFLOW), asked.reachProportions, dimension);
-  if (own.cost.oneReach) reach.fill(largest(reach));
-  let response: Response | undefined;
-  finishes(() => !!(response = stepOf(asked, own, reach)));
-  const { values, volumes } = own.usage(response?.point ?? own.allocation);
-  const amounts = asked.goal === 'near' ? [...values] : [...values, ...volumes];
-  // Masks are drawn either way, so that all agents go on counting them alike.
-  const [usage, cost] = [own.mask(amounts, unitWithin(asked.within)), own.mask([response?.cost ?? 0], unitWithin(asked.costWithin))];
-  const fits = volumes.every((volume) => volume <= rough.fromLevel(asked.within));
-  if (!response || !fits || !(Math.abs(response.cost) <= rough.fromLevel(asked.costWithin))) return { kind: 'response' };
-  return { kind: 'response', usage, cost, allocation: asked.withAllocation ? response.point : undefined };
+/** The price after these steps. The coordinator and the agents both compute it, to the same bits. */
+export const stepped = (price: Float64Array, steps: Float64Array, octave: number): Float64Array =>
+  price.map((p, r) => p + steps[r] * exp2(octave));
+
+export class Responder {
+  private readonly reach: Float64Array;
+  private price: Float64Array;
+  private response: Response | undefined;
+
+  constructor(
+    private readonly search: Search,
+    private readonly own: OwnProblem,
+  ) {
+    const dimension = own.allocation.length;
+    checkDimension(dimension, search.reachProportions);
+    this.price = search.price;
+    this.reach = fromProportions(coarse.fromLevel(search.reach), search.reachProportions, dimension);
+    if (own.cost.oneReach) this.reach.fill(largest(this.reach));
+  }
+
+  /** A step `near` the allocation is told as the change that it makes, which takes fewer digits. */
+  answer({ search: first, steps, octave }: Message<'respond'>): Message<'response'> {
+    const { own, search } = this;
+    if (!first && !steps) return { kind: 'response', allocation: this.response?.point };
+    checkDimension(this.price.length, steps);
+    if (steps) this.price = stepped(this.price, steps, octave);
+    this.response = undefined;
+    finishes(() => !!(this.response = stepOf(search.goal, this.price, own, this.reach)));
+    const { point, cost } = this.response ?? { point: own.allocation, cost: NaN };
+    const { values, volumes } = own.usage(search.goal === 'near' ? point.map((x, d) => x - own.allocation[d]) : point);
+    const amounts = search.goal === 'near' ? [...values] : [...values, ...volumes];
+    const units = [...amounts.map((amount) => amount / exp2(search.octave)), cost / exp2(search.costOctave)];
+    // A mask is drawn either way, so that all agents go on counting them alike.
+    const terms = own.mask(units, 1, search.width);
+    return { kind: 'response', terms: units.every((term) => Math.abs(term) < exp2(search.bits)) ? terms : undefined };
+  }
 }

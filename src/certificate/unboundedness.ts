@@ -15,6 +15,8 @@ const SETTINGS = {
   ofSize: 1e-15,
   /** The fall in cost must be this many times what the rows' errors are worth. */
   safety: 10,
+  /** Fine enough for the fall in cost along a ray, which goes with the square of a difference in price. */
+  precision: 1e-24,
 };
 
 /** `bounded` says that no ray is left to find. With `climb`, there is a ray, but prices went that way in search of a feasible point. */
@@ -33,11 +35,11 @@ const standsStill = ({ rows, cost }: Probe): boolean => cost === 0 && rows.every
 export function* lookForRay(space: SearchSpace): Inquiry<RayFinding> {
   const probes = SETTINGS.probes.least + SETTINGS.probes.perRow * space.rows.length;
   const none = new Float64Array(space.rows.length);
-  const [rays, points] = [new PriceSearch(space, 'ray'), new PriceSearch(space, 'any')];
+  const [rays, points] = [new PriceSearch(space, 'ray', SETTINGS.precision), new PriceSearch(space, 'any', SETTINGS.precision)];
   const ray = yield* rays.run(none, probes, (probe) => isRay(probe) || standsStill(probe));
   if (!ray || !isRay(ray)) return ray && standsStill(ray) ? 'bounded' : 'unknown';
-  if (!(yield* rays.confirm(ray, SETTINGS.ofVolume))) return 'unknown';
+  if (!(yield* rays.confirm(SETTINGS.ofVolume))) return 'unknown';
   const point = yield* points.run(none, probes, meetsRows);
   if (point && !meetsRows(point)) return { climb: point.price };
-  return point && (yield* points.confirm(point, SETTINGS.ofVolume)) ? 'unbounded' : 'unknown';
+  return point && (yield* points.confirm(SETTINGS.ofVolume)) ? 'unbounded' : 'unknown';
 }

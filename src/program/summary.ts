@@ -67,7 +67,7 @@ function periodsText(periods: readonly PeriodResult[], shown: PeriodResult): str
 
 function facts(result: Result): [string, string | undefined][] {
   const { agents, rounds, broadcasts, bytes, algorithm, periods, left, seconds } = result;
-  const { status, cost, costBound, price, imbalance, reason, constraints = [] } = shownOf(result);
+  const { status, cost, costBound, costEstimate, price, imbalance, reason, constraints = [] } = shownOf(result);
   const noPrice = status === 'infeasible' || status === 'diverged';
   const unbalanced = constraints.length > 0 && price.length === 0;
   const classes = TRAFFIC_CLASSES.filter((name) => bytes[name] > 0).map((name) => `${name} ${byteSize(bytes[name])}`);
@@ -78,6 +78,7 @@ function facts(result: Result): [string, string | undefined][] {
     ['periods', periods && periodsText(periods, shownOf(result))],
     ['cost', significant(cost, 9)],
     ['cost gap', costBound === undefined ? undefined : `at most ${significant(costBound, 2)}`],
+    ['cost gap', costEstimate === undefined ? undefined : `about ${significant(costEstimate, 2)} (an estimate: no bound was proved)`],
     ['price', noPrice || unbalanced || shownOf(result).network ? undefined : vectorText(price)],
     ...networkFacts(shownOf(result)),
     ['imbalance', unbalanced ? undefined : significant(imbalance, 2)],

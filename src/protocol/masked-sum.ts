@@ -1,7 +1,7 @@
 /**
  * Sums that the coordinator can read, of terms that it cannot.
  *
- * A term is a whole number of units, modulo 2^128. The two ends of each link share a random seed, from which one adds
+ * A term is a whole number of units, modulo 2^128 or, where fewer bytes will do, a smaller power of 256. The two ends of each link share a random seed, from which one adds
  * and the other subtracts the same mask. One masked term is therefore uniformly random, and their sum is exact.
  */
 // eslint-disable-next-line no-restricted-imports -- a hash does no I/O
@@ -23,33 +23,31 @@ export function unitFor(bound: number): number {
   return exp2(Math.ceil(log2(bound)) + 2 - TERM_BITS);
 }
 
-function read(terms: Uint8Array, position: number): bigint {
-  const view = new DataView(terms.buffer, terms.byteOffset + position * TERM_BYTES);
-  return (view.getBigUint64(0) << 64n) | view.getBigUint64(8);
+function read(terms: Uint8Array, position: number, width: number): bigint {
+  let term = 0n;
+  for (let at = position * width; at < (position + 1) * width; at++) term = (term << 8n) | BigInt(terms[at]);
+  return term;
 }
 
-export function maskTerms(values: readonly number[], unit: number, seeds: readonly LinkSeed[], label = ''): Uint8Array {
+/** One mask must never hide two different numbers, so each use of the same seeds needs a `label` of its own. */
+export function maskTerms(values: readonly number[], unit: number, seeds: readonly LinkSeed[], label = '', width = TERM_BYTES): Uint8Array {
   const terms = values.map((value) => BigInt(Number.isFinite(value / unit) ? Math.round(value / unit) : 0));
   for (const { seed, adds } of seeds) {
-    // One mask must never hide two different numbers, so the unit and what the terms are of are part of it.
-    const masks = createHash('shake256', { outputLength: terms.length * TERM_BYTES })
+    const masks = createHash('shake256', { outputLength: terms.length * width })
       .update(seed)
       .update(`${unit} ${label}`)
       .digest();
-    for (let position = 0; position < terms.length; position++) terms[position] += (adds ? 1n : -1n) * read(masks, position);
+    for (let position = 0; position < terms.length; position++) terms[position] += (adds ? 1n : -1n) * read(masks, position, width);
   }
-  const view = new DataView(new ArrayBuffer(terms.length * TERM_BYTES));
-  terms.forEach((term, position) => {
-    view.setBigUint64(position * TERM_BYTES, BigInt.asUintN(64, term >> 64n));
-    view.setBigUint64(position * TERM_BYTES + 8, BigInt.asUintN(64, term));
-  });
-  return new Uint8Array(view.buffer);
+  return Uint8Array.from({ length: terms.length * width }, (_, at) =>
+    Number(BigInt.asUintN(8, terms[Math.floor(at / width)] >> BigInt(8 * (width - 1 - (at % width))))),
+  );
 }
 
 /** The sums, position by position, of every agent's masked terms. */
-export function sumTerms(masked: readonly Uint8Array[], unit: number): number[] {
-  return Array.from({ length: masked[0].length / TERM_BYTES }, (_, position) => {
-    const total = masked.reduce((sum, terms) => sum + read(terms, position), 0n);
-    return Number(BigInt.asIntN(TERM_BITS, total)) * unit;
+export function sumTerms(masked: readonly Uint8Array[], unit: number, width = TERM_BYTES): number[] {
+  return Array.from({ length: masked[0].length / width }, (_, position) => {
+    const total = masked.reduce((sum, terms) => sum + read(terms, position, width), 0n);
+    return Number(BigInt.asIntN(8 * width, total)) * unit;
   });
 }

@@ -169,6 +169,20 @@ const tick = { expected: orZero(count), skip: orZero(count), graph: orZero(count
 /** A window of `rounds`, with δ(k) for each where there are several graphs. With a `lookBack`, as in `check`, the last is checked. */
 const grant = { rounds: integer(1, MAX_WINDOW_ROUNDS), lookBack: optional(count), graphs: optional(list(count)) };
 
+const octave = integer(-1100, 1100);
+
+/** How a search for prices begins. Each masked term has `width` bytes, and is under 2^`bits` units of 2^`octave`, or for the cost 2^`costOctave`. */
+const search = struct({
+  goal: oneOf(['near', 'any', 'ray']),
+  price: vector,
+  reach: level,
+  octave,
+  costOctave: octave,
+  bits: count,
+  width: integer(1, 64),
+  reachProportions: proportions,
+});
+
 function message<S extends Shape>(trafficClass: TrafficClass, shape: S): { trafficClass: TrafficClass; shape: S } {
   return { trafficClass, shape };
 }
@@ -341,23 +355,19 @@ export const MESSAGES = {
   /** Ends a window that has no checked round, or that was cut short. See `hasFired`. */
   ran: message('control', { firings: bytes }),
 
-  /** Asks for a proximal step at this price. The answer is empty if the step did not finish, or is not within the bounds. */
-  respond: message('setup', {
-    goal: oneOf(['near', 'any', 'ray']),
-    price: vector,
-    reach: level,
-    within: roughLevel,
-    costWithin: roughLevel,
-    reachProportions: proportions,
-    withAllocation: optional(flag),
-  }),
-  response: message('setup', { usage: optional(bytes), cost: optional(bytes), allocation: optional(vector) }),
+  /**
+   * Asks for a proximal step: at the first price of a `search`, or at the last price plus `steps` × 2^`octave`.
+   * With neither, it asks for the allocation of the last step. The answer is empty if the step failed, or its terms do not fit.
+   */
+  respond: message('setup', { steps: optional(riceCodes), octave: orZero(octave), search: optional(search) }),
+  response: message('setup', { terms: optional(bytes), allocation: optional(vector) }),
 };
 
 export type Kind = keyof typeof MESSAGES;
 export type Message<K extends Kind = Kind> = K extends Kind ? { kind: K } & Struct<(typeof MESSAGES)[K]['shape']> : never;
 
 export type PriceMessage = Message<'innovation' | 'price'>;
+export type Search = ValueOf<typeof search>;
 export type Stamp = ValueOf<typeof stamp>;
 export type Scales = ValueOf<typeof scales>;
 export type Requirements = ValueOf<typeof requirements>;

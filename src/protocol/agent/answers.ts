@@ -1,7 +1,7 @@
 /** An agent's answers to the questions that a verdict rests on. */
 import { gapOf, supplyOf } from '../../certificate/duality-gap.js';
 import type { OwnProblem } from '../../certificate/own-problem.js';
-import { responseOf } from '../../certificate/response.js';
+import { Responder } from '../../certificate/response.js';
 import { SharedCoupling } from '../../local/shared-coupling.js';
 import type { Problem } from '../../math/methods/method.js';
 import { clamp, sum } from '../../math/vector.js';
@@ -22,10 +22,12 @@ export interface Footing {
   /** How many masks it has drawn. All agents are asked the same questions, so they count alike. */
   masks: number;
   balanced: boolean;
+  /** The search for prices that is under way, or was last. */
+  responder?: Responder;
 }
 
-function maskOf(footing: Footing, terms: readonly number[], unit: number): Uint8Array {
-  return maskTerms(terms, unit, footing.seeds, `${footing.masks++}`);
+function maskOf(footing: Footing, terms: readonly number[], unit: number, width?: number): Uint8Array {
+  return maskTerms(terms, unit, footing.seeds, `${footing.masks++}`, width);
 }
 
 function ownProblemOf(footing: Footing): OwnProblem {
@@ -54,7 +56,7 @@ function ownProblemOf(footing: Footing): OwnProblem {
         volumes: Float64Array.of(...own.map(Math.abs), ...pairs.filter((_, k) => k % 2 === 1)),
       };
     },
-    mask: (terms, unit) => maskOf(footing, terms, unit),
+    mask: (terms, unit, width) => maskOf(footing, terms, unit, width),
   };
 }
 
@@ -106,7 +108,9 @@ export function answer(asked: Message<'certify' | 'supply' | 'respond' | 'survey
     case 'supply':
       return supplyOf(asked, ownProblemOf(footing));
     case 'respond':
-      return responseOf(asked, ownProblemOf(footing));
+      if (asked.search) footing.responder = new Responder(asked.search, ownProblemOf(footing));
+      insist(footing.responder !== undefined, 'a probe came outside a search');
+      return footing.responder.answer(asked);
     case 'survey':
       return GridKeeper.of(spec).survey(asked);
     case 'describe':
