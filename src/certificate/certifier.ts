@@ -14,14 +14,12 @@ import type { RunSettings } from '../protocol/settings.js';
 import { proveInfeasible } from './infeasibility.js';
 import { type Certificate, certify } from './optimality.js';
 import type { SearchSpace } from './price-search.js';
-import { constraintResults, coordinateSizes, NEGLIGIBLE, type Row, rowsOf } from './rows.js';
+import { constraintResults, coordinateSizes, hasRoom, NEGLIGIBLE, type Row, rowsOf } from './rows.js';
 import { excessOf, roomOf, type Totals, totalsOf, totalsRequest, volumesOf } from './totals.js';
 import { lookForRay } from './unboundedness.js';
 
 /** The search for a feasible point may take this many probes, and one more for so many turns, which keeps its bytes a small share. */
 const PROBES = { least: 12, turnsEach: 25, most: 400 };
-/** A row with this share of its size to spare has no price. */
-const SLACK = 1e-3;
 const OUT_OF_BOUNDS = 'The method has left an allocation outside its limits, or where its cost is not finite. Keep X within `limits`.';
 
 /** How the rounds of an epoch ended. What it leaves out of a `Solution` follows from the agents' results. */
@@ -78,9 +76,7 @@ export class Certifier {
     const { results, rows } = point;
     const offered = this.priceOf(point);
     // A price of exactly 0 is common, as where a free unit is at the margin, and no price near it would do instead.
-    const isZero = (p: number, r: number): boolean =>
-      Math.abs(p) * exp2(choice.priceOctaves[r] ?? 0) <= 2 * spread ||
-      Math.min(rows[r].max - rows[r].value, rows[r].value - rows[r].min) > SLACK * Math.max(rows[r].size, rows[r].volume);
+    const isZero = (p: number, r: number): boolean => Math.abs(p) * exp2(choice.priceOctaves[r] ?? 0) <= 2 * spread || hasRoom(rows[r]);
     return certify({
       ...this.spaceOf(point),
       results,
@@ -119,9 +115,9 @@ export class Certifier {
     if (this.bounded || point.rows.length === 0 || methods[this.choice.method].couplesNeighbours) return undefined;
     const space = this.spaceOf(point);
     // Allocations that have run away say nothing of the problem's own sizes.
-    const growth = Math.max(1, largestMagnitude(space.sizes) / (point.results.length * this.choice.largestQuantity));
-    const rows = space.rows.map((row) => ({ ...row, size: row.size / growth, volume: row.size / growth }));
-    const finding = yield* lookForRay({ ...space, rows, sizes: space.sizes.map((size) => size / growth) });
+    const capped = (size: number): number => Math.min(size, point.results.length * this.choice.largestQuantity);
+    const rows = space.rows.map((row, r) => ({ ...row, size: capped(row.size), volume: Math.max(capped(row.volume), this.choice.leastQuantity[r] ?? 0) }));
+    const finding = yield* lookForRay({ ...space, rows, sizes: space.sizes.map(capped) });
     this.bounded = finding === 'bounded';
     if (finding === 'unbounded') return this.verdict('diverged', point, { reason: UNBOUNDED });
     return typeof finding === 'object' ? yield* this.proveInfeasible(point, finding.climb) : undefined;

@@ -15,7 +15,7 @@ import { sumTerms } from '../protocol/masked-sum.js';
 import type { Message, Search } from '../protocol/messages.js';
 import { insist } from '../protocol/violation.js';
 import { stepped } from './response.js';
-import type { Row } from './rows.js';
+import { hasRoom, type Row } from './rows.js';
 
 const SETTINGS = {
   /** By goal, how many times the rows' sizes one agent's response may be. */
@@ -80,16 +80,18 @@ export class PriceSearch {
 
   /** Goes on until a probe `suffices`, or for `maxProbes`. Returns the last, which is undefined if not even the first was answered. */
   *run(start: Float64Array, maxProbes: number, suffices: (probe: Probe) => boolean): Inquiry<Probe | undefined> {
-    const { space, curvatures, reach } = this;
+    const { space, curvatures, reach, goal } = this;
+    // Steps near the allocations are too short to use up a row's room, so its price stays as it is.
+    const moving = (amounts: Float64Array): Float64Array => amounts.map((amount, r) => (goal === 'near' && hasRoom(space.rows[r]) ? 0 : amount));
     const precondition = (amounts: Float64Array): Float64Array =>
-      space.inverseGram?.(amounts).map((entry) => entry / reach[0]) ?? amounts.map((amount, r) => amount / curvatures[r]);
+      moving(space.inverseGram?.(amounts).map((entry) => entry / reach[0]) ?? amounts.map((amount, r) => amount / curvatures[r]));
     const ascent = ascend(start, precondition);
     let last: Probe | undefined;
     for (let count = 0, next = ascent.next(); count < maxProbes && !next.done && next.value.every(Number.isFinite); count++) {
       const probe: Probe | undefined = yield* this.probe(next.value, last?.price);
       if (!probe || suffices(probe)) return probe ?? last;
       last = probe;
-      next = ascent.next(this.lackOf(probe));
+      next = ascent.next(moving(this.lackOf(probe)));
     }
     return last;
   }

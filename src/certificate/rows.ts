@@ -11,6 +11,7 @@ import { type Totals, volumesOf } from './totals.js';
 export const NEGLIGIBLE = 1e-3;
 /** A row with nothing in it has this share of the smallest agent's quantity as its size. */
 const EMPTY = 1e-6;
+const ROOM = 1e-3;
 
 export interface Row {
   /** For messages. */
@@ -70,6 +71,9 @@ export function rowsOf(
 /** How far a row lies outside its bounds, and that as a share of its size. */
 export const excessOver = ({ value, min, max }: Row): number => Math.max(value - max, min - value, 0);
 export const violationOf = (row: Row): number => excessOver(row) / row.size;
+
+/** Whether a row is so far from both bounds that it has no price. */
+export const hasRoom = ({ value, min, max, size, volume }: Row): boolean => Math.min(max - value, value - min) > ROOM * Math.max(size, volume);
 
 /** A price pushes the value up from its lower bound, or down from its upper. Where that bound is missing, it can only be 0. */
 export const boundAt = ({ min, max, value }: Row, price: number): number => (price > 0 ? min : price < 0 ? max : value);

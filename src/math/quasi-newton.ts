@@ -68,10 +68,12 @@ function* searchLine(point: Float64Array, direction: Float64Array, first: Trial)
       return Math.abs(share) < 1 ? { length: root, slope: 0, gradient: plus(gradient, share, plus(other.gradient, -1, gradient)) } : trial;
     // The slope of a concave function never rises, so if it has, the first gradient was a poor interpolation.
     if (count === maxTrials || trial.slope > (1 + SETTINGS.rise) * first.slope) return trial;
+    // Where the slope has a kink, the line through two trials on one side of it finds the root, and halving the bracket gets there.
+    const sameSide = trial.slope > 0 ? low : high;
+    const beyond = sameSide ? length + (trial.slope / (trial.slope - sameSide.slope)) * (sameSide.length - length) : root;
     if (trial.slope > 0) low = trial;
     else high = trial;
-    // Where the slope has a kink the roots crowd at one end, so every other trial halves the bracket.
-    if (high) length = count % 2 === 0 && count > 1 && low !== first ? (low.length + high.length) / 2 : root;
+    if (high) length = beyond > low.length && beyond < high.length ? beyond : (low.length + high.length) / 2;
     else length = root > length ? clamp(root, length, growth * length) : growth * length;
   }
 }

@@ -251,7 +251,7 @@ export class Epoch {
 
   private *conclude(point: Point): Inquiry {
     const { certifier, stoppingRule, timing } = this;
-    const certificate = yield* certifier.certify(point, stoppingRule.residual!.spread, timing.turns);
+    const certificate = yield* certifier.certify(point, stoppingRule.residual!.spread, timing.turns + (this.plan.watch ? this.network.firstRound : 0));
     const { error, imbalance, balance } = certificate;
     if (error <= certifier.allowed) return this.rest(yield* certifier.convergence(point, certificate));
     const proved =

@@ -100,7 +100,8 @@ export class StoppingRule {
     if (this.target === 0) this.target = -1;
     this.retryAt = RETRY_GROWTH * turns;
     this.limitsAsked = true;
-    this.note('certificate', error, turns);
+    // The first certificate has nothing to improve on.
+    this.note('certificate', error, this.best.certificate === Infinity ? this.best.turns : turns);
   }
 
   /** The method starts over, so what it had reached is no measure of its progress. */
