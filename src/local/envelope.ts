@@ -14,7 +14,8 @@ export class Envelope {
   exact = false;
   /** The largest term that went into the last gradient. The rounding of the gradient is in proportion to it. */
   largestTerm = 0;
-  private readonly anchor: Float64Array;
+  private readonly probe: Float64Array;
+  private readonly distances: Float64Array;
   private readonly reach: Float64Array;
   private readonly slopes: Float64Array;
   private readonly curvatures: Float64Array;
@@ -31,7 +32,8 @@ export class Envelope {
     private readonly pull: Pull,
   ) {
     const m = pull.price.length;
-    [this.nearest, this.anchor, this.reach, this.slopes, this.curvatures, this.freedom, this.sizes] = carve(new Array(7).fill(m));
+    [this.nearest, this.probe, this.distances, this.reach] = carve([m, m, m, m]);
+    [this.slopes, this.curvatures, this.freedom, this.sizes] = carve([m, m, m, m]);
     if (cost.curvatures) return;
     this.coupled = { differences: new Differences((x, out) => cost.gradient(x, out), this.sizes), hessian: new Float64Array(m * m) };
   }
@@ -64,20 +66,30 @@ export class Envelope {
 
   /** Writes the gradient at centre + shift + move. The last two are small, and would lose their digits in that sum. */
   gradient(centre: Float64Array, shift: Float64Array, move: Float64Array, out: Float64Array): void {
-    const { pull, anchor, reach, nearest, slopes, freedom, curvatures, stiffness, size } = this;
-    for (let j = 0; j < anchor.length; j++) {
+    const { pull, probe, reach, nearest, slopes, distances, freedom, curvatures, size, limits } = this;
+    for (let j = 0; j < probe.length; j++) {
       const point = centre[j] + (shift[j] + move[j]);
-      anchor[j] = point + (reach[j] / pull.reach[j]) * (pull.anchor[j] - point);
+      probe[j] = point + (reach[j] / pull.reach[j]) * (pull.anchor[j] - point);
     }
-    this.exact = this.cost.prox(pull.price, anchor, reach, this.limits, nearest);
+    this.exact = this.cost.prox(pull.price, probe, reach, limits, nearest);
     this.cost.gradient(nearest, slopes);
+    // The distance is always right, but only to the rounding of an amount. Off limits and kinks, the slope has more digits.
     const rounding = 4 * Number.EPSILON * size;
+    let atKink = false;
+    for (let j = 0; j < probe.length; j++) {
+      distances[j] = centre[j] - nearest[j] + (shift[j] + move[j]);
+      out[j] = this.slope(j);
+      const gap = distances[j] - out[j];
+      probe[j] = Math.abs(gap) > rounding ? clamp(nearest[j] + Math.sign(gap) * rounding, limits.min[j], limits.max[j]) : nearest[j];
+      atKink ||= probe[j] !== nearest[j];
+    }
+    // A kink has two slopes. Taking the nearer keeps the gradient continuous where the point leaves the kink.
+    if (atKink) this.cost.gradient(probe, slopes);
     let largest = 0;
-    for (let j = 0; j < anchor.length; j++) {
-      // The distance is always right, but only to the rounding of an amount. Off limits and kinks, the slope has more digits.
-      const distance = centre[j] - nearest[j] + (shift[j] + move[j]);
-      const slope = (slopes[j] - pull.price[j] + (nearest[j] - pull.anchor[j]) / pull.reach[j]) / stiffness;
-      out[j] = clamp(slope, distance - rounding, distance + rounding);
+    for (let j = 0; j < probe.length; j++) {
+      const other = atKink ? this.slope(j) : out[j];
+      const slope = Math.abs(other - distances[j]) < Math.abs(out[j] - distances[j]) ? other : out[j];
+      out[j] = clamp(slope, distances[j] - rounding, distances[j] + rounding);
       freedom[j] = out[j] === slope ? 1 : 0;
       const own = out[j] === slope ? Math.abs(slopes[j]) + Math.abs(pull.price[j]) + curvatures[j] * size : 0;
       largest = Math.max(largest, (own + size / pull.reach[j]) * reach[j]);
@@ -101,5 +113,10 @@ export class Envelope {
       freedom[j] = 1 / Math.sqrt(own + stiffness);
       for (let k = 0; k < j; k++) matrix.add(j, k, freedom[j] * freedom[k] * coupled.hessian[j * m + k]);
     }
+  }
+
+  private slope(j: number): number {
+    const { price, anchor, reach } = this.pull;
+    return (this.slopes[j] - price[j] + (this.nearest[j] - anchor[j]) / reach[j]) / this.stiffness;
   }
 }
