@@ -32,6 +32,12 @@ export const STEP_SETTINGS = {
   /** A cold start gives up after this many Newton steps and one for each row, or after this many updates. */
   coldNewtonSteps: 500,
   updates: 150,
+  /** A subproblem is left after this many steps that move v by rounding alone. */
+  stalls: 3,
+  /** The largest amount and the stiffness are renewed once they are wrong by this factor. */
+  scaleSlack: 4,
+  /** The largest amount is taken to be no less than this share of the smallest bound. */
+  leastSize: 1e-3,
   /** An amount beyond this means that the step has no minimum. */
   runaway: 1e30,
   /** How often the rows that bind are guessed, before the general solver is asked. */

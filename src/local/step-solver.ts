@@ -32,6 +32,8 @@ export function stateSizeOf(dimension: number, set: OwnSet, softRows: number): n
 }
 
 export class StepSolver implements MonotoneFunction {
+  /** By variable, what it is multiplied by. That gives each auxiliary a largest coefficient of 1, and makes it an amount like x. */
+  private readonly scales: Float64Array;
   /** The soft rows and then the own rows, scaled to length 1. */
   private readonly rows: SparseRows;
   private readonly lengths: Float64Array;
@@ -71,11 +73,15 @@ export class StepSolver implements MonotoneFunction {
     const all = [...softRows, ...set.rows];
     const [m, count] = [pull.price.length, all.length];
     const n = m + set.auxiliaries;
-    this.lengths = Float64Array.from(all, ({ coefficients }) => norm(coefficients) || 1);
+    const scales = (this.scales = new Float64Array(n).fill(1, 0, m));
+    for (const { columns, coefficients } of set.rows)
+      columns.forEach((j, k) => j >= m && (scales[j] = Math.max(scales[j], Math.abs(coefficients[k]))));
+    const scaled = all.map(({ columns, coefficients }) => coefficients.map((a, k) => a / (scales[columns[k]] || 1)));
+    this.lengths = Float64Array.from(scaled, (coefficients) => norm(coefficients) || 1);
     this.rows = new SparseRows(
-      all.map(({ columns, coefficients, min, max }, r) => {
+      all.map(({ columns, min, max }, r) => {
         const length = this.lengths[r];
-        return { columns, coefficients: coefficients.map((a) => a / length), min: min / length, max: max / length };
+        return { columns, coefficients: scaled[r].map((a) => a / length), min: min / length, max: max / length };
       }),
     );
     this.envelope = new Envelope(cost, pull);
@@ -106,6 +112,7 @@ export class StepSolver implements MonotoneFunction {
       this.state.fill(0);
       this.centre.set(x);
       this.set.guessAuxiliaries?.(this.centre);
+      for (let j = x.length; j < this.centre.length; j++) this.centre[j] *= this.scales[j];
       finished = this.converge(limits, x, false);
     }
     if (finished) state?.set(this.state);
@@ -124,7 +131,7 @@ export class StepSolver implements MonotoneFunction {
   private converge(limits: Limits, x: Float64Array, warm: boolean): boolean {
     const { centre, move, shifts, nextShifts, envelope } = this;
     envelope.begin(limits, x);
-    const leastSize = 1e-3 * this.smallestBound();
+    const leastSize = SETTINGS.leastSize * this.smallestBound();
     let level: number = warm ? SETTINGS.warmStiffness : SETTINGS.firstStiffness;
     let [usual, usualAtSize, lastBreach] = [0, 0, Infinity];
     this.damping = warm ? 0 : SETTINGS.firstDamping;
@@ -137,6 +144,8 @@ export class StepSolver implements MonotoneFunction {
       const stepsBefore = this.stepsLeft;
       const stationary = this.minimise(size);
       for (let j = 0; j < centre.length; j++) centre[j] += move[j];
+      // A subproblem that was left because it outgrew its scale says nothing of the multipliers.
+      if (largestMagnitude(move) > SETTINGS.scaleSlack * size) continue;
       shifts.set(nextShifts);
       const feasible = this.breach <= SETTINGS.feasibility * size;
       if (!isNear(size, Math.max(largestMagnitude(centre), leastSize))) continue;
@@ -150,7 +159,7 @@ export class StepSolver implements MonotoneFunction {
     return false;
   }
 
-  /** A scale for an answer that is at or near 0. */
+  /** The smallest bound of a row that is not 0, or 1 if that is less. It is the scale of an answer at or near 0. */
   private smallestBound(): number {
     const { min, max } = this.rows;
     let least = Infinity;
@@ -190,11 +199,13 @@ export class StepSolver implements MonotoneFunction {
     for (let stalls = 0, before = Infinity; ; this.stepsLeft--) {
       const residual = largestMagnitude(gradient);
       if (residual <= SETTINGS.stationarity * Math.max(envelope.largestTerm, largestMagnitude(this.nextShifts))) return true;
-      if (this.breach > SETTINGS.feasibility * size && residual <= SETTINGS.innerAccuracy * this.breach) return false;
+      const stepped = before < Infinity;
+      if (stepped && this.breach > SETTINGS.feasibility * size && residual <= SETTINGS.innerAccuracy * this.breach) return false;
       if (residual > before / 2 && this.distance * largestMagnitude(direction) <= Number.EPSILON * size) stalls++;
       // A new centre is due where the rounding of the move hides the gradient, or the move has outgrown the scale.
       const moved = largestMagnitude(move);
-      if (stalls > 3 || this.stepsLeft <= 0 || residual <= 16 * Number.EPSILON * moved || moved > 4 * size) return false;
+      if (stalls > SETTINGS.stalls || this.stepsLeft <= 0 || residual <= 16 * Number.EPSILON * moved || moved > SETTINGS.scaleSlack * size)
+        return false;
       before = residual;
       matrix.reset(this.weights, this.damping || SETTINGS.leastDamping);
       envelope.addHessian(matrix);
@@ -258,4 +269,4 @@ export class StepSolver implements MonotoneFunction {
   }
 }
 
-const isNear = (a: number, b: number): boolean => a < 4 * b && b < 4 * a;
+const isNear = (a: number, b: number): boolean => a < SETTINGS.scaleSlack * b && b < SETTINGS.scaleSlack * a;

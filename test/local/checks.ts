@@ -2,8 +2,11 @@
 import assert from 'node:assert/strict';
 import { loadCost } from '../../src/cost-loader/load.js';
 import { SharedCoupling } from '../../src/local/shared-coupling.js';
+import { StepSolver } from '../../src/local/step-solver.js';
+import { newPull } from '../../src/math/horizon/marginals.js';
 import { resolveAgent } from '../../src/scenario/resolve-agent.js';
 import { ownBreaches } from '../../src/verify/breaches.js';
+import { LinearProgram } from '../../src/verify/linear-program.js';
 import { descent } from '../horizon/step-checks.js';
 import { drawAgent, drawsFrom } from '../support/horizon-problems.js';
 
@@ -129,4 +132,45 @@ export async function checkSharedSteps(seed, kind, tie, periods) {
     assert.deepEqual([againX, againY, againState], [x, y, state], `${label} depends on more than its state`);
   }
   return finished;
+}
+
+/** A square grid with a generator at every third bus, as an own set over the outputs and the angles. Returns both least costs. */
+export async function solveGrid(seed, side) {
+  const { between, list } = drawsFrom(seed);
+  const [buses, m] = [side * side, Math.ceil((side * side) / 3)];
+  const balances = Array.from({ length: buses }, (_, bus) => new Map(bus % 3 === 0 ? [[bus / 3, 1]] : []));
+  const rows = [];
+  for (let from = 0; from < buses; from++) {
+    for (const to of [from + side, (from + 1) % side ? from + 1 : buses].filter((bus) => bus < buses)) {
+      const [susceptance, limit] = [10 ** between(1, 3), between(60, 120)];
+      rows.push({ columns: [m + from, m + to], coefficients: [susceptance, -susceptance], min: -limit, max: limit });
+      for (const bus of [from, to])
+        for (const end of [from, to])
+          balances[bus].set(m + end, (balances[bus].get(m + end) ?? 0) + (end === bus ? -susceptance : susceptance));
+    }
+  }
+  list(buses, 5, 25).forEach((load, bus) =>
+    rows.push({ columns: [...balances[bus].keys()], coefficients: [...balances[bus].values()], min: load, max: load }),
+  );
+  const slopes = list(m, 10, 60);
+  const { cost, limits } = await loaded({ cost: { type: 'linear', b: slopes }, min: 0, max: 150 }, new Array(m).fill(0));
+  const pull = newPull(m);
+  pull.reach.fill(Infinity);
+  const x = new Float64Array(m);
+  assert.ok(new StepSolver(cost, pull, { rows, auxiliaries: buses }).solve(limits, x), `the grid of seed ${seed} was not solved`);
+  const least = await LinearProgram.with(1, (program) => {
+    const columns = Array.from({ length: m + buses }, (_, j) =>
+      j < m ? program.addColumn(0, 150) : program.addColumn(j > m ? -Infinity : 0, j > m ? Infinity : 0),
+    );
+    slopes.forEach((slope, j) => program.setCost(columns[j], slope));
+    for (const row of rows)
+      program.addRow(
+        row.min,
+        row.max,
+        row.columns.map((j, k) => [columns[j], row.coefficients[k]]),
+      );
+    const { values } = program.solve();
+    return total(slopes.map((slope, j) => slope * values[columns[j]]));
+  });
+  return [cost.value(x), least];
 }
