@@ -1,5 +1,6 @@
 /** The checks of a network agent: of its grid, and of how it fits the rest of a scenario. */
-import type { Branch, GridSpec } from '../math/grid/grid.js';
+import { DisjointSets } from '../math/graph.js';
+import { type Branch, branchName, type GridSpec, MERGING } from '../math/grid/grid.js';
 import { PowerFlow, SingularGrid } from '../math/grid/power-flow.js';
 import { sum } from '../math/vector.js';
 import { isDeparture } from '../protocol/faults/index.js';
@@ -25,12 +26,28 @@ export function resolveGrid(given: GridSpec, agent: AgentSpec, at: Path): GridSp
   if (cancels && [agent.demand, ...(agent.profile ?? [])].flat().some((demand) => demand !== 0))
     fail([...at, 'demand'], "cannot be spread over the buses, since their loads add up to 0; give the buses' loads");
   try {
-    new PowerFlow(grid);
+    new PowerFlow(grid).flows(Float64Array.from(loads));
   } catch (error) {
     if (!(error instanceof SingularGrid)) throw error;
-    fail([...at, 'grid', 'branches'], `${error.message}; correct the negative reactance there`);
+    fail([...at, 'grid', 'branches'], error.message);
   }
+  checkMergedLoops(grid, [...at, 'grid', 'branches']);
   return grid;
+}
+
+/** Nothing settles how a flow divides in a loop with no reactance, so a limit in such a loop has no meaning. */
+function checkMergedLoops(grid: GridSpec, at: Path): void {
+  const positions = new Map(grid.buses.map(({ id }, position) => [id, position]));
+  const merged = new DisjointSets(grid.buses.length);
+  // Those with a limit come last, so that one of them closes every loop that has any.
+  for (const limited of [false, true]) {
+    grid.branches.forEach(({ from, to, susceptance, min, max }, branch) => {
+      if (susceptance !== MERGING || from === to || limited !== ((min ?? max) !== undefined)) return;
+      if (merged.union(positions.get(from)!, positions.get(to)!) || !limited) return;
+      const fault = 'has a limit, but lies in a loop of closed switches or branches with no reactance, so its flow has no one value';
+      fail(at, `${branchName(grid, branch)} ${fault}; open the loop, give it reactances, or take away its limits`);
+    });
+  }
 }
 
 function checkHolder({ demand, cost, min, max }: AgentSpec, at: Path): void {

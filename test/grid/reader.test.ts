@@ -75,7 +75,22 @@ describe('--network dc', () => {
   });
 
   test.each<[CaseParts, LoadOptions, RegExp]>([
-    [{ branches: [{ from: 1, to: 3, x: 0 }] }, {}, /line 6: the branch from bus 1 to bus 3 has a reactance of 0.*give it a small one/],
+    [
+      { branches: [{ from: 1, to: 3, x: 0, shift: 5 }] },
+      {},
+      /line 6: the branch from bus 1 to bus 3 has no reactance.*give it a reactance/,
+    ],
+    [{ branches: [{ from: 1, to: 3, x: 0, angmin: 5 }] }, {}, /line 6: the branch from bus 1 to bus 3 has no reactance/],
+    [{ branches: [{ from: 1, to: 3, x: 1e-12, shift: 5 }] }, {}, /line 1 \(bus 1 to 3\) shifts the phase.*; give it its true reactance/],
+    [
+      { more: 'mpc.switch = [1 2 0 0 1 0 1; 2 1 0 0 1 9 1];' },
+      {},
+      /line 5 \(bus 2 to 1\) has a limit, but lies in a loop.*; open the loop/,
+    ],
+    [{ more: 'mpc.switch = [1 2 0 0 1];' }, {}, /line 7: mpc.switch needs the columns f_bus/],
+    [{ more: '%column_names% f_bus t_bus state psw qsw thermal_rating status\nmpc.switch = [1 2 1 0 0 9 1];' }, {}, /in that order/],
+    [{ more: 'mpc.switch = [1 2 0 0 NaN 9 1];' }, {}, /state and status must be 1 or 0/],
+    [{ more: 'mpc.switch = [1 2 0 0 1 9 1];\nmpc.switch(1, 5) = 0;' }, {}, /line 8: .* could change/],
     [{ branches: [{ from: 1, to: 3, x: 0, r: 1 }] }, { dcModel: 'powermodels' }, /reactance of 0/],
     [{ branches: [{ from: 1, to: 3, rate: NaN }] }, {}, /NaN for rateA/],
     [{ branches: [{ from: 1, to: 3, rate: 5, angmin: 10, angmax: 20 }] }, {}, /both its rateA and its angle limits/],
@@ -87,7 +102,7 @@ describe('--network dc', () => {
         ],
       },
       {},
-      /around bus 3 cancel/,
+      /line 2 \(bus 3 to 1\) has a reactance that cancels/,
     ],
     [{ branches: [{ from: 1, to: 4 }] }, {}, /ends at bus 4/],
     [{ more: 'mpc.branch(:, RATE_A) = 5;' }, {}, /line 7: this statement changes the impedances or limits/],
@@ -177,7 +192,7 @@ describe('without --network', () => {
   });
 
   test.each<CaseParts>([
-    { branches: [...TRIANGLE, { from: 1, to: 2, x: 0 }] },
+    { branches: [...TRIANGLE, { from: 1, to: 2, x: 0, shift: 5 }] },
     {
       branches: [
         { from: 1, to: 2 },

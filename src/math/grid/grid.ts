@@ -21,3 +21,12 @@ export interface Branch {
   min?: number;
   max?: number;
 }
+
+/**
+ * The susceptance of a closed switch, or of a branch with no reactance. The angle across it is then far below the rounding
+ * of any other, so its buses are one, and it still has a flow and a limit of its own.
+ */
+export const MERGING = 1e30;
+
+export const branchName = ({ branches }: Pick<GridSpec, 'branches'>, branch: number): string =>
+  `line ${branch + 1} (bus ${branches[branch].from} to ${branches[branch].to})`;

@@ -1,5 +1,5 @@
 /** The rows of mpc.branch as DC power flow sees them. */
-import type { Branch } from '../../../math/grid/grid.js';
+import { type Branch, MERGING } from '../../../math/grid/grid.js';
 import { failAtLine } from '../../place.js';
 import type { DcModel } from '../options.js';
 import { BRANCH, ELECTRICAL } from './columns.js';
@@ -49,18 +49,22 @@ function inUse({ line, values }: MatrixRow, baseMVA: number, model: DcModel, sou
     return value;
   };
   const x = read('reactance');
+  const merges = x === 0 && (model === 'matpower' || read('resistance') === 0);
   // A ratio of 0 marks a line, as against a transformer.
-  const susceptance = baseMVA * (model === 'matpower' ? 1 / (x * (read('tap') || 1)) : x / (read('resistance') ** 2 + x ** 2));
+  const perUnit = model === 'matpower' ? 1 / (x * (read('tap') || 1)) : x / (read('resistance') ** 2 + x ** 2);
+  const susceptance = merges ? MERGING : baseMVA * perUnit;
   if (!Number.isFinite(susceptance) || susceptance === 0)
-    refuse(`has a reactance of ${x}, which DC power flow cannot take; give it a small one (column 4), or merge the two buses`);
+    refuse(`has a reactance of ${x}, which DC power flow cannot take; correct it (column 4), or set r and x to 0 to merge the two buses`);
   const shift = model === 'matpower' ? read('shift') * RADIANS_PER_DEGREE : 0;
   const rating = read('rating', true) || Infinity;
   if (rating < 0) refuse(`has a rateA of ${rating}; give a rating above 0, or 0 for none`);
 
   const [lowest, highest] = angleLimits(read('minAngle', true), read('maxAngle', true));
   if (lowest > highest) refuse('has an angmin above its angmax; swap them');
+  if (merges && (shift !== 0 || lowest > 0 || highest < 0))
+    refuse('has no reactance, so its buses have one angle, but its shift or angle limits part them; give it a reactance (column 4)');
   // A negative susceptance turns the two round.
-  const ends = [lowest, highest].map((degrees) => susceptance * (degrees * RADIANS_PER_DEGREE - shift));
+  const ends = merges ? [-Infinity, Infinity] : [lowest, highest].map((degrees) => susceptance * (degrees * RADIANS_PER_DEGREE - shift));
   const [min, max] = [Math.max(Math.min(...ends), -rating), Math.min(Math.max(...ends), rating)];
   if (min > max || min === Infinity || max === -Infinity)
     refuse('has no flow that is within both its rateA and its angle limits; widen one of them');

@@ -17,7 +17,7 @@ export const ISOLATED = 4;
 export const PIECEWISE = 1;
 export const POLYNOMIAL = 2;
 
-export type MatrixName = 'bus' | 'gen' | 'gencost' | 'branch';
+export type MatrixName = 'bus' | 'gen' | 'gencost' | 'branch' | 'switch';
 
 /** Whether a column bears on what is read from a case. */
 export const MATTERS: Record<MatrixName, (column: number) => boolean> = {
@@ -25,6 +25,7 @@ export const MATTERS: Record<MatrixName, (column: number) => boolean> = {
   gen: (column) => Object.values<number>(GEN).includes(column),
   gencost: (column) => column !== GENCOST.startup && column !== GENCOST.shutdown,
   branch: (column) => Object.values<number>(BRANCH).includes(column),
+  switch: () => true,
 };
 
 const from = (first: number, names: string): [string, number][] => names.split(' ').map((name, index) => [name, first + index]);

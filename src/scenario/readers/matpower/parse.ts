@@ -11,6 +11,7 @@ import { BLOCK_KEYWORD, Blocks, type Reach } from './blocks.js';
 import { BUS, ELECTRICAL, INDEX_FUNCTIONS, MATTERS, RAMP_MINUTES, USUAL_INDICES, type MatrixName } from './columns.js';
 import { parseMatrix, type MatrixRow } from './matrix.js';
 import { statementsOf, type Statement } from './statements.js';
+import { switchesAsBranches } from './switches.js';
 import { Variables } from './variables.js';
 
 export interface CaseData {
@@ -34,9 +35,17 @@ const EXTENSIONS = ['A', 'N', 'userfcn'];
 
 /** Unless they are needed, `withBranches`, branches that cannot be read with certainty are left out and refuse nothing. */
 export function parseCase(text: string, source: string, withBranches: boolean): CaseData {
-  const reader = new CaseReader(source, withBranches ? ['bus', 'gen', 'gencost', 'branch'] : ['bus', 'gen', 'gencost']);
+  const reader = new CaseReader(source, withBranches ? ['bus', 'gen', 'gencost', 'branch', 'switch'] : ['bus', 'gen', 'gencost']);
   for (const statement of statementsOf(text, source)) reader.read(statement);
-  return reader.finish();
+  const data = reader.finish();
+  const { branch, switch: switches } = data.matrices;
+  try {
+    if (branch && switches) data.matrices.branch = [...branch, ...switchesAsBranches(switches, text, source)];
+  } catch (error) {
+    if (withBranches || !(error instanceof InputError)) throw error;
+    delete data.matrices.branch;
+  }
+  return data;
 }
 
 class CaseReader {
@@ -124,7 +133,7 @@ class CaseReader {
       this.data.baseMVA = index === '' && this.blocks.reach === 'always' ? (this.variables.scalar(value) ?? evaluate(value)) : undefined;
     const matrix = this.guarded.find((guarded) => guarded === field);
     if (matrix) this.assignTo(matrix, index, value);
-    else if (field === 'branch') this.tryBranches(index, value);
+    else if (field === 'branch' || field === 'switch') this.tryBranches(field, index, value);
     else this.assignOtherField(field, value);
   }
 
@@ -133,9 +142,9 @@ class CaseReader {
     else this.assignPart(name, index, value);
   }
 
-  private tryBranches(index: string, value: string): void {
+  private tryBranches(name: MatrixName, index: string, value: string): void {
     try {
-      this.assignTo('branch', index, value);
+      this.assignTo(name, index, value);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       delete this.data.matrices.branch;
