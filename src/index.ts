@@ -1,6 +1,7 @@
 /** The library. docs/library.md describes it; `allot/agent` embeds one agent in a program. */
 import { type LaunchOptions, runScenario } from './launch/run.js';
 import type { GridSpec } from './math/grid/grid.js';
+import { review } from './notes/review.js';
 import { InputError } from './output/errors.js';
 import { noteOverloads } from './output/grid/overloads.js';
 import type { SolveOptions } from './protocol/solve-options.js';
@@ -17,7 +18,6 @@ import type { CompareOptions } from './study/compare-source.js';
 import type { Comparison } from './study/compare.js';
 import type { Sweep } from './study/sweep/row.js';
 import type { SweepOptions } from './study/sweep/sweep.js';
-import { verify } from './verify/verify.js';
 
 export type { CostModule } from './cost-loader/load.js';
 export type { Agent as MethodAgent, Method, Recursion, Start, StepData } from './math/methods/method.js';
@@ -67,20 +67,22 @@ async function solve(
     typeof input === 'string'
       ? await loadWithGrid(input, { overrides, warn, network, dcModel })
       : { scenario: resolveScenario(input, { overrides, warn }), unusedGrid: undefined };
-  const result = noteOverloads(await solver(scenario, unusedGrid), unusedGrid);
-  return options.verify ? { ...result, verification: await verify(scenario.agents, result, scenario.stop.tolerance, scenario) } : result;
+  return solver(scenario, unusedGrid);
 }
 
 /** Solves a scenario, or the one in a file, in this process. Its bytes are computed. */
 export function simulate(scenario: ScenarioInput | string, options: SimulateOptions = {}): Promise<Result> {
   const { roundMs, signal, onTrace, onProgress, onLog } = options;
-  return solve(scenario, options, (resolved) => simulateScenario(resolved, { roundMs, signal, onTrace, onProgress, onLog }));
+  return solve(scenario, options, async (resolved, unusedGrid) => {
+    const result = await simulateScenario(resolved, { roundMs, signal, onTrace, onProgress, onLog });
+    return review(noteOverloads(result, unusedGrid), resolved, options.verify);
+  });
 }
 
 /** Solves it with one process per agent and one for the coordinator. Its bytes are measured. */
 export function run(scenario: ScenarioInput | string, options: RunOptions = {}): Promise<Result> {
-  // The launcher verifies, since only it knows who joined and what changed.
-  return solve(scenario, { ...options, verify: false }, (resolved, unusedGrid) => runScenario(resolved, { ...options, unusedGrid }));
+  // The launcher reviews the result, since only it knows who joined and what changed.
+  return solve(scenario, options, (resolved, unusedGrid) => runScenario(resolved, { ...options, unusedGrid }));
 }
 
 /** Reads and checks a scenario file, a MATPOWER case or a table, as an object to change and solve. */

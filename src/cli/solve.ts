@@ -2,6 +2,7 @@
 import { closeSync, existsSync, mkdirSync, openSync, realpathSync, statSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { GridSpec } from '../math/grid/grid.js';
+import { review } from '../notes/review.js';
 import { noteOverloads } from '../output/grid/overloads.js';
 import { InputError, messageOf, RunError } from '../output/errors.js';
 import { exitCodeOf } from '../program/exit.js';
@@ -100,7 +101,7 @@ async function solve(file: string, flags: SolveFlags, solver: Solver): Promise<v
   print(result, flags);
   const contradiction = result.verification?.contradiction;
   if (contradiction) throw new RunError(`--verify contradicts the verdict "${result.status}": ${contradiction}. Do not use this result.`);
-  process.exitCode = exitCodeOf(result.status);
+  process.exitCode = exitCodeOf(result.status, result.verification);
 }
 
 function protectInput(file: string, { out }: SolveFlags): void {
@@ -116,11 +117,8 @@ export async function simulate(file: string, flags: SolveFlags): Promise<void> {
   return solve(file, flags, async (scenario, options) => {
     const folder = flags.out === undefined ? undefined : beginRun(flags.out, scenario, false);
     try {
-      const result = noteOverloads(await simulateScenario(scenario, options), options.unusedGrid);
-      if (flags.verify)
-        result.verification = await (
-          await import('../verify/verify.js')
-        ).verify(scenario.agents, result, scenario.stop.tolerance, scenario);
+      const solved = noteOverloads(await simulateScenario(scenario, options), options.unusedGrid);
+      const result = await review(solved, scenario, flags.verify);
       folder?.writeResult(result);
       return result;
     } finally {

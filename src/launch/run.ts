@@ -2,6 +2,7 @@ import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir, totalmem } from 'node:os';
 import { join } from 'node:path';
 import type { GridSpec } from '../math/grid/grid.js';
+import { review } from '../notes/review.js';
 import { noteOverloads } from '../output/grid/overloads.js';
 import { InputError } from '../output/errors.js';
 import { LOOPBACK, parseAddress, readTls, type TlsFiles } from '../net/settings.js';
@@ -84,6 +85,18 @@ async function runIn(
     if (options.out !== undefined) folder.writeResult(result);
     return result;
   };
+  const reviewed = async (result: Result, verifies?: boolean): Promise<Result> => {
+    const specs = [...result.agents, ...result.left, ...agents.filter(({ grid }) => grid)].flatMap(({ id }) => latestSpec(id) ?? []);
+    const known = new Set(specs.map(({ id }) => id));
+    if (result.agents.length > 0 && [result, ...(result.periods ?? [])].every((found) => found.agents.every(({ id }) => known.has(id))))
+      return review(result, { ...scenario, agents: specs }, verifies, result.periods && historyIn(folder, specs));
+    if (!verifies) return result;
+    const reason = 'no agent is left, or one was started by hand and its cost is not known here';
+    options.onLog?.('warn', `the result cannot be verified: ${reason}`);
+    return { ...result, verification: { status: 'undecided', reason } };
+  };
+  /** A serving swarm's results are handed on in the order in which they came. */
+  let rests = Promise.resolve();
   const supervisor: Supervisor = new Supervisor({
     ...options,
     ...network,
@@ -93,20 +106,16 @@ async function runIn(
     folder,
     onReady: (swarm) => options.onReady?.({ ...swarm, dir: folder.dir }),
     onRest(result) {
-      keep(result);
-      options.onRest?.(result);
+      rests = Promise.all([reviewed(result), rests]).then(([noted]) => {
+        keep(noted);
+        options.onRest?.(noted);
+      });
     },
   });
-  const result = keep(await supervisor.run());
-  if (!options.verify) return result;
-  const specs = [...result.agents, ...result.left, ...agents.filter(({ grid }) => grid)].flatMap(({ id }) => latestSpec(id) ?? []);
-  if (result.agents.length > 0 && result.agents.every((agent) => specs.some(({ id }) => id === agent.id))) {
-    const { verify } = await import('../verify/verify.js');
-    const verification = await verify(specs, result, scenario.stop.tolerance, scenario, result.periods && historyIn(folder, specs));
-    return keep({ ...result, verification });
-  }
-  options.onLog?.('warn', 'the result cannot be verified: no agent is left, or one was started by hand and its cost is not known here');
-  return result;
+  const ended = await supervisor.run().finally(() => rests);
+  // The result is on disk before the review, which may take long.
+  const result = keep(ended);
+  return keep(await reviewed(result, options.verify));
 }
 
 /** Solves a scenario with one process per agent and one for the coordinator. */

@@ -1,9 +1,13 @@
 import { InputError, messageOf, RunError } from '../output/errors.js';
-import type { Status } from '../protocol/result.js';
+import type { Status, Verification } from '../protocol/result.js';
 
-export const EXIT = { converged: 0, failure: 1, badInput: 2, noOptimum: 3 } as const;
+export const EXIT = { converged: 0, failure: 1, badInput: 2, noOptimum: 3, unverified: 4 } as const;
 
-export const exitCodeOf = (status: Status): number => (status === 'converged' ? EXIT.converged : EXIT.noOptimum);
+/** A check that was asked for and could not be made is no pass. */
+export function exitCodeOf(status: Status, verification?: Verification): number {
+  if (status !== 'converged') return EXIT.noOptimum;
+  return verification?.status === 'undecided' ? EXIT.unverified : EXIT.converged;
+}
 
 /** Prints an error as users should see it, and returns the exit code. Only a fault of allot's own gets a stack trace. */
 export function explain(program: string, error: unknown): number {

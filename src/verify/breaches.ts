@@ -1,14 +1,17 @@
 /** What a set of allocations breaks, judged from the definitions. */
+import { branchName } from '../math/grid/grid.js';
 import { largest, largestMagnitude, sum } from '../math/vector.js';
 import { significant } from '../output/format.js';
-import type { PeriodResult } from '../protocol/result.js';
+import type { Solution } from '../protocol/result.js';
 import type { AgentSpec } from '../protocol/settings.js';
-import { demandOf, type Problem, sharedRows, usualAmount } from './formulation.js';
+import { demandOf, type Problem, sharedRows } from './formulation.js';
 import { powerFlowOf } from './power-flow.js';
 import { NEGLIGIBLE } from './promise.js';
 
 /** A line may pass its limit by this many times what anything else may. */
 const LINE_ALLOWANCE = 10;
+/** A demand under this share of a usual amount is what rounding has left of 0. */
+const RESIDUE = 1e-12;
 
 /** `share` is of the size of what is broken. */
 export interface Breach {
@@ -54,7 +57,7 @@ export function ownBreaches(agent: AgentSpec, x: readonly number[], floor = 0): 
   ];
 }
 
-function sharedBreaches(problem: Problem, allocations: number[][], found: PeriodResult, amount: number): Breach[] {
+function sharedBreaches(problem: Problem, allocations: number[][], found: Partial<Solution>, amount: number): Breach[] {
   return sharedRows(problem).flatMap(({ name, coordinate, min, max, terms }) => {
     const parts = terms.map((term) => term.weight * allocations[term.agent][term.coordinate]);
     const value = sum(parts);
@@ -74,15 +77,19 @@ function balanceBreaches(problem: Problem, allocations: number[][], amount: numb
   return allocations[0].map((_, t) => {
     const demand = demandOf(problem, t);
     const parts = sum(allocations.map((x, i) => Math.max(Math.abs(x[t]), Math.abs(problem.agents[i].demand[t]))));
-    const limits = problem.agents.flatMap(({ min, max }) => [min[t], max[t]]).filter(Number.isFinite);
     // With no demand at all, the allocations may be nothing but their own error.
-    const floor = demand === 0 ? Math.max(NEGLIGIBLE * amount, largestMagnitude(limits)) : 0;
+    const floor = Math.abs(demand) <= RESIDUE * amount ? amount : 0;
     const size = Math.max(Math.abs(demand), NEGLIGIBLE * parts, floor);
     return { what: `the balance of coordinate ${t + 1}`, share: Math.abs(sum(allocations.map((x) => x[t])) - demand) / size };
   });
 }
 
-async function gridBreaches({ agents, network }: Problem, allocations: number[][], found: PeriodResult, amount: number): Promise<Breach[]> {
+async function gridBreaches(
+  { agents, network }: Problem,
+  allocations: number[][],
+  found: Partial<Solution>,
+  amount: number,
+): Promise<Breach[]> {
   if (!network) return [];
   const outputs = new Map(agents.map(({ id }, i) => [id, allocations[i][0]]));
   const { flows, overloads, islands } = await powerFlowOf(network, outputs, amount);
@@ -94,26 +101,26 @@ async function gridBreaches({ agents, network }: Problem, allocations: number[][
       what: `the balance of the island of bus ${bus}`,
       share: Math.abs(surplus) / (size || whole),
     })),
-    ...network.grid!.branches.flatMap(({ from, to, limit = whole }, line) => {
-      const what = `line ${line + 1} (bus ${from} to ${to})`;
+    ...network.grid!.branches.flatMap(({ limit = whole }, line) => {
+      const what = branchName(network.grid!, line);
       const error = Math.abs((found.network?.lines[line].flow ?? flows[line]) - flows[line]) - leeway;
       return [
         { what: `the limit of ${what}`, share: overloads[line], allowance: LINE_ALLOWANCE },
-        { what: `the reported flow on ${what}`, share: error / limit, allowance: LINE_ALLOWANCE },
+        { what: `the reported flow on ${what}`, share: error / Math.min(limit, whole), allowance: LINE_ALLOWANCE },
       ];
     }),
   ];
 }
 
-/** Says what the allocations break by more than `allowed` of its size, if anything. */
+/** Says what the allocations break by more than `allowed` of its size, if anything. `amount` is the size of a usual allocation. */
 export async function findBreach(
   problem: Problem,
   allocations: number[][],
-  found: PeriodResult,
+  found: Partial<Solution>,
   allowed: number,
+  amount: number,
 ): Promise<string | undefined> {
   if (!allocations.flat().every(Number.isFinite)) return 'an allocation is not a finite number';
-  const amount = usualAmount(problem);
   const broken = [
     ...problem.agents.flatMap((agent, i) => ownBreaches(agent, allocations[i], NEGLIGIBLE * amount)),
     ...balanceBreaches(problem, allocations, amount),

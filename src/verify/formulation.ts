@@ -4,6 +4,7 @@ import { largestMagnitude, sum } from '../math/vector.js';
 import type { AgentSpec, RunSettings, SharedConstraint } from '../protocol/settings.js';
 import { combination, type Entries, LinearProgram } from './linear-program.js';
 import { addPowerFlow } from './power-flow.js';
+import { addPricedRow, inCoordinate, type PricedRow, type PriceLabel } from './priced-rows.js';
 
 export type Coupling = Pick<RunSettings, 'constraints' | 'balanced'>;
 
@@ -46,42 +47,59 @@ export function sharedRows({ agents, constraints = [] }: Problem): SharedRow[] {
 export const demandOf = ({ agents, network }: Problem, t: number): number =>
   sum(agents.map(({ demand }) => demand[t])) + (network?.demand[t] ?? 0);
 
-/** A usual allocation's size, from the data. */
-export function usualAmount(problem: Problem): number {
-  const median = (values: number[]): number | undefined => {
-    const sizes = Float64Array.from(values.filter((value) => value !== 0 && Number.isFinite(value)).map(Math.abs)).sort();
-    return sizes[sizes.length >> 1];
-  };
-  const { agents } = problem;
-  const shares = agents[0].demand.map((_, t) => demandOf(problem, t) / agents.length);
-  const bounds = sharedRows(problem).flatMap(({ min, max, terms }) =>
-    [min, max].map((bound) => bound / sum(terms.map(({ weight }) => Math.abs(weight)))),
-  );
-  const own = median(agents.flatMap(({ demand }) => demand)) ?? 0;
-  return Math.max(median([...shares, ...bounds]) ?? 0, own) || (median(agents.flatMap(({ min, max }) => [...min, ...max])) ?? 1);
+/** The median magnitude, without zeros and infinities. */
+export function medianSize(values: readonly number[]): number | undefined {
+  const sizes = Float64Array.from(values.filter((value) => value !== 0 && Number.isFinite(value)).map(Math.abs)).sort();
+  return sizes[(sizes.length - 1) >> 1];
 }
 
-/** Returns the column of each agent's allocation in each coordinate. */
-export function formulate(program: LinearProgram, problem: Problem): number[][] {
+/** A usual allocation's size, from what the problem asks for. A limit or a cap may be loose by any factor, so it can only lower a guess. */
+export function usualAmount(problem: Problem): number {
+  const { agents } = problem;
+  const shares = agents[0].demand.map((_, t) => demandOf(problem, t) / agents.length);
+  const ranges = sharedRows(problem).map(({ min, max, terms }) => {
+    const weights = sum(terms.map(({ weight }) => Math.abs(weight)));
+    return [min / weights, max / weights];
+  });
+  const asked = medianSize([...shares, ...ranges.map(([min, max]) => Math.max(min, -max, 0))]) ?? 0;
+  const own = medianSize(agents.flatMap(({ demand }) => demand)) ?? 0;
+  const bounds = [...ranges.flat(), ...agents.flatMap(({ min, max }) => [...min, ...max])].map(Math.abs);
+  return Math.max(asked, own) || bounds.reduce((least, bound) => (bound > 0 && bound < least ? bound : least), 1);
+}
+
+/** `columns` holds each agent's allocation in each coordinate. */
+export function formulate(program: LinearProgram, problem: Problem): { columns: number[][]; priced: PricedRow[] } {
   const { agents, network, balanced } = problem;
+  const dimension = agents[0].demand.length;
   const columns = agents.map(({ min, max }) => min.map((low, t) => program.addColumn(low, max[t])));
   agents.forEach((agent, i) => {
     addRamp(program, agent, columns[i]);
     addStorage(program, agent, columns[i]);
   });
-  for (const { min, max, terms } of sharedRows(problem)) {
+  const priced = sharedRows(problem).map(({ name, coordinate, min, max, terms }) => {
     const scale = largestMagnitude(terms.map(({ weight }) => weight)) || 1;
     const entries: Entries = terms.map(({ agent, coordinate, weight }) => [columns[agent][coordinate], weight / scale]);
-    program.addRow(min / scale, max / scale, entries);
-  }
-  if (network) addPowerFlow(program, network, new Map(agents.map(({ id }, i) => [id, columns[i][0]])));
-  else if (balanced !== false) {
-    for (const t of agents[0].demand.keys()) {
-      const entries: Entries = columns.map((own) => [own[t], 1]);
-      program.addRow(demandOf(problem, t), demandOf(problem, t), entries);
-    }
-  }
-  return columns;
+    const label: PriceLabel = {
+      kind: 'constraint',
+      name: `of the constraint ${JSON.stringify(name)}${inCoordinate(coordinate, dimension)}`,
+      signed: min === max,
+      scale,
+      reported: ({ constraints }) => [constraints?.find((constraint) => constraint.name === name)?.price ?? []].flat()[coordinate ?? 0],
+    };
+    return addPricedRow(program, label, min / scale, max / scale, entries);
+  });
+  if (network) return { columns, priced: addPowerFlow(program, network, new Map(agents.map(({ id }, i) => [id, columns[i][0]]))) };
+  const balances = (balanced === false ? [] : agents[0].demand).map((_, t) => {
+    const entries: Entries = columns.map((own) => [own[t], 1]);
+    const label: PriceLabel = {
+      kind: 'balance',
+      name: inCoordinate(t, dimension).trim(),
+      signed: true,
+      reported: ({ price }) => price?.[t],
+    };
+    return addPricedRow(program, label, demandOf(problem, t), demandOf(problem, t), entries);
+  });
+  return { columns, priced: [...balances, ...priced] };
 }
 
 export const isFeasible = (problem: Problem): Promise<boolean> =>

@@ -1,9 +1,15 @@
-/** DC power flow by bus angles, straight from the grid's data. It shares nothing with the swarm's shift factors. */
-import { components } from '../math/graph.js';
-import type { GridSpec } from '../math/grid/grid.js';
+/** DC power flow by Kirchhoff's two laws, straight from the grid's data. It shares nothing with the swarm's shift factors. */
+import { components, DisjointSets } from '../math/graph.js';
+import { branchName, type GridSpec } from '../math/grid/grid.js';
 import { sum } from '../math/vector.js';
 import type { AgentSpec } from '../protocol/settings.js';
 import { combination, type Entries, LinearProgram } from './linear-program.js';
+import { addPricedRow, type PricedRow, type PriceLabel } from './priced-rows.js';
+
+/** A reactance under this share of the largest in its loop counts as none. */
+const NO_REACTANCE = 2e-12;
+/** An overload counts against at most this many usual amounts, so that a loose limit puts no huge coefficient before HiGHS. */
+const WIDEST = 1e3;
 
 /** A grid with its buses by position, and its loads scaled to the network agent's demand. */
 interface Layout {
@@ -34,36 +40,81 @@ function layoutOf({ grid: given, demand }: AgentSpec): Layout {
   };
 }
 
-/** At each bus, its `injections` less the flows that leave make up its load. Returns the column of each branch's flow, which is left unbounded. */
-function addKirchhoff(program: LinearProgram, { grid, ends, islands }: Layout, loads: number[], injections: Entries[]): number[] {
-  // Angles are counted in units that make them as large as flows.
-  const sizes = Float64Array.from(grid.branches.map(({ susceptance }) => Math.abs(susceptance)).filter((size) => size > 0)).sort();
-  const usual = sizes[sizes.length >> 1] ?? 1;
-  const references = new Set(islands.map(([first]) => first));
-  const angles = loads.map((_, bus) => (references.has(bus) ? program.addColumn(0, 0) : program.addColumn()));
-  const flows = grid.branches.map(({ susceptance, shift = 0 }, line) => {
-    if (susceptance === 0) return program.addColumn(0, 0);
-    const [from, to] = ends[line];
-    const flow = program.addColumn();
-    const weight = susceptance / usual;
-    program.addRow(-susceptance * shift, -susceptance * shift, combination([flow, angles[from], angles[to]], [1, -weight, weight]));
+/**
+ * The loops that each further branch closes in a spanning tree of least reactance, as branches with their directions.
+ * The first branch of a loop has its largest reactance, so the loops' equations are well scaled whatever the reactances are.
+ */
+function loopsOf({ grid, ends, islands }: Layout): [line: number, direction: number][][] {
+  const strength = (line: number): number => Math.abs(grid.branches[line].susceptance);
+  const joined = new DisjointSets(grid.buses.length);
+  const treeAt = grid.buses.map((): number[] => []);
+  const closing: number[] = [];
+  for (const line of [...ends.keys()].filter(strength).sort((a, b) => strength(b) - strength(a))) {
+    if (joined.union(...ends[line])) for (const bus of ends[line]) treeAt[bus].push(line);
+    else closing.push(line);
+  }
+  // A Map's iterator visits what is added along the way.
+  const tree = new Map(islands.map(([root]) => [root, { line: -1, parent: root, depth: 0 }]));
+  for (const [bus, { depth }] of tree) {
+    for (const line of treeAt[bus]) {
+      const child = ends[line][0] + ends[line][1] - bus;
+      if (!tree.has(child)) tree.set(child, { line, parent: bus, depth: depth + 1 });
+    }
+  }
+  return closing.map((first) => {
+    const loop: [number, number][] = [[first, 1]];
+    for (const tips = [...ends[first]]; tips[0] !== tips[1];) {
+      const side = tree.get(tips[0])!.depth > tree.get(tips[1])!.depth ? 0 : 1;
+      const { line, parent } = tree.get(tips[side])!;
+      loop.push([line, ends[line][side] === parent ? 1 : -1]);
+      tips[side] = parent;
+    }
+    return loop;
+  });
+}
+
+/** Adds each branch's flow to the `injections` at its ends, and makes the angles round each loop add up to 0. Returns the flows' columns. */
+function addFlows(program: LinearProgram, layout: Layout, injections: Entries[]): number[] {
+  const { branches } = layout.grid;
+  const flows = layout.ends.map(([from, to], line) => {
+    const flow = branches[line].susceptance === 0 ? program.addColumn(0, 0) : program.addColumn();
     injections[from].push([flow, -1]);
     injections[to].push([flow, 1]);
     return flow;
   });
-  loads.forEach((load, bus) => program.addRow(load, load, injections[bus]));
+  for (const loop of loopsOf(layout)) {
+    const { susceptance } = branches[loop[0][0]];
+    const driven = -susceptance * sum(loop.map(([line, direction]) => direction * (branches[line].shift ?? 0)));
+    const entries: Entries = loop.map(([line, direction]) => [flows[line], (direction * susceptance) / branches[line].susceptance]);
+    const telling = entries.filter(([, weight]) => Math.abs(weight) > NO_REACTANCE);
+    program.addRow(driven, driven, telling);
+  }
   return flows;
 }
 
 /** `outputs` holds the column of each generator that is present. */
-export function addPowerFlow(program: LinearProgram, network: AgentSpec, outputs: ReadonlyMap<string, number>): void {
+export function addPowerFlow(program: LinearProgram, network: AgentSpec, outputs: ReadonlyMap<string, number>): PricedRow[] {
   const layout = layoutOf(network);
-  const injections = layout.loads.map((): Entries => []);
+  const { grid, loads, islands } = layout;
+  const injections = loads.map((): Entries => []);
   for (const [id, column] of outputs) injections[layout.busOf(id)].push([column, 1]);
-  const flows = addKirchhoff(program, layout, layout.loads, injections);
-  layout.grid.branches.forEach(({ susceptance, min = -Infinity, max = Infinity }, line) => {
-    if (susceptance !== 0) program.setBounds(flows[line], min, max);
+  const supplied = new Set(islands.filter((buses) => buses.some((bus) => injections[bus].length > 0)).flat());
+  const flows = addFlows(program, layout, injections);
+  const buses = grid.buses.flatMap(({ id }, bus) => {
+    const label: PriceLabel = { kind: 'bus', name: `at bus ${id}`, signed: true, reported: (found) => found.network?.buses?.[bus].price };
+    const row = addPricedRow(program, label, loads[bus], loads[bus], injections[bus]);
+    // A bus that no generator reaches has no price.
+    return supplied.has(bus) ? [row] : [];
   });
+  const lines = grid.branches.flatMap(({ susceptance, min = -Infinity, max = Infinity }, line) => {
+    if (susceptance === 0 || (min === -Infinity && max === Infinity)) return [];
+    // Where the bounds are equal, the result does not say which of them the price belongs to.
+    const reported: PriceLabel['reported'] = (found) => (min < max ? found.network?.lines[line].price : undefined);
+    return addPricedRow(program, { kind: 'line', name: `of ${branchName(grid, line)}`, signed: false, reported }, min, max, [
+      [flows[line], 1],
+    ]);
+  });
+  return [...buses, ...lines];
 }
 
 export interface PowerFlow {
@@ -93,12 +144,14 @@ export function powerFlowOf(network: AgentSpec, outputs: ReadonlyMap<string, num
     layout.islands.forEach((buses, island) => {
       for (const bus of buses) injections[bus].push([program.addColumn(0, Infinity), islands[island].surplus > 0 ? -1 : 1]);
     });
-    const columns = addKirchhoff(program, layout, netLoads, injections);
+    const columns = addFlows(program, layout, injections);
+    netLoads.forEach((load, bus) => program.addRow(load, load, injections[bus]));
     const worst = program.addColumn(0, Infinity);
     grid.branches.forEach(({ susceptance, min, max }, line) => {
       if (susceptance === 0) return;
-      if (max !== undefined) program.addRow(-Infinity, max, combination([columns[line], worst], [1, -limits[line] / unit]));
-      if (min !== undefined) program.addRow(min, Infinity, combination([columns[line], worst], [1, limits[line] / unit]));
+      const weight = Math.min(limits[line] / unit, WIDEST);
+      if (max !== undefined) program.addRow(-Infinity, max, combination([columns[line], worst], [1, -weight]));
+      if (min !== undefined) program.addRow(min, Infinity, combination([columns[line], worst], [1, weight]));
     });
     program.setCost(worst, 1);
     const outcome = program.solve();

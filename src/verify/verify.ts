@@ -1,15 +1,17 @@
 import { loadCost } from '../cost-loader/load.js';
-import { messageOf } from '../output/errors.js';
+import { messageOf, RunError } from '../output/errors.js';
 import { significant } from '../output/format.js';
-import { type CentralSolution, solveCentrally } from '../math/central.js';
+import { type CentralAgent, type CentralSolution, solveCentrally } from '../math/central.js';
 import { isCoupled } from '../math/costs/disagreement.js';
 import type { Problem } from '../math/methods/method.js';
-import { clamp, distance, largest, norm, sum, sumVectors } from '../math/vector.js';
+import { clamp, distance, norm, sum, sumVectors } from '../math/vector.js';
 import { problemOf } from '../protocol/agent/memory.js';
 import type { PeriodResult, Result, Verification } from '../protocol/result.js';
 import { type AgentSpec, atPeriod } from '../protocol/settings.js';
 import type { Coupling } from './formulation.js';
-import { disputeOf, gap, NEGLIGIBLE, PROMISED } from './promise.js';
+import { checkOptimum, tradesWithoutEnd } from './plain-proof.js';
+import { wrongPrices } from './price-check.js';
+import { disputeOf, disputeOfBound, gap, NEGLIGIBLE, PRICE_ALLOWANCE, PROMISED } from './promise.js';
 
 export { PROMISED };
 
@@ -17,14 +19,14 @@ const ROUNDING = 1e-13;
 
 type Optimum = Extract<CentralSolution, { status: 'optimal' }>;
 
-async function problemsOf(agents: readonly AgentSpec[]): Promise<Problem[]> {
+export async function problemsOf(agents: readonly AgentSpec[]): Promise<Problem[]> {
   const problems = [];
   for (const spec of agents) problems.push(problemOf({ spec, cost: await loadCost(spec) }));
   return problems;
 }
 
 /** Whether the problem has more than limits and a balance. HiGHS judges those, and is loaded only for them. */
-const isConstrained = (agents: readonly AgentSpec[], { constraints = [] }: Coupling): boolean =>
+export const isConstrained = (agents: readonly AgentSpec[], { constraints = [] }: Coupling): boolean =>
   constraints.length > 0 || agents.some(({ ramp, storage, uses, grid }) => ramp ?? storage ?? uses ?? grid);
 
 /** The optimum of these agents, by a central solver that shares no step with the swarm. */
@@ -46,27 +48,58 @@ async function plainOptimumOf(agents: readonly AgentSpec[]): Promise<CentralSolu
     ).map((total) => total / agents.length);
     return { status: 'optimal', cost: 0, price: mean.map(() => 0), allocation: agents.map(() => mean), unique: true };
   }
-  return solveCentrally(await problemsOf(agents));
+  const problems = await problemsOf(agents);
+  const solution = solveCentrally(problems);
+  if (solution.status === 'optimal') {
+    if (![solution.cost, ...solution.allocation.flat()].every(Number.isFinite))
+      throw new RunError('a cost is not a finite number at a point that the central solver tried');
+    checkOptimum(problems, solution);
+  }
+  return solution;
 }
 
 /** By coordinate, what an error in the balance is measured against. */
 function sizesOf(problems: readonly Problem[], optimum: Optimum): number[] {
   return optimum.price.map((_, d) => {
     const parts = Math.max(sum(problems.map(({ demand }) => Math.abs(demand[d]))), sum(optimum.allocation.map((x) => Math.abs(x[d]))));
-    const limits = problems.flatMap(({ limits }) => [limits.min[d], limits.max[d]]).filter(Number.isFinite);
-    return Math.max(Math.abs(sum(problems.map(({ demand }) => demand[d]))), NEGLIGIBLE * parts) || largest(limits.map(Math.abs)) || 1;
+    // A limit may be loose by any factor, so the tightest stands in where nothing else shows a size.
+    const limits = problems.flatMap(({ limits }) => [limits.min[d], limits.max[d]].map(Math.abs)).filter((limit) => limit > 0);
+    const tightest = limits.reduce((least, limit) => Math.min(least, limit), Infinity);
+    return Math.max(Math.abs(sum(problems.map(({ demand }) => demand[d]))), NEGLIGIBLE * parts) || (tightest < Infinity ? tightest : 1);
   });
 }
 
-/** How much the cost can change if every allocation moves from the optimum by this share of its coordinate's size. */
+/**
+ * How much the cost can change if every allocation moves from the optimum by this share of its coordinate's size.
+ * A steep slope behind a limit or a kink, such as that of shedding load, does not count: no converged run moves onto it.
+ */
 function costOfMoving(problems: readonly Problem[], optimum: Optimum, share: number): number {
   const sizes = sizesOf(problems, optimum);
   const changes = problems.map(({ cost, limits }, i) => {
-    const valueAt = (side: number): number =>
-      cost.value(Float64Array.from(optimum.allocation[i], (x, d) => clamp(x + side * share * sizes[d], limits.min[d], limits.max[d])));
-    return largest([-1, 1].map((side) => Math.abs(valueAt(side) - valueAt(0))).filter(Number.isFinite));
+    const best = Float64Array.from(optimum.allocation[i]);
+    const slopes = new Float64Array(best.length);
+    cost.gradient(best, slopes);
+    const sides = [-1, 1].map((side) => {
+      const moved = best.map((x, d) => clamp(x + side * share * sizes[d], limits.min[d], limits.max[d]));
+      const pressed = best.map((x, d) => (x > limits.min[d] && x < limits.max[d] ? 0 : (slopes[d] - optimum.price[d]) * (moved[d] - x)));
+      return Math.abs(cost.value(moved) - cost.value(best) - sum(pressed));
+    });
+    return Math.min(...sides.filter((change) => change > 0));
   });
-  return sum(changes);
+  return sum(changes.filter(Number.isFinite));
+}
+
+/** What is saved if one more agent buys and sells a usual amount at `price`. Nothing is, just if that is an optimal price. */
+function savingAt(price: number[], problems: readonly Problem[], optimum: Optimum): number {
+  const max = Float64Array.from(sizesOf(problems, optimum), (size) => size / problems.length);
+  const trader: CentralAgent = {
+    cost: { separable: true, value: (x) => sum(x.map((amount, d) => amount * price[d])), gradient: (_, out) => out.set(price) },
+    demand: price.map(() => 0),
+    limits: { min: max.map((limit) => -limit), max },
+  };
+  const traded = solveCentrally([...problems, trader]);
+  if (traded.status !== 'optimal') throw new Error('the prices could not be checked');
+  return optimum.cost - traded.cost;
 }
 
 /** How the allocations break the promise of `converged`, if they do. A cost below the optimum's shows the central solver wrong instead. */
@@ -74,7 +107,7 @@ function refute(
   problems: readonly Problem[],
   optimum: Optimum,
   allocations: number[][],
-  cost: number,
+  { cost, price }: Partial<PeriodResult> & { cost: number },
   allowed: number,
 ): Partial<Verification> {
   const sizes = sizesOf(problems, optimum);
@@ -103,15 +136,23 @@ function refute(
     const regret = valueAt(i, x) - best[i] - sum(x.map((amount, d) => optimum.price[d] * (amount - optimum.allocation[i][d])));
     return moved > allowed * whole && regret > allowed * norm(optimum.price) * moved + ROUNDING * Math.abs(best[i]);
   });
-  return optimum.unique && misplaced ? { contradiction: "the allocation is not the optimum's" } : {};
+  if (optimum.unique && misplaced) return { contradiction: "the allocation is not the optimum's" };
+  if (price?.some((level) => !Number.isFinite(level))) return { contradiction: 'a price is not a finite number' };
+  const saving = price ? savingAt(price, problems, optimum) : 0;
+  return saving > PRICE_ALLOWANCE * slack ? { contradiction: wrongPrices(saving) } : {};
 }
 
 async function compareWithOptimum(agents: readonly AgentSpec[], found: PeriodResult, tolerance: number): Promise<Verification> {
   const optimum = await plainOptimumOf(agents);
   const dispute = disputeOf(found, optimum.status);
+  const problems = await problemsOf(agents);
+  // The plain solver takes a long way for an endless one. HiGHS gives a ray that can be checked.
+  if (
+    optimum.status === 'unbounded' &&
+    !(problems.every(({ cost }) => cost.separable || agents[0].demand.length === 1) && tradesWithoutEnd(problems))
+  )
+    return (await import('./constrained.js')).compareWithHighs(agents, {}, found, tolerance);
   if (optimum.status !== 'optimal') return { status: optimum.status, ...dispute };
-  if (![optimum.cost, ...optimum.allocation.flat()].every(Number.isFinite))
-    return { status: 'undecided', reason: 'a cost is not a finite number at a point that the central solver tried' };
 
   const dimension = agents[0].demand.length;
   const allocations = found.agents.map(({ allocation }) => (allocation.length > 0 ? allocation : new Array<number>(dimension).fill(0)));
@@ -120,10 +161,14 @@ async function compareWithOptimum(agents: readonly AgentSpec[], found: PeriodRes
     dimension,
   );
   const truth = optimum.allocation.flat();
-  const problems = await problemsOf(agents);
   // The coupled example's cost is no sum of the agents' own, and its optimum is in its allocations alone.
-  const cost = isCoupled(agents[0].cost) ? 0 : found.cost;
-  const isZero = Math.abs(optimum.cost) <= costOfMoving(problems, optimum, ROUNDING);
+  const claim = isCoupled(agents[0].cost) ? { cost: 0 } : found;
+  const terms = optimum.allocation.flatMap((x, i) => [
+    problems[i].cost.value(Float64Array.from(x)),
+    ...x.map((amount, d) => amount * optimum.price[d]),
+  ]);
+  const rounding = costOfMoving(problems, optimum, ROUNDING);
+  const isZero = Math.abs(optimum.cost) <= rounding;
   return {
     status: 'optimal',
     cost: optimum.cost,
@@ -133,8 +178,15 @@ async function compareWithOptimum(agents: readonly AgentSpec[], found: PeriodRes
       norm(demand) > 1e-12 * sum(agents.map((agent) => norm(agent.demand))) ? norm(demand) : 0,
     ),
     ...(optimum.unique && { allocationGap: gap(distance(allocations.flat(), truth), norm(truth)) }),
-    ...(found.status === 'converged' ? refute(problems, optimum, allocations, cost, Math.max(PROMISED * tolerance, ROUNDING)) : dispute),
+    ...disputeOfBound(found, { cost: optimum.cost, gap: rounding, size: sum(terms.map(Math.abs)) }),
+    ...(found.status === 'converged' ? refute(problems, optimum, allocations, claim, Math.max(PROMISED * tolerance, ROUNDING)) : dispute),
   };
+}
+
+/** Those who are in a solution, in its order, and then the network agent if there is one. */
+export function agentsIn(found: PeriodResult, agents: readonly AgentSpec[]): AgentSpec[] {
+  const specs = new Map(agents.map((agent) => [agent.id, agent]));
+  return [...found.agents.map(({ id }) => specs.get(id)!), ...[...specs.values()].filter(({ grid }) => grid)];
 }
 
 /**
@@ -148,10 +200,9 @@ export async function verify(
   coupling: Coupling = {},
   inPeriod = atPeriod,
 ): Promise<Verification> {
-  const specs = new Map(agents.map((agent) => [agent.id, agent]));
   const checks: Verification[] = [];
   for (const [period, found] of (result.periods ?? [result]).entries()) {
-    const present = [...found.agents, ...[...specs.values()].filter(({ grid }) => grid)].map(({ id }) => inPeriod(specs.get(id)!, period));
+    const present = agentsIn(found, agents).map((agent) => inPeriod(agent, period));
     const comparison = isConstrained(present, coupling)
       ? (await import('./constrained.js')).compareWithHighs(present, coupling, found, tolerance)
       : compareWithOptimum(present, found, tolerance);
@@ -165,7 +216,10 @@ export async function verify(
   const worst = (key: 'costGap' | 'balanceGap' | 'allocationGap'): number | undefined =>
     checks.reduce<number | undefined>((most, check) => (check[key] === undefined ? most : Math.max(most ?? 0, check[key])), undefined);
   const shown =
-    checks.find((check) => check.contradiction) ?? checks.find(({ status }) => status !== 'optimal') ?? checks[checks.length - 1];
+    checks.find((check) => check.contradiction) ??
+    checks.find(({ status }) => status === 'undecided') ??
+    checks.find(({ status }) => status !== 'optimal') ??
+    checks[checks.length - 1];
   return shown.status === 'optimal'
     ? { ...shown, costGap: worst('costGap'), balanceGap: worst('balanceGap'), allocationGap: worst('allocationGap') }
     : shown;

@@ -15,7 +15,7 @@ const dot = (a, b) => a.reduce((sum, entry, t) => sum + entry * b[t], 0);
 function descent(spec, limits, x, left, right) {
   const steepest = Math.max(...left.map(Math.abs), ...right.map(Math.abs)) || 1;
   return LinearProgram.with(1, (program) => {
-    const [columns] = formulate(program, { agents: [spec], balanced: false });
+    const [columns] = formulate(program, { agents: [spec], balanced: false }).columns;
     const moves = columns.map((column, t) => {
       program.setBounds(column, limits.min[t], limits.max[t]);
       const [up, down] = [program.addColumn(0, Infinity), program.addColumn(0, Infinity)];

@@ -86,7 +86,7 @@ async function wait(dir: string, timeoutSeconds?: number): Promise<Answer> {
   const { result } = outcome;
   const contradiction = result.verification?.contradiction;
   if (contradiction) throw new RunError(`The run's --verify contradicts its verdict: ${contradiction}. Do not use its result.`);
-  process.exitCode = exitCodeOf(result.status);
+  process.exitCode = exitCodeOf(result.status, result.verification);
   return [result, formatSummary(result)];
 }
 

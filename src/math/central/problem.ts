@@ -57,6 +57,12 @@ export class Holding {
   }
 }
 
+export function holdingsAt(agents: readonly CentralAgent[], allocation: readonly number[][]): Holding[] {
+  const holdings = agents.map((agent) => new Holding(agent));
+  holdings.forEach(({ x }, i) => x.set(allocation[i]));
+  return holdings;
+}
+
 /** A start near the demand but off the limits, where a gradient may be infinite. */
 function offLimits(demand: number, min: number, max: number): number {
   if (demand > min && demand < max) return demand;
@@ -69,7 +75,13 @@ function offLimits(demand: number, min: number, max: number): number {
 export function sizeOf(holdings: Holding[], j: number): number {
   const mean = (k: number): number =>
     holdings.reduce((sum, { x, agent }) => sum + Math.max(Math.abs(x[k]), Math.abs(agent.demand[k])), 0) / holdings.length;
-  return mean(j) || Math.max(...holdings[0].x.map((_, k) => mean(k))) || largestLimit(holdings, j) || 1;
+  return mean(j) || Math.max(...holdings[0].x.map((_, k) => mean(k))) || tightestLimit(holdings, j);
+}
+
+/** A limit may be loose by any factor, so it can only lower the guess of 1. */
+function tightestLimit(holdings: Holding[], j: number): number {
+  const limits = holdings.flatMap(({ min, max }) => [Math.abs(min[j]), Math.abs(max[j])]);
+  return limits.reduce((least, limit) => (limit > 0 && limit < least ? limit : least), 1);
 }
 
 /** The largest magnitude of a finite limit on coordinate j. */
