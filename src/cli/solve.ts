@@ -44,6 +44,8 @@ const FIXED_AT_START = [
   'demand',
   'topology',
   'profile',
+  'profileColumn',
+  'profileRows',
   'horizon',
   'periodMinutes',
   'network',

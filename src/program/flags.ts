@@ -68,8 +68,12 @@ export function addReadFlags(command: Command): Command {
     .addOption(new Option('--dc-model <name>', 'the branch model of --network dc (default: matpower)').choices(DC_MODELS))
     .option('--topology <name>', 'ring, line, star, grid, complete, expander, or branches for a case')
     .option('--profile <file>', 'a table of demand, with a row per period')
+    .option('--profile-column <name>', 'its column of demand, or several to add up, as in north+south', (text, earlier?: string) =>
+      earlier ? `${earlier}+${text}` : text,
+    )
+    .option('--profile-rows <how>', 'where its times repeat or are out of order: sum, COLUMN=VALUE, sorted or listed')
     .option('--horizon', "solve the profile's periods as one problem, with the plants' ramps")
-    .option('--period-minutes <m>', "the length of a period for those ramps; default: by the profile's times, or 60", numberFlag)
+    .option('--period-minutes <m>', "the length of a period, for ramps and energy; default: by the profile's times, or 60", numberFlag)
     .option('--columns <list>', 'which column of a table is which, as in quadratic=C,linear=B,constant=A', (text, earlier?: string) =>
       earlier ? `${earlier},${text}` : text,
     )
@@ -87,6 +91,8 @@ export function readOptionsOf(flags: ReadFlags): ReadOptions {
     demand,
     topology,
     profile,
+    profileColumn: flags.profileColumn,
+    profileRows: flags.profileRows,
     horizon: flags.horizon,
     periodMinutes: flags.periodMinutes,
     columns,

@@ -22,6 +22,7 @@ export const LIMITS = {
   /** A spreadsheet may export all its 1,048,576 rows, blank or not. */
   tableLines: 2_000_000,
   tableColumns: 1_000,
+  sheets: 1_000,
   idLength: 200,
   /** Lists, objects and plain values in the options of one cost module. */
   optionValues: 1_000_000,

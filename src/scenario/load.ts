@@ -7,14 +7,14 @@ import type { AgentInput, ScenarioInput } from './input.js';
 import { LIMITS } from './limits.js';
 import type { Overrides } from './overrides.js';
 import { failAtLine, locating, type Origin } from './place.js';
-import { formatByContent, formatByName, isZip, refuseName, type Format } from './readers/format.js';
+import { formatByContent, formatByName, isZip, refuseName, refuseOtherTools, type Format } from './readers/format.js';
 import type { Ramps } from './readers/horizon.js';
 import { readJson } from './readers/json.js';
 import { DC_MODELS, NETWORKS, type ReadOptions } from './readers/options.js';
 import type { TableText } from './readers/table.js';
 import { decodeText, readInput, sourceOf, STDIN } from './readers/text.js';
 import { unitPart, type PowerUnit } from './readers/unit.js';
-import type { SheetChoice } from './readers/workbook.js';
+import type { SheetChoice } from './readers/workbook/read.js';
 import { completeScenario } from './resolve.js';
 import { rulesFrom } from './resolve-rules.js';
 import { parseScenario } from './schema.js';
@@ -81,28 +81,24 @@ async function read(path: string, options: ReadOptions): Promise<{ input: Scenar
     const choice: SheetChoice = {
       wanted: options.profileSheet,
       flag: '--profile-sheet',
-      fits: (sheet) => holdsProfile(input.agents, sheet),
+      fits: (sheet) => holdsProfile(input.agents, sheet, options),
     };
     const profile = await readTable(options.profile, choice, options);
-    const { agents, notes } = withProfile(input.agents, profile, power, options);
+    const { agents, notes, length } = withProfile(input.agents, profile, power, options);
     // With a grid the load is the network agent's, and a generator's share of it is 0 in every period.
     const hasGrid = agents.some(({ grid }) => grid);
     const isIdle = ({ grid, profile }: AgentInput): boolean =>
       !grid && Array.isArray(profile) && profile.flat().every((demand) => demand === 0);
     input.agents = agents.map((agent, position) => (hasGrid && isIdle(agent) ? input.agents[position] : agent));
-    if (notes.length > 0) input.notes = [...(input.notes ?? []), ...notes];
-    if (options.horizon)
-      Object.assign(input, (await import('./readers/horizon.js')).asHorizon(input, ramps!, profile, options.periodMinutes));
+    input.notes = [...(input.notes ?? []), ...notes];
+    if (options.horizon) Object.assign(input, (await import('./readers/horizon.js')).asHorizon(input, ramps!, profile.source, length));
   }
   if (options.topology !== undefined && options.topology !== 'branches') input.topology = { graphs: [options.topology] };
   return { input, origin, unusedGrid: options.horizon ? undefined : unusedGrid };
 }
 
-function checkOptions(
-  path: string,
-  format: Format,
-  { demand, topology, decimal, columns, sheet, profile, profileSheet, network, dcModel, horizon, periodMinutes }: ReadOptions,
-): void {
+function checkOptions(path: string, format: Format, options: ReadOptions): void {
+  const { demand, topology, decimal, columns, sheet, profile, profileSheet, network, dcModel, horizon, periodMinutes } = options;
   locating(undefined, {}, () => {
     parse(finite.optional(), demand, ['--demand']);
     parse(choice([...FAMILIES, 'branches']).optional(), topology, ['--topology']);
@@ -122,7 +118,13 @@ function checkOptions(
   if (horizon && (format === 'json' || format === 'yaml'))
     refuse('--horizon is for cases and tables; in a scenario, give each vector an entry for each period, and the agents a "ramp"');
   if (horizon && profile === undefined) refuse('--horizon needs the demand of each period; add --profile FILE');
-  if (periodMinutes !== undefined && !horizon) refuse('--period-minutes is for the ramps of --horizon; add that, or leave it out');
+  if (periodMinutes !== undefined && profile === undefined)
+    refuse('--period-minutes is for the periods of a --profile; add that, or leave it out');
+  if (
+    profile === undefined &&
+    (options.profileColumn ?? (format === 'json' || format === 'yaml' ? undefined : options.profileRows)) !== undefined
+  )
+    refuse('--profile-column and --profile-rows are for a --profile; add that, or leave them out');
   if (demand !== undefined && (format === 'json' || format === 'yaml'))
     refuse("--demand is for cases and tables; in a scenario, edit the agents' demands");
   if (columns !== undefined && format !== 'table' && format !== 'workbook') refuse('--columns is for a table of plants; leave it out');
@@ -143,6 +145,7 @@ async function readFormat(path: string, format: Format, options: ReadOptions): P
   const text = decodeText(bytes, source, { ...options, asciiOnly: format === 'case' });
   switch (format) {
     case 'json':
+      refuseOtherTools(text, source);
       return readJson(text, source);
     case 'yaml':
       return (await import('./readers/yaml.js')).readYaml(text, source);
@@ -155,8 +158,10 @@ async function readTable(path: string, sheet: SheetChoice, options: ReadOptions)
   const source = sourceOf(path);
   const bytes = await readInput(path, LIMITS.fileBytes);
   const isWorkbook = path === STDIN ? isZip(bytes) : formatByName(path) === 'workbook';
-  if (isWorkbook) return (await import('./readers/workbook.js')).readSheet(bytes, source, sheet, options);
-  return { text: decodeText(bytes, source, options), source };
+  if (isWorkbook) return (await import('./readers/workbook/read.js')).readSheet(bytes, source, sheet, options);
+  const text = decodeText(bytes, source, options);
+  refuseOtherTools(text, source);
+  return { text, source };
 }
 
 function withAbsolutePaths(agent: AgentInput, folder: string): AgentInput {

@@ -20,7 +20,7 @@ async function convert(file: string, flags: ConvertFlags): Promise<void> {
   const { out, force, format = /\.ya?ml$/i.test(out ?? '') ? 'yaml' : 'json' } = flags;
   if (out !== undefined && existsSync(out) && !force) throw new InputError(`--out: ${out} exists; add --force to replace it`);
   const input = await readScenarioInput(file, readOptionsOf(flags));
-  completeScenario(input, { source: sourceOf(file) });
+  completeScenario(input, { source: sourceOf(file), decimal: flags.decimal, encoding: flags.encoding, profileRows: flags.profileRows });
   const text = await formatScenario(input, format);
   if (out === undefined) process.stdout.write(text);
   else writeAtomically(out, text);

@@ -21,9 +21,28 @@ const GREEK = new Map(
 const POWER_OF_TEN =
   /([x×*·/]\s*|(?<![\w.]))(?:10\s*(?:\^|\*\*)\s*\(?([-+]?\d{1,2})\)?|10(-\d)|1?e([-+]\d{1,2})|1e(\d{1,2})|(10{2,}|1(?:,000)+|0\.0*1)(?![\d.]))/;
 const NUMBER_WORDS: [RegExp, number][] = [
-  [/\bthousands?\b|'000s?|\b000s\b/, 1e3],
+  [/\bthousands?\b|'000s?|\b000s\b|(?<![百十])千(?= ?(元|[km]w))/, 1e3],
+  [/(?<![千百十])万(?= ?(元|[km]w))/, 1e4],
   [/\bmillions?\b|\bmio\b/, 1e6],
+  [/(?<![\d.,^/]|\/ )10(?= ?([kmg]w|\p{Sc}))/u, 10],
 ];
+/** Other spellings of units, in plain text. */
+const SPELLINGS: [RegExp, string][] = [
+  [/\bp\. ?u\b\.?|(?<=[([])per[ -]unit(?=[)\]])/g, ' pu '],
+  [/kilo ?watts?|千瓦|квт/g, 'kw'],
+  [/mega ?watts?|兆瓦|мвт/g, 'mw'],
+  [/(?<=[kmg]w)[ ·*.-]?(?:hours?\b|[时時ч]|h\b)/g, 'h'],
+  [/(?<=\/ ?)(?:小时|ч(?:ас)?(?!\p{L}))/gu, 'h'],
+  [/(?<=\P{L})[kmg]?元|(?<=\p{Script=Han})[kmg]w/gu, ' $&'],
+  [/\b([km]wh)[ ,-]?(?:th|therm|thermal|fuel|t)\b/g, '$1th'],
+  [/\b([km]wh?)[ ,-](?:el|e)\b/g, '$1'],
+  [/\b(?:us|au|ca|nz|r|a|c)(?=\$)/g, ''],
+  [/\b[cp](?=\/kwh)|\b(?:c|ct|cents?) ?(?:€|eur\b)|(?:\p{Sc}|\beuro?|\busd?)[ -]?(?:ct|cents?|c)\b/gu, '¢'],
+  [/(?<=[kmg]wh? |\p{Sc} |% )(?:pro|je|par|por)\b/gu, 'per'],
+];
+/** Words in brackets that describe a column, and are no part of its unit. */
+const DESCRIBES =
+  /^(in|en|em|of|the|and|net\w*|gross|brutto|summer|winter|real|nominal|av\w+|total|(max|min|cost|limit|cap)\w*|price|power|output|load|demand|[ad]c|el|th|us|var|fix|gen|new|old|est|act|v?om?|x|p[gd]?|pm(in|ax)|[a-k]\d?|(19|20)\d\d|\d)$/;
 
 /** Lower case, with Greek letters by name, powers after a caret, and no accents or TeX. */
 export function plainText(text: string): string {
@@ -44,15 +63,34 @@ export function parseHeading(heading: string): Heading {
     .slice(0, LONGEST_HEADING)
     .replace(/(?<=[a-z]{3})[kmg]wh?$/i, ' $&')
     .replace(/(?<=[a-z]{2})(?=[A-Z])/g, ' ');
-  const text = plainText(spaced)
-    .replaceAll('_', ' ')
-    .replace(/\bp\. ?u\b\.?|(?<=[([])per[ -]unit(?=[)\]])/g, ' pu ')
-    .replace(/\b([km]wh)[ ,-]?(?:th|therm|thermal|fuel|t)\b/g, '$1th')
-    .replace(/\b([km]wh?)[ ,-](?:el|e)\b/g, '$1')
-    .replace(/\b(?:us|au|ca|nz|r|a)(?=\$)/g, '')
-    .replace(/\bc(?=\/kwh)|\bp(?=\/kwh)/g, '¢');
+  const text = SPELLINGS.reduce((plain, [spelling, usual]) => plain.replace(spelling, usual), plainText(spaced).replaceAll('_', ' '));
   const { rest, ...scale } = takeMultiplier(text);
-  return { ...takeUnit(rest), ...scale };
+  const parts = takeUnit(rest);
+  // A small m may be milli.
+  const unknown = /[([]mWh?[)\]]|\bm\p{Sc} ?\/ ?kW/u.test(spaced) ? 'milli' : unknownUnit(rest);
+  if (unknown) Object.assign(parts.unit, { unknown, of: undefined, size: undefined, name: undefined });
+  return { ...parts, ...scale };
+}
+
+/**
+ * What stands above the stroke, if it is not understood: a word beside a known unit, which may be a prefix, or a short or
+ * foreign word in a unit's place. A longer word alone in brackets describes the column.
+ */
+function unknownUnit(text: string): string | undefined {
+  const bracketed = text.replace(/\/ ?\(([^()]*)\)/g, '/$1').match(/(?<=[([])[^()[\]]+(?=[)\]])/g) ?? [];
+  const bare = /(?<=[\p{L},] )(?:\p{L}{1,3}|[^\0-~]+) ?\/ ?(?:[kmg]w|h\b)/u.exec(text.replace(/[([].*/, ''))?.[0];
+  for (const piece of [...bracketed.flatMap((inside) => inside.split(/[,;]/)), bare ?? '']) {
+    const [above, below] = piece.split(/\/|\bper\b/);
+    const words: string[] = above.match(/[km]?\p{Sc}|%|[\p{L}\d]+/gu) ?? [];
+    const parts = words.flatMap((word) => unitPart(word.replace(/(?<=w|wh)\d$/, ''), true) ?? []);
+    const strays = words.filter((word) => !unitPart(word.replace(/(?<=w|wh)\d$/, ''), true) && !DESCRIBES.test(word));
+    const isScaled = parts.some(({ of }) => of === 'power' || of === 'money');
+    const inPlace = strays.every((word) => /^[a-z]\w{0,2}$|[^\0-~]|watt|power|toe$/.test(word)) || /^ ?([kmg]w|h\b)/.test(below ?? '');
+    if (/[=&]/.test(piece) || /\^ ?-/.test(above) || parts.some(({ of }) => of === 'share')) continue;
+    if ((strays.length > 0 && (isScaled || (parts.length === 0 && inPlace))) || (parts[0]?.of === 'mass' && parts[1]?.of === 'money'))
+      return words.join(' ');
+  }
+  return undefined;
 }
 
 /** Whether a cell holds a unit or a multiplier, and nothing else. */
@@ -63,11 +101,13 @@ export function isUnit(cell: string): boolean {
 
 function takeMultiplier(text: string): { rest: string; multiplier?: number; twoWayMultiplier: boolean } {
   const match = POWER_OF_TEN.exec(text);
-  const other = /(?<![\d\s])\s*[×*/]\s*(\d+(?:\.\d+)?)/.exec(text);
+  const other = /(?<![\d\s])\s*[×*/]\s*(\d+(?:\.\d+)?)(?![\d.]| ?(?:min|h\b))/.exec(text);
   if (!match && other) return { rest: text.replace(other[0], ' '), multiplier: Number(other[1]), twoWayMultiplier: true };
   if (!match) {
     const [pattern, multiplier] = NUMBER_WORDS.find(([words]) => words.test(text)) ?? [];
-    return { rest: pattern ? text.replace(pattern, ' ') : text, multiplier, twoWayMultiplier: false };
+    if (!pattern) return { rest: text, twoWayMultiplier: false };
+    const isBelow = /(\/|\bper) *$/.test(text.slice(0, text.search(pattern)));
+    return { rest: text.replace(pattern, ' '), multiplier: isBelow ? 1 / multiplier! : multiplier, twoWayMultiplier: false };
   }
   const [whole, sign, ...parts] = match;
   const exponent = parts.slice(0, -1).find((part) => part !== undefined);
@@ -101,9 +141,9 @@ function takeUnit(text: string): Pick<Heading, 'words' | 'qualifiers' | 'unit'> 
     else {
       // "P (min)" and "Cost (a)" hold no unit of time.
       const afterStroke = tokens[at - 1] === '/' || tokens[at - 1] === 'per';
-      const part = unitPart(token, /^(min|a|y)$/.test(token) ? afterStroke : below || inUnit || depth > 0);
+      const part = unitPart(token, /^(min|a|y|day)$/.test(token) ? afterStroke : below || inUnit || depth > 0);
       if (!part) {
-        if (afterStroke && !complete && (inUnit || depth > 0)) unit.perOther = true;
+        if (afterStroke && !complete && (inUnit || depth > 0)) unit.perOther = token;
         if (!afterStroke || !inUnit) (depth > 0 ? qualifiers : words).push(token.replace('^', ''));
         inUnit = below = false;
         continue;
@@ -116,7 +156,8 @@ function takeUnit(text: string): Pick<Heading, 'words' | 'qualifiers' | 'unit'> 
       const continues = below || exponent < 0 || (inUnit && (isRate || part.of === 'time'));
       complete ||= hasUnit(unit) && (!continues || (part.of === 'money' && unit.of === 'money'));
       if (complete) continue;
-      if (!continues) Object.assign(unit, { of: exponent === 1 ? part.of : 'other', size: part.size, name: part.name });
+      if (!continues)
+        Object.assign(unit, { of: exponent === 1 ? part.of : 'other', size: part.size, name: part.name, isEnergy: part.isEnergy });
       else divide(unit, part, Math.abs(exponent));
       inUnit = true;
     }

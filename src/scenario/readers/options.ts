@@ -7,6 +7,8 @@ export interface TextOptions {
   encoding?: string;
   /** The decimal mark of a table. */
   decimal?: '.' | ',' | 'point' | 'comma';
+  /** For a profile whose times repeat or are out of order: `sum`, `COLUMN=VALUE`, `sorted` or `listed`. */
+  profileRows?: string;
   /** Told of what is legal but may not be meant. */
   warn?: Warn;
 }
@@ -34,9 +36,11 @@ export interface ReadOptions extends TextOptions, NetworkOptions {
   topology?: FamilyName | 'branches';
   /** A table with a row per period, and a `factor` column, a `total` column or a column per agent. */
   profile?: string;
+  /** The column of `profile` that holds the demand, or several joined by `+` to be added up. */
+  profileColumn?: string;
   /** Solves the periods of `profile` as one problem, with the ramps of the table or the case. */
   horizon?: boolean;
-  /** The length of a period, for those ramps. Default: from the profile's times, or else 60. */
+  /** The length of a period, for those ramps and for a profile of energy. Default: from the profile's times, or else 60. */
   periodMinutes?: number;
   /** Which column of a table of plants is which. */
   columns?: ColumnChoices;

@@ -8,17 +8,24 @@ import { listed, quote } from '../wording.js';
 import type { TextOptions } from './options.js';
 import { ProfileTable } from './profile-table.js';
 import { TableNumbers } from './table-numbers.js';
-import { looksNumeric } from './table-rows.js';
+import { looksNumeric, type Row } from './table-rows.js';
 import { readText } from './text.js';
+import { periodsOf } from './times/periods.js';
 
 type FileProfile = Exclude<ProfileInput, Numbers[]>;
+
+interface OpenProfile {
+  profile: ProfileTable;
+  numbers: TableNumbers;
+  series?: Row[][];
+}
 
 const spelledOut = (profile: FileProfile): { file: string; column?: string } => (typeof profile === 'string' ? { file: profile } : profile);
 
 /** The CSV files that agents name as their `profile`. Each is read once, however many agents share it. */
 export class ProfileFiles {
   private readonly names = new Map<string, string[]>();
-  private readonly opened = new Map<string, { profile: ProfileTable; numbers: TableNumbers }>();
+  private readonly opened = new Map<string, OpenProfile>();
 
   constructor(
     agents: readonly AgentInput[],
@@ -37,18 +44,20 @@ export class ProfileFiles {
   demands(given: FileProfile, id: string, dimension: number, at: Path): Numbers[] {
     const { file, column } = spelledOut(given);
     try {
-      const { profile, numbers } = this.open(resolve(this.baseDir, file));
+      const opened = this.open(resolve(this.baseDir, file));
+      const { profile, numbers } = opened;
       const columns = chooseColumns(profile, column, id, dimension);
-      return profile.table.rows.map((row) =>
-        columns.length === 1 ? numbers.required(row, columns[0]) : columns.map((index) => numbers.required(row, index)),
-      );
+      const series = (opened.series ??= periodsOf(profile, columns, this.options.profileRows).series);
+      const sum = (period: number, index: number): number =>
+        series.reduce((total, rows) => total + numbers.required(rows[period], index), 0);
+      return series[0].map((_, period) => (columns.length === 1 ? sum(period, columns[0]) : columns.map((index) => sum(period, index))));
     } catch (error) {
       if (error instanceof InputError) fail(at, error.message);
       throw error;
     }
   }
 
-  private open(path: string): { profile: ProfileTable; numbers: TableNumbers } {
+  private open(path: string): OpenProfile {
     if (!this.opened.has(path)) {
       const profile = new ProfileTable({ text: readText(path, this.options), source: path }, this.names.get(path)!);
       this.opened.set(path, { profile, numbers: new TableNumbers(profile.table, profile.dataColumns, this.options) });

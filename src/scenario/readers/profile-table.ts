@@ -2,9 +2,24 @@ import { failAtLine } from '../place.js';
 import { quote } from '../wording.js';
 import type { Row } from './table-rows.js';
 import { headingKey, isSummary, parseTable, type Table, type TableText } from './table.js';
+import { looksLikeTime } from './times/cells.js';
 
-const TIME_HEADING =
-  /^(t|time|timestamp|date|datetime|year|month|day|hour|hr|hourofday|hourending|he|snapshot|timeperiod|minute|second|quarter|quarterhour|period|step|timestep|interval|slot|index|start|end)s?(utc)?$/;
+/** Dates and times of day are known by their cells. These headings say what a bare number counts. */
+const TIME_HEADINGS = Object.entries({
+  year: /^(year|jahr|an[oñ]o?|année|年)s?$/,
+  month: /^(month|monat|mes|mois|月)s?$/,
+  day: /^(day|tag|d[ií]a|jour|giorno|日)s?$/,
+  hour: /^(hour|hr|hour(ofday|ending|number)|he|stunde|hora|heure|ora|uur|godzina|час|小?[时時])s?$/,
+  minute: /^minut[eo]s?$/,
+  period:
+    /^(t|time|snapshot|(time|settlement|trading|delivery)?(per[ií]od[eo]?|période|step|interval|slot)|second|quarter|quarterhour|时段)s?(utc)?$/,
+  label: /^(timestamp|date|datetime|index|start|end|week|weekday|dayofweek|daytype|season)s?(utc)?$/,
+});
+
+export function timeKind(heading: string): string | undefined {
+  const [kind] = TIME_HEADINGS.find(([, pattern]) => pattern.test(headingKey(heading))) ?? [];
+  return kind !== 'period' ? kind : /[([](h|hrs?|hours?)[)\]]/i.test(heading) ? 'hour' : /[([]min/i.test(heading) ? 'minute' : kind;
+}
 
 /** Ids are free text, so unlike other headings they keep their brackets and punctuation. */
 const nameKey = (name: string): string =>
@@ -24,7 +39,7 @@ export class ProfileTable {
   constructor(text: TableText, names: Iterable<string>, isOther: (heading: string) => boolean = () => false) {
     const wanted = new Set(Array.from(names, nameKey));
     const isWanted = (heading: string): boolean => heading !== '' && (wanted.has(nameKey(heading)) || wanted.has(headingKey(heading)));
-    const isTime = (heading: string): boolean => TIME_HEADING.test(headingKey(heading));
+    const isTime = (heading: string): boolean => timeKind(heading) !== undefined;
     // A bare number in a data row must not pass for a heading just because an agent has it as its id.
     this.table = parseTable(text, {
       isKnown: (heading) => (isWanted(heading) && !/^\d+$/.test(heading)) || isTime(heading) || isOther(heading),
@@ -34,6 +49,7 @@ export class ProfileTable {
     const headless = headings.every((heading) => heading === '');
     this.dataColumns = [...headings.keys()].filter((column) => {
       const heading = headings[column];
+      if (!isWanted(heading) && this.table.rows.slice(0, 2).some(({ cells }) => looksLikeTime(cells[column].slice(0, 100)))) return false;
       if (heading === '') return headless || (column > 0 && this.table.rows.some(({ cells }) => cells[column] !== ''));
       return isWanted(heading) || !isTime(heading);
     });
@@ -64,7 +80,11 @@ export class ProfileTable {
     const exact = loose.filter((column) => header.cells[column] === name);
     const [column, rival] = exact.length > 0 ? exact : loose;
     if (rival !== undefined)
-      failAtLine(source, header.line, `columns ${column + 1} and ${rival + 1} are both headed ${quote(name)}; keep one`);
+      failAtLine(
+        source,
+        header.line,
+        `columns ${column + 1} and ${rival + 1} are both headed ${quote(name)}; keep one, or take one as in --profile-column '#${column + 1}'`,
+      );
     return column;
   }
 

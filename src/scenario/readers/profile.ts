@@ -1,17 +1,22 @@
 /** `--profile`: one table that moves the demand of a whole scenario. */
 import type { Numbers } from '../../math/costs/cost.js';
+import { significant } from '../../output/format.js';
 import type { AgentInput } from '../input.js';
 import { LIMITS } from '../limits.js';
 import { failAtLine } from '../place.js';
 import { idOf } from '../roster.js';
 import { grouped, listed, nearest, quote } from '../wording.js';
+import { findColumn, nameOf, names, shellWord } from './column-names.js';
 import { parseHeading } from './heading.js';
-import type { TextOptions } from './options.js';
+import type { ReadOptions } from './options.js';
+import { profileScale, type Pick } from './profile-unit.js';
 import { ProfileTable } from './profile-table.js';
-import { scaled, TableNumbers } from './table-numbers.js';
-import { looksNumeric } from './table-rows.js';
-import type { TableText } from './table.js';
-import type { PowerUnit } from './unit.js';
+import { headingOf, scaled, TableNumbers } from './table-numbers.js';
+import { looksNumeric, type Row } from './table-rows.js';
+import { headingKey, type TableText } from './table.js';
+import { rangeOf } from './times/timeline.js';
+import { periodsOf, type PeriodLength } from './times/periods.js';
+import { isAmount, type PowerUnit } from './unit.js';
 
 const TOTAL =
   /^(total|system|net|electric|electricity|power|hourly)*(demand|load|pd|pload|consumption|demanda|last|total)(total|forecast|profile|in)?$/;
@@ -28,18 +33,33 @@ function kindOf(heading: string): 'factor' | 'total' | undefined {
   return unit.of === 'share' ? 'factor' : 'total';
 }
 
-const tableOf = (ids: string[], text: TableText): ProfileTable =>
-  new ProfileTable(text, ['factor', 'total', ...ids], (heading) => kindOf(heading) !== undefined);
+const tableOf = (ids: string[], text: TableText, picked: string[]): ProfileTable =>
+  new ProfileTable(
+    text,
+    ['factor', 'total', ...ids],
+    (heading) => kindOf(heading) !== undefined || picked.some((name) => names(name, heading)),
+  );
+
+/** A plus in a factor such as 1e+3 joins nothing. */
+const namesIn = (flag: string | undefined): string[] =>
+  flag === undefined
+    ? []
+    : String(flag)
+        .split(/(?<!\*[\d.]+e)\+/i)
+        .map((name) => name.trim());
 
 /** Whether a sheet of a workbook could be a profile. */
-export function holdsProfile(agents: AgentInput[], text: TableText): boolean {
+export function holdsProfile(agents: AgentInput[], text: TableText, { profileColumn }: ReadOptions): boolean {
   const ids = agents.map(idOf);
-  const profile = tableOf(ids, text);
+  const profile = tableOf(ids, text, namesIn(profileColumn));
   const { header, rows } = profile.table;
   const known = new Set(ids);
   // A table of plants may have a demand too.
   if (rows.some(({ cells }) => cells.some((cell) => known.has(cell) && !looksNumeric(cell)))) return false;
-  return header.cells.some(kindOf) || ids.some((id) => profile.column(id) !== undefined);
+  return (
+    header.cells.some((cell) => kindOf(cell) ?? namesIn(profileColumn).some((name) => names(name, cell))) ||
+    ids.some((id) => profile.column(id) !== undefined)
+  );
 }
 
 /** Gives the agents the profiles in a table, in place of any that they have. Their demands are in `power`, if that is known. */
@@ -47,95 +67,141 @@ export function withProfile(
   agents: AgentInput[],
   text: TableText,
   power: PowerUnit | undefined,
-  options: TextOptions,
-): { agents: AgentInput[]; notes: string[] } {
+  options: ReadOptions,
+): { agents: AgentInput[]; notes: string[]; length: (need: string) => PeriodLength } {
   const ids = agents.map(idOf);
-  const profile = tableOf(ids, text);
+  const profile = tableOf(ids, text, namesIn(options.profileColumn));
   const { table, dataColumns } = profile;
   const refuse = (detail: string): never => failAtLine(text.source, table.header.line, detail);
+  const own = options.profileColumn === undefined ? ids.map((id) => profile.column(id)) : [];
+  const { kind, picks } = chooseColumns(profile, own, options.profileColumn, refuse);
+  const used = picks.map(({ index }) => index);
+  const periods = periodsOf(profile, used, options.profileRows);
+  const { periodMinutes } = options;
+  const length = periodMinutes === undefined ? periods.length : (): PeriodLength => ({ minutes: periodMinutes, because: 'as given' });
 
-  const own = ids.map((id) => profile.column(id));
-  const owned = new Set(own.filter((column) => column !== undefined));
-  if (owned.size < own.filter((column) => column !== undefined).length) refuse('a column fits two agents; head each with the exact id');
-  let [factor, total] = ['factor', 'total']
-    .map((name) => profile.column(name))
-    .map((column) => (column !== undefined && owned.has(column) ? undefined : column));
-  const isPlain = factor !== undefined || total !== undefined || owned.size > 0;
-  const others = isPlain ? [] : dataColumns.filter((column) => kindOf(table.header.cells[column]));
-  if (others.length === 1)
-    [factor, total] = ['factor', 'total'].map((kind) => (kindOf(table.header.cells[others[0]]) === kind ? others[0] : undefined));
-  const kinds = [factor !== undefined, total !== undefined, owned.size > 0].filter(Boolean).length;
-  if (kinds !== 1)
-    refuse(
-      `needs exactly one of a "factor" column, a "total" or "demand" column, or columns headed by agents' ids; it has ${listed(profile.headings()) || 'none'}`,
-    );
-
-  const common = factor ?? total;
-  const used = common === undefined ? owned : new Set([common]);
-  const unused = dataColumns.filter((column) => !used.has(column));
-  if (unused.length > 0 && common === undefined) {
+  const unused = dataColumns.filter((column) => !used.includes(column) && !periods.columns.includes(column));
+  if (unused.length > 0 && kind === 'own') {
     const near = nearest(table.header.cells[unused[0]], ids);
-    refuse(
-      `the column ${profile.headings(unused)[0]} is no agent's id; ${near === undefined ? 'rename or remove it' : `did you mean ${quote(near)}?`}`,
-    );
+    const cure =
+      near === undefined ? 'rename or remove it, or name the columns of the total with --profile-column' : `did you mean ${quote(near)}?`;
+    refuse(`the column ${profile.headings(unused)[0]} is no agent's id; ${cure}`);
   }
   if (unused.length > 0) options.warn?.(`${text.source}: ignoring the columns ${listed(profile.headings(unused))}`);
-  const notes = unused.length > 0 ? [`Not used in the profile: ${profile.headings(unused).join(', ')}.`] : [];
-
-  const perPeriod =
-    common === undefined ? owned.size : agents.reduce((sum, { demand }) => sum + (Array.isArray(demand) ? demand.length : 1), 0);
-  if (perPeriod * table.rows.length > LIMITS.values)
+  const perPeriod = kind === 'own' ? used.length : agents.reduce((sum, { demand }) => sum + (Array.isArray(demand) ? demand.length : 1), 0);
+  if (perPeriod * periods.series[0].length > LIMITS.values)
     refuse(`would give profiles of more than ${grouped(LIMITS.values)} numbers in all; use fewer periods`);
 
-  const numbers = new TableNumbers(table, [...used], options);
-  const scaleOf = (column: number): number => {
-    const { unit, multiplier = 1, twoWayMultiplier } = parseHeading(table.header.cells[column]);
-    const [heading] = profile.headings([column]);
+  const rows = periods.series.flat();
+  const numbers = new TableNumbers({ ...table, rows }, used, options);
+  const exact = new Set(ids);
+  const columns = picks.map((pick) => {
     // An id is free text, which may read like a unit.
-    if (ids.includes(table.header.cells[column])) return 1;
-    if (twoWayMultiplier) refuse(`${heading} does not say whether its numbers have been multiplied or are to be; write them out in full`);
-    if (column !== factor && power && unit.of !== undefined && (unit.name === 'pu') !== (power.name === 'pu'))
-      refuse(`${heading} is not in ${power.name}, as the plants are; convert it, or head it "factor" if it scales their demand`);
-    if (column === factor && !isPlain && unit.name === 'pu' && power?.name === 'pu')
-      refuse(`${heading} could be a total or a factor; head it with one of those words`);
-    const inPercent = column === factor && unit.name === '%' && !table.rows.some(({ cells }) => cells[column].endsWith('%'));
-    const scale = multiplier * (inPercent ? 0.01 : unit.of === 'power' && power ? unit.size! / power.size! : 1);
-    if (scale !== 1) notes.push(`The profile's ${heading} is multiplied by ${scaled(1, scale)}.`);
-    return scale;
-  };
-  const columnOf = (column: number): number[] => {
-    const scale = scaleOf(column);
-    return table.rows.map((row) => scaled(column === factor ? numbers.ratio(row, column) : numbers.required(row, column), scale));
-  };
-  if (common === undefined)
+    const isId = kind === 'own' && exact.has(table.header.cells[pick.index]);
+    const { factor, text } = profileScale({ ...table, rows }, isId ? { ...pick, factor: 1 } : pick, {
+      picks,
+      isFactor: kind === 'factor',
+      unused,
+      power,
+      length,
+      numbers,
+    });
+    const read = (row: Row): number => (kind === 'factor' ? numbers.ratio(row, pick.index) : numbers.required(row, pick.index));
     return {
-      agents: agents.map((agent, position) => (own[position] === undefined ? agent : { ...agent, profile: columnOf(own[position]) })),
-      notes,
+      text,
+      values: periods.series[0].map((_, period) =>
+        scaled(
+          periods.series.reduce((sum, zone) => sum + read(zone[period]), 0),
+          factor,
+        ),
+      ),
     };
+  });
+  const sums = columns[0].values.map((_, period) => columns.reduce((sum, { values }) => sum + values[period], 0));
+  const [least, most] = rangeOf(sums).map((value) => significant(value, 6));
+  const texts = columns.map((column) => column.text);
+  const what = kind === 'own' ? `demands = ${listed(texts)}, in all` : `${kind} = ${texts.join(' + ')},`;
+  const notes = [
+    `Read the profile as: ${what} from ${least} to ${most}${kind !== 'factor' && power?.name ? ` ${power.name}` : ''}; ${periods.text}.`,
+    ...(unused.length > 0 ? [`Not used in the profile: ${profile.headings(unused).join(', ')}.`] : []),
+  ];
+  const given = (profileOf: (position: number) => Numbers[]): ReturnType<typeof withProfile> => ({
+    agents: agents.map((agent, position) =>
+      kind === 'own' && own[position] === undefined ? agent : { ...agent, profile: profileOf(position) },
+    ),
+    notes,
+    length,
+  });
+  const byColumn = new Map(used.map((column, at) => [column, columns[at].values]));
+  if (kind === 'own') return given((position) => byColumn.get(own[position]!)!);
 
   const demands = agents.map(
     ({ demand }, position) => demand ?? refuse(`scales each agent's demand, but ${quote(ids[position])} has none; give it one`),
   );
-  let profiles: Numbers[][];
-  if (factor !== undefined) {
+  if (kind === 'factor') {
     if (demands.flat().every((demand) => demand === 0))
       refuse('has factors, but there is no demand to scale; give one with --demand TOTAL');
-    const factors = columnOf(factor);
-    profiles = demands.map((demand) => factors.map((by) => (Array.isArray(demand) ? demand.map((entry) => entry * by) : demand * by)));
-  } else {
-    const totals = columnOf(common);
-    const capacity = agents.reduce((sum, { max }) => sum + (typeof max === 'number' && max < Infinity ? max : 0), 0);
-    const isBare = !isPlain && parseHeading(table.header.cells[common]).unit.of === undefined;
-    if (isBare && capacity > 25 * LARGEST_FACTOR && totals.every((sum) => Math.abs(sum) <= LARGEST_FACTOR))
-      refuse(`${profile.headings([common])[0]} is so small that it could hold factors; head it "factor" or "total"`);
-    const scalars = demands.map((demand) =>
-      [demand].flat().length === 1
-        ? [demand].flat()[0]
-        : refuse('has one total a period, but the demands are vectors; use a "factor" column'),
+    return given((position, demand = demands[position]) =>
+      sums.map((by) => (Array.isArray(demand) ? demand.map((entry) => entry * by) : demand * by)),
     );
-    profiles = sharesOf(scalars).map((share) => totals.map((sum) => sum * share));
   }
-  return { agents: agents.map((agent, position) => ({ ...agent, profile: profiles[position] })), notes };
+  const capacity = agents.reduce((sum, { max }) => sum + (typeof max === 'number' && max < Infinity ? max : 0), 0);
+  const isBare =
+    picks[0].factor === undefined && headingKey(table.header.cells[used[0]]) !== 'total' && headingOf(table, used[0]).unit.of === undefined;
+  if (isBare && capacity > 25 * LARGEST_FACTOR && sums.every((sum) => Math.abs(sum) <= LARGEST_FACTOR))
+    refuse(`${texts[0]} is so small that it could hold factors; head it "factor" or "total"`);
+  if (demands.some((demand) => [demand].flat().length > 1))
+    refuse('has one total a period, but the demands are vectors; use a "factor" column');
+  const shares = sharesOf(demands.flat());
+  return given((position) => sums.map((sum) => sum * shares[position]));
+}
+
+/** `own` holds each agent's column, if it has one. */
+function chooseColumns(
+  profile: ProfileTable,
+  own: (number | undefined)[],
+  flag: string | undefined,
+  refuse: (detail: string) => never,
+): { kind: 'factor' | 'total' | 'own'; picks: Pick[] } {
+  const { table, dataColumns } = profile;
+  const headings = table.header.cells;
+  const isShare = (index: number): boolean => kindOf(headings[index]) === 'factor' || headingOf(table, index).unit.name === '%';
+  if (flag !== undefined) {
+    const picks = (headings.includes(flag) ? [flag] : namesIn(flag)).map((name) =>
+      findColumn(name, headings, (detail) => refuse(`--profile-column: ${detail}`)),
+    );
+    if (new Set(picks.map(({ index }) => index)).size < picks.length) refuse('--profile-column names a column twice; keep one');
+    return {
+      kind: picks.every(({ index, factor }) => isShare(index) && (factor === undefined || headingOf(table, index).unit.name !== 'pu'))
+        ? 'factor'
+        : 'total',
+      picks,
+    };
+  }
+  const owned = own.filter((column) => column !== undefined);
+  if (new Set(owned).size < owned.length) refuse('a column fits two agents; head each with the exact id');
+  const plain = ['factor', 'total'].flatMap((name) => profile.column(name) ?? []).filter((column) => !owned.includes(column));
+  const common = plain.length + owned.length > 0 ? plain : dataColumns.filter((column) => kindOf(headings[column]));
+  if (common.length === 0 && owned.length > 0) return { kind: 'own', picks: owned.map((index) => ({ index })) };
+  if (common.length === 1 && owned.length === 0) {
+    const isTotal = headingKey(headings[common[0]]) === 'total' && plain.length > 0;
+    return { kind: !isTotal && isShare(common[0]) ? 'factor' : 'total', picks: [{ index: common[0] }] };
+  }
+  const offered = dataColumns
+    .filter(
+      (column) =>
+        isAmount(parseHeading(headings[column]).unit) && table.rows.some(({ cells }) => looksNumeric(cells[column].replaceAll(' ', ''))),
+    )
+    .map((column) => nameOf(column, headings));
+  const flags = listed(
+    offered.map((name) => `--profile-column ${shellWord(name)}`),
+    4,
+  ).replaceAll(', --', ' or --');
+  const sum =
+    offered.length > 1 ? `, or add up those that are parts of it, as in --profile-column ${shellWord(offered.slice(0, 30).join('+'))}` : '';
+  return refuse(
+    `needs exactly one of a "factor" column, a "total" or "demand" column, or columns headed by agents' ids; it has ${listed(profile.headings()) || 'none'}${flags && `. Name the demand with ${flags}${sum}`}`,
+  );
 }
 
 /** In proportion to the demands, or equal where those all but cancel. */

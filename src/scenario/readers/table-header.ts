@@ -7,7 +7,7 @@ const isBlank = (cell: string): boolean => /^[([]?[-–—]*[)\]]?$/.test(cell);
 /** Whether `row`, which follows the header, belongs to it. */
 export function continuesHeader(header: Row, row: Row | undefined, isKnown: (heading: string) => boolean): boolean {
   // "100 MW" is a plant's capacity, if badly written.
-  if (!row || row.cells.some((cell) => looksNumeric(cell.replace(/^\p{Sc}|\s*[kMG]W$/gu, '')))) return false;
+  if (!row || row.cells.some((cell) => looksNumeric(cell.replace(/\s*[kMG]W$/, '')))) return false;
   return row.cells.every(isBlank) || row.cells.some((cell, column) => isUnit(cell) || (!header.cells[column] && isKnown(cell)));
 }
 

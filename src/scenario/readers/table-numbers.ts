@@ -1,9 +1,9 @@
 /** Numbers in a table's cells. One decimal mark holds for the whole table, and it is never guessed. */
 import { failAtLine } from '../place.js';
 import { quote } from '../wording.js';
-import { plainText } from './heading.js';
+import { parseHeading, plainText, type Heading } from './heading.js';
 import type { TextOptions } from './options.js';
-import type { Row } from './table-rows.js';
+import { splitUnit, type Row } from './table-rows.js';
 import type { Table } from './table.js';
 
 type Mark = '.' | ',';
@@ -17,7 +17,8 @@ export const NO_VALUE = '#NO VALUE';
 const MARK_NAMES = { '.': 'point', ',': 'comma' };
 
 /** NaN if the cell is not a number under this mark. */
-function numberIn(cell: string, mark: Mark): number {
+function numberIn(marked: string, mark: Mark): number {
+  const [cell] = marked.endsWith('%') ? [marked] : splitUnit(marked);
   const text = (/[×x*·]/.test(cell) ? plainText(cell).replace(/ ?[×x*·] ?10\^(?=[-+]?\d+$)/, 'e') : cell)
     .replace(/^[−–]/, '-')
     .replace(/\s/g, ' ')
@@ -34,6 +35,35 @@ export function scaled(value: number, factor = 1): number {
 
 const withoutPercent = (cell: string): string => (cell.endsWith('%') ? cell.slice(0, -1).trimEnd() : cell);
 
+/** Of the finite values; NaN if there are none. */
+export function typical(values: number[]): number {
+  const sorted = Float64Array.from(values.filter(Number.isFinite)).sort();
+  return sorted[sorted.length >> 1] ?? NaN;
+}
+
+/** A column's heading, with the unit that its cells show if it has none. `clash` names two units that differ. */
+export function headingOf({ header, rows }: Table, column: number): Heading & { clash?: string } {
+  const heading = parseHeading(header.cells[column]);
+  const { unit } = heading;
+  const shown = new Set(rows.map(({ cells }) => splitUnit(cells[column])[1]));
+  const [first, second] = [...shown].filter((text) => text !== undefined);
+  // Only some cells of a share need be written as percentages.
+  if (first === undefined || (first === '%' && rows.some(({ cells }) => /[1-9]/.test(cells[column]) && !cells[column].endsWith('%'))))
+    return heading;
+  if (second !== undefined) return { ...heading, clash: `has cells in both ${quote(first)} and ${quote(second)}` };
+  const own = parseHeading(`(${first})`);
+  if ((unit.of ?? unit.unknown) === undefined)
+    return {
+      ...heading,
+      multiplier: heading.multiplier ?? own.multiplier,
+      unit: { ...unit, ...own.unit, degree: own.unit.degree || unit.degree },
+    };
+  const [name, other] = [unit, own.unit].map(({ name, unknown }) => name ?? unknown);
+  const differs =
+    first !== '%' && ((name ?? other) !== (other ?? name) || (own.unit.perPower ?? unit.perPower) !== (unit.perPower ?? own.unit.perPower));
+  return differs ? { ...heading, clash: `has cells in ${quote(first)}, which is not the unit in its heading` } : heading;
+}
+
 export class TableNumbers {
   /** Undefined where no cell shows it. */
   private readonly mark: Mark | undefined;
@@ -45,6 +75,7 @@ export class TableNumbers {
     { decimal }: TextOptions,
   ) {
     this.mark = decimal === undefined ? this.evidentMark(columns) : decimal === ',' || decimal === 'comma' ? ',' : '.';
+    if (decimal === undefined && this.mark !== ',') for (const column of columns) this.questionDots(column);
   }
 
   /** A finite number. */
@@ -62,7 +93,9 @@ export class TableNumbers {
 
   /** For weighing a column that may not be used: NaN for anything but a number. */
   tentative(row: Row, column: number): number {
-    return numberIn(row.cells[column], this.mark ?? '.');
+    const cell = withoutPercent(row.cells[column]);
+    const value = numberIn(cell, this.mark ?? '.');
+    return Number.isNaN(value) && this.mark === undefined ? numberIn(cell, ',') : value;
   }
 
   /** A finite number, or a percentage. */
@@ -74,15 +107,38 @@ export class TableNumbers {
   private read(cell: string, row: Row, column: number): number {
     const value = numberIn(cell, this.mark ?? '.');
     if (cell === NO_VALUE)
-      this.fail(row, column, 'the cell has an error, or a formula with no saved value; mend it in a spreadsheet program, and save');
+      this.fail(
+        row,
+        column,
+        'the cell has an error, or a formula with no saved value; recalculate the workbook in a spreadsheet program, and save it',
+      );
     if (Number.isNaN(value)) {
       const cure = `write digits alone, with a decimal ${MARK_NAMES[this.mark ?? '.']} and no unit`;
       this.fail(row, column, `${quote(row.cells[column])} is not a number; ${cure}`);
     }
     // Where commas separate the cells, a point is a decimal point unless the table shows otherwise.
-    if (this.mark !== undefined || (!cell.includes(',') && (this.table.separator === ',' || !cell.includes('.')))) return value;
-    const other = numberIn(cell, ',');
-    return this.fail(row, column, `${quote(cell)} could be ${value} or ${other}; say which with --decimal point or --decimal comma`);
+    if (this.mark !== undefined || !(this.table.separator === ',' ? /\d,|,\d/ : /\d[.,]|[.,]\d/).test(cell)) return value;
+    return this.refuseEither(row, column);
+  }
+
+  /** Beside 650, the cell 1.450 is likelier 1450 than 1.45. */
+  private questionDots(column: number): void {
+    const numeral = ({ cells }: Row): string => splitUnit(cells[column])[0];
+    const dotted = this.table.rows.filter((row) => numeral(row).includes('.'));
+    if (dotted.length === 0 || !dotted.every((row) => /^[-+]?[1-9]\d{0,2}\.\d{3}$/.test(numeral(row)))) return;
+    const size = (row: Row): number => Math.abs(this.tentative(row, column));
+    const usual = typical(this.table.rows.filter((row) => !numeral(row).includes('.')).map((row) => size(row) || NaN));
+    const small = dotted.find((row) => 100 * size(row) <= usual);
+    if (small) this.refuseEither(small, column, `, beside ${usual},`);
+  }
+
+  private refuseEither(row: Row, column: number, beside = ''): never {
+    const [point, comma] = (['.', ','] as const).map((mark) => numberIn(withoutPercent(row.cells[column]), mark));
+    return this.fail(
+      row,
+      column,
+      `${quote(row.cells[column])}${beside} could be ${point} or ${comma}; say which with --decimal point or --decimal comma`,
+    );
   }
 
   private evidentMark(columns: number[]): Mark | undefined {

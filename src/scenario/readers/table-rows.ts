@@ -16,8 +16,19 @@ const SEARCHED_ROWS = 50;
 
 class TooManyRows extends Error {}
 
+/** A currency before or after a number, or a unit in brackets after it. */
+const MARKED =
+  /^([-+−]?)(?:([A-Z]{0,2}\p{Sc}|R[sp]\.?(?= )|(?:USD|EUR|GBP|CHF|INR)(?= )) ?)?([-+−]?[\d.,][\d.,' e+-]*?) ?(?:(\p{Sc}|%|EUR|USD)|\[([^[\]]+)\])?$/u;
+
+/** A cell such as $1,500.00 as its numeral and its unit. */
+export function splitUnit(cell: string): [numeral: string, unit?: string] {
+  const [, sign, before, digits, after, bracketed] = (cell.length < 60 && /[^\d.,]/.test(cell) && MARKED.exec(cell)) || [];
+  const unit = before ?? after ?? bracketed;
+  return unit === undefined || (before && (after ?? bracketed)) ? [cell] : [sign + digits, unit];
+}
+
 export function looksNumeric(cell: string): boolean {
-  return /^[-+]?[\d.,]+(e[-+]?\d+)?$/i.test(cell);
+  return /^[-+]?[\d.,]+(e[-+]?\d+)?$/i.test(splitUnit(cell)[0]);
 }
 
 /** The rows from line `first` on. Besides `mostRows` there is room for a header and notes. */

@@ -13,6 +13,8 @@ export interface TableText {
   /** Where it is certain. */
   separator?: string;
   sheet?: string;
+  /** The merged ranges whose value stands in each of their cells. */
+  merged?: { range: string; column: number }[];
 }
 
 /** Every row has as many cells as the header. A table without a header has empty headings. */
@@ -59,7 +61,7 @@ export function headingKey(heading: string): string {
 
 /** Whether a row with this label sums up the others. */
 export function isSummary(label: string): boolean {
-  return /^(grand|sub)?(totals?|sum|summe|gesamt|average|mean)$/.test(headingKey(label));
+  return /^(grand|sub)?(totale?s?|totaal|suma?|summe|(ins)?gesamt|итого|всего|[合总][计計]|average|mean)$/.test(headingKey(label));
 }
 
 /** The header is the row with most headings that are known; if there are none, the first row, unless that holds a number. */
@@ -100,6 +102,7 @@ export function parseTable({ text, source, separator: stated }: TableText, expec
   }
   if (rows.length === 0) failAtLine(source, header.line, 'has a header but no rows under it');
   if (rows.length > mostRows) refuseLength(source, mostRows);
+  if (!turned) refuseSecondTable(rows, isKnown, source);
   for (const row of rows) fitRow(row, header.cells.length, separator, source);
   const captions = [...titles, ...footnotes].map(({ cells }) => cells.filter((cell) => cell !== '').join(separator));
   return { source, separator, header, rows, captions, turned };
@@ -107,6 +110,21 @@ export function parseTable({ text, source, separator: stated }: TableText, expec
 
 const widthOf = ({ cells }: Row): number => cells.findLastIndex((cell) => cell !== '') + 1;
 const isFootnote = ({ cells }: Row): boolean => FOOTNOTE.test(cells[0].slice(0, 500)) && !cells.some(looksNumeric);
+
+/** Headings under the numbers of the first row start another table, and so does a title just above them. */
+function refuseSecondTable(rows: Row[], isKnown: (heading: string) => boolean, source: string): void {
+  const numeric = rows[0].cells.map(looksNumeric);
+  const at = rows.findIndex(
+    ({ cells }) =>
+      !cells.some(looksNumeric) && cells.some((cell, column) => numeric[column] && isKnown(cell)) && cells.filter(isKnown).length > 1,
+  );
+  if (at > 0)
+    failAtLine(
+      source,
+      rows[widthOf(rows[at - 1]) === 1 ? at - 1 : at].line,
+      'a second table starts here; keep one table to a file or a sheet',
+    );
+}
 
 function findHeader(text: string, separators: string[], isKnown: (heading: string) => boolean): Layout {
   const firstLine = /\S.*/.exec(text)?.[0] ?? '';
@@ -126,6 +144,14 @@ function findHeader(text: string, separators: string[], isKnown: (heading: strin
       const splitsFurther = known === best.known && line === best.headerLine && cells.length > best.width;
       if (known > best.known || splitsFurther) best = { separator, headerLine: line, known, width: cells.length };
     }
+  }
+  if (best.known > 0) return best;
+  // Where no heading is known, the header is the first row of words that is as wide as the numbers under it.
+  for (const separator of separators.filter((mark) => mark !== ' ')) {
+    const rows = firstRows(text, separator);
+    const data = rows.findIndex(({ cells }) => cells.slice(1).some(looksNumeric));
+    const header = rows.slice(0, Math.max(0, data)).find((row) => widthOf(row) >= widthOf(rows[data]));
+    if (header) return { separator, headerLine: header.line, known: 0 };
   }
   return best;
 }

@@ -1,12 +1,14 @@
 /** Brings the columns to one unit of power, which is that of the limits, and to one unit of money. */
 import { quote } from '../../wording.js';
 import { parseHeading } from '../heading.js';
-import { hasUnit, type PowerUnit } from '../unit.js';
-import { typical, type Column, type Cure, type PlantTable } from './plant-table.js';
+import { typical } from '../table-numbers.js';
+import { hasUnit, powerUnit, sizeBelow, type PowerUnit } from '../unit.js';
+import { type Column, type Cure, type PlantTable } from './plant-table.js';
 
+const wholeMoney = ({ unit }: Column): number => (unit.of === 'money' ? unit.size! : 1);
 const isPerUnit = ({ unit }: Column): boolean => unit.name === 'pu';
-const rescaling = (columns: Column[], factor: (column: Column) => number | string, when?: string): Cure => ({
-  choices: columns.map((column) => [column.field!, column, factor(column)]),
+const rescaling = (columns: Column[], factor: (column: Column) => number, when?: string): Cure => ({
+  choices: columns.map((column) => [column.field!, column, factor(column) * (column.multiplier ?? 1)]),
   when,
 });
 
@@ -49,9 +51,14 @@ export function checkPerUnit(plants: PlantTable, amounts: Column[], costs: Colum
   // Per pu, the linear term is some hundred times what it is per MW, and the square comes near it.
   const looksPerMegawatt = !perPu && linear !== undefined && !linear.rescaled && (b < 100 || a < 1e-3 * b);
   if (limits.length === 0 || !(perPower || looksPerMegawatt)) return;
+  const inOtherUnits = costs.some(({ unit }) => (unit.perPower ?? 1) !== 1) ? costs.filter(({ unit }) => hasUnit(unit)) : [];
   plants.refuse(
     `the limits are in pu (${limits[0].label}), but the costs ${perPower ? `are per unit of power (${perPower.label})` : 'look as if they are per MW'}, and the base is not known`,
-    rescaling(limits, () => 100, 'the base is 100 MW (--demand is then in MW too)'),
+    rescaling(
+      [...limits, ...inOtherUnits],
+      (column) => (limits.includes(column) ? 100 : wholeMoney(column) / (column.unit.perPower ?? 1)),
+      'the base is 100 MW (--demand is then in MW too)',
+    ),
     ...(perPower ? [] : [rescaling(limits, () => 1, 'the costs are per pu')]),
   );
 }
@@ -89,33 +96,71 @@ export function checkCaptions(plants: PlantTable, costs: Column[]): void {
   );
 }
 
-/** What turns each of these columns, which are per unit of output or its powers, into one per `power`. */
-export function powerFactors(plants: PlantTable, columns: Column[], power: PowerUnit | undefined): Map<Column, number> {
-  const stated = columns.filter(({ unit }) => unit.perPower !== undefined);
-  const sizeIn = ({ unit }: Column): number => Number((unit.perPower! ** (1 / unit.degree)).toPrecision(12));
-  const size = power?.size ?? (stated[0] && sizeIn(stated[0]));
-  const converted = stated.filter((column) => sizeIn(column) !== size);
-  const factorOf = (column: Column): number => Number(((size / sizeIn(column)) ** column.unit.degree).toPrecision(12));
-  const bare = columns.find((column) => !stated.includes(column) && column.field !== 'constant' && !column.rescaled);
-  if (converted.length > 0 && (bare || !power)) {
+/**
+ * What turns each cost into one per `power` and brings it and the fuel price to one unit of money, and the name of that.
+ * Cents beside whole money are converted. A table that is all in cents keeps them.
+ */
+export function costFactors(
+  plants: PlantTable,
+  costs: Column[],
+  price: Column | undefined,
+  power: PowerUnit | undefined,
+): { factors: Map<Column, number>; money?: string } {
+  const stated = costs.filter(({ unit }) => unit.perPower !== undefined);
+  const size = power?.size ?? (stated[0] && sizeBelow(stated[0].unit));
+  const byPower = (column: Column): number =>
+    stated.includes(column) ? Number(((size / sizeBelow(column.unit)) ** column.unit.degree).toPrecision(12)) : 1;
+  // A factor in a flag replaces a column's unit, so a flag that gives one must convert the other columns too.
+  const converting = (when: string, except?: Column): Cure => {
+    const factor = (column: Column): number => byPower(column) * wholeMoney(column);
+    return rescaling(
+      costs.filter((column) => column !== except && factor(column) !== 1),
+      factor,
+      when,
+    );
+  };
+  const converted = stated.find((column) => byPower(column) !== 1);
+  const bare = costs.find((column) => !stated.includes(column) && column.field !== 'constant' && !column.rescaled);
+  if (converted && (bare || !power)) {
     plants.refuse(
-      `${converted[0].label} and ${power ? 'the limits' : stated[0].label} are in different units, and ${bare ? `${bare.label} has` : 'the limits have'} none; put the unit in its heading`,
-      rescaling(converted, factorOf, `the rest are in ${power?.name ?? `the unit of ${stated[0].label}`}`),
+      `${converted.label} and ${power ? 'the limits' : stated[0].label} are in different units, and ${bare ? `${bare.label} has` : 'the limits have'} none; put the unit in its heading`,
+      converting(`the rest are in ${powerUnit(size).name} and in whole money`),
     );
   }
-  return new Map(converted.map((column) => [column, factorOf(column)]));
-}
 
-/** Cents beside whole money are converted. A table that is all in cents keeps them. */
-export function moneyFactors(plants: PlantTable, columns: Column[]): Map<Column, number> {
-  const priced = columns.filter(({ unit }) => unit.of === 'money');
-  const [first, ...others] = priced.filter(({ unit }) => unit.name !== undefined);
-  const foreign = others.find(({ unit }) => unit.name !== first.unit.name);
-  if (foreign)
+  const columns = price && !costs.includes(price) ? [...costs, price] : costs;
+  const priced = columns.filter(({ unit }) => unit.of === 'money' || unit.unknown);
+  // A bare $ goes with any dollar, and cents go with any currency that is known.
+  const dollars = new Set(priced.flatMap(({ label }) => /\b(us|au?|ca?|nz|r)(?=\$)/i.exec(label)?.[0][0].toLowerCase() ?? []));
+  const nameOf = ({ unit, label }: Column): string | undefined =>
+    dollars.size > 1
+      ? /\w*\$/.exec(label)?.[0]
+      : (unit.name ?? unit.unknown ?? (priced.some((other) => other.unit.unknown) ? 'cents' : undefined));
+  const [first, ...others] = priced.filter(nameOf).sort((a, b) => Number(b.field === 'linear') - Number(a.field === 'linear'));
+  const foreign = others.find((column) => nameOf(column) !== nameOf(first));
+  if (foreign) {
+    const per = foreign === price || foreign.field === 'constant' ? '' : ` and ${size ? powerUnit(size).name : 'the unit of the limits'}`;
+    const cure = converting(`FACTOR turns the numbers of ${foreign.label} into terms of ${quote(nameOf(first)!)}${per}`, foreign);
+    plants.refuse(`the columns ${first.label} and ${foreign.label} are in different currencies, or in different units of one`, {
+      ...cure,
+      choices: [...cure.choices, [foreign.field!, foreign, 'FACTOR']],
+    });
+  }
+  const part = priced.find((column) => wholeMoney(column) !== 1 && costs.includes(column));
+  const unpriced = costs.filter(
+    (column) => !priced.includes(column) && !column.rescaled && column.unit.of !== 'fuel' && plants.sample(column).some(Boolean),
+  );
+  const mixed = priced.some((column) => wholeMoney(column) !== wholeMoney(priced[0]));
+  if (part && !mixed && unpriced.length > 0)
     plants.refuse(
-      `the columns ${first.label} and ${foreign.label} are in different currencies`,
-      rescaling([foreign], () => 'RATE'),
+      `${part.label} is not in whole money, and ${unpriced[0].label} has no unit of money`,
+      converting('that is in whole money'),
+      rescaling(unpriced, byPower, 'they are in one unit'),
     );
-  const mixed = priced.some(({ unit }) => unit.size !== priced[0].unit.size);
-  return new Map(mixed ? priced.map((column) => [column, column.unit.size!]) : []);
+  const kept = mixed || priced.length === 0 ? 1 : wholeMoney(priced[0]);
+  const name = first && (first.unit.name ?? quote(nameOf(first)!));
+  return {
+    factors: new Map(columns.map((column) => [column, byPower(column) * (mixed ? wholeMoney(column) : 1)])),
+    money: kept === 1 ? name : kept === 0.01 ? 'cents' : `units of ${kept} ${name}`,
+  };
 }

@@ -1,13 +1,13 @@
 /** Puts a plant's cost together from its terms, its fuel and its other costs per unit of output. */
 import type { CostInput } from '../../input.js';
-import { scaled } from '../table-numbers.js';
+import { scaled, typical } from '../table-numbers.js';
 import type { Row } from '../table-rows.js';
-import type { PowerUnit } from '../unit.js';
-import { checkCaptions, checkCaptionUnits, checkPerUnit, moneyFactors, powerFactors } from './conversion.js';
+import { termDegree, type PowerUnit } from '../unit.js';
+import { checkCaptions, checkCaptionUnits, checkPerUnit, costFactors } from './conversion.js';
 import { TERMS } from './fields.js';
 import { findFuelUse, fuelPerOutput, isWholeCost } from './fuel.js';
 import { findHeatCurve, heatCurveCost } from './heat-curve.js';
-import { labels, typical, type Column, type Cure, type PlantTable } from './plant-table.js';
+import { labels, type Column, type Cure, type PlantTable } from './plant-table.js';
 import { findTerms } from './terms.js';
 
 export interface Scale {
@@ -20,7 +20,7 @@ export interface Scale {
 
 const POWERS = ['', ' x', ' x²', ' x³'];
 
-export function readCosts(plants: PlantTable, scale: Scale): CostInput[] {
+export function readCosts(plants: PlantTable, scale: Scale): { costs: CostInput[]; money?: string } {
   const { power, outputs } = scale;
   const terms = findTerms(plants, outputs);
   const given = terms.filter((column) => column !== undefined);
@@ -34,14 +34,14 @@ export function readCosts(plants: PlantTable, scale: Scale): CostInput[] {
   const isFuel = (column: Column): boolean =>
     fuel?.kind === 'curve' && given.includes(column) && (column.unit.of !== 'money' || fuel.price.chosen === true);
   checkCaptions(plants, given);
-  const factors = unitFactors(plants, [...given, ...added], fuel?.price, given.filter(isFuel), scale);
+  const { factors, money } = unitFactors(plants, [...given, ...added], fuel?.price, given.filter(isFuel), scale);
   const perKilowatt = [...given, ...added].find(({ unit }) => (unit.perPower ?? 1) !== 1);
   // A heat rate gives a cost per MWh.
   if (perKilowatt && !power && (fuel?.kind === 'rate' || steps.length > 0))
     plants.refuse(`${perKilowatt.label} is not per MWh, and the limits have no unit; put it in their headings`);
   const value = (row: Row, column: Column | undefined): number => scaled(plants.amount(row, column) ?? 0, column && factors.get(column));
   const text = (column: Column): string =>
-    `${plants.use(column)}${factors.get(column) === 1 ? '' : ` × ${Number(factors.get(column)!.toPrecision(6))}`}`;
+    `${plants.use(column, factors.get(column))}${factors.get(column) === 1 ? '' : ` × ${Number(factors.get(column)!.toPrecision(6))}`}`;
   const perOutput = (row: Row): number => added.reduce((sum, column) => sum + value(row, column), 0);
   const addedText = added.map((column) => `${text(column)} x`);
 
@@ -49,7 +49,7 @@ export function readCosts(plants: PlantTable, scale: Scale): CostInput[] {
     const heat = heatCurveCost(plants, steps, perOutput);
     plants.reading.push(`cost = ${[heat.text, ...addedText].join(' + ')}`);
     plants.notes.push('Units with no fuel cost, such as wind, solar and hydro, may run up to their max whatever the weather.');
-    return plants.rows.map(heat.of);
+    return { costs: plants.rows.map(heat.of), money };
   }
 
   const burn = fuel?.kind === 'rate' ? fuelPerOutput(plants, fuel.rate, fuel.price, power) : undefined;
@@ -62,7 +62,7 @@ export function readCosts(plants: PlantTable, scale: Scale): CostInput[] {
   ];
   plants.reading.push(`cost = ${pieces.join(' + ')}`);
 
-  return plants.rows.map((row): CostInput => {
+  const costs = plants.rows.map((row): CostInput => {
     if ([...factors.keys()].every(({ index }) => row.cells[index] === ''))
       plants.refuseRow(row, `has no cost; fill in ${labels([...factors.keys()])} (0 for a free unit), or remove the row`);
     const price = value(row, fuel?.price);
@@ -80,6 +80,7 @@ export function readCosts(plants: PlantTable, scale: Scale): CostInput[] {
     const [c, b, a, cubic] = coefficients;
     return cubic === 0 ? { type: 'quadratic', a, b, c } : { type: 'polynomial', coefficients: coefficients.reverse() };
   });
+  return { costs, money };
 }
 
 /** What brings each of the `costs`, and the fuel price, to the table's units. `burnt` are the costs that the price multiplies. */
@@ -89,17 +90,13 @@ function unitFactors(
   price: Column | undefined,
   burnt: Column[],
   { amounts, power }: Scale,
-): Map<Column, number> {
+): ReturnType<typeof costFactors> {
   checkCaptionUnits(plants, [...costs, ...amounts]);
   checkPerUnit(plants, amounts, costs);
-  const columns = price && !costs.includes(price) ? [...costs, price] : costs;
-  const byPower = powerFactors(plants, costs, power);
-  const byMoney = moneyFactors(plants, columns);
-  const byFuel = (column: Column): number =>
-    price && burnt.includes(column) && column.unit.of === 'fuel'
-      ? column.unit.size! / (price.unit.perFuel ?? fuelUnit(plants, burnt, price))
-      : 1;
-  return new Map(columns.map((column) => [column, (byPower.get(column) ?? 1) * (byMoney.get(column) ?? 1) * byFuel(column)]));
+  const { factors, money } = costFactors(plants, costs, price, power);
+  for (const column of burnt.filter(({ unit }) => unit.of === 'fuel'))
+    factors.set(column, (factors.get(column)! * column.unit.size!) / (price!.unit.perFuel ?? fuelUnit(plants, burnt, price!)));
+  return { factors, money };
 }
 
 /** A price with no unit is for the unit of fuel that the whole curve is in. */
@@ -133,7 +130,7 @@ const isNumeric = (plants: PlantTable, column: Column): boolean => !Number.isNaN
 /** Where the cost is a sum of parts, or has a vague name, another cost could as well be a part. */
 function refuseOtherCosts(plants: PlantTable): void {
   const isPart = ({ topic, unit, words }: Column): boolean =>
-    (topic === 'cost' && unit.perTime !== 'year') ||
+    (topic === 'cost' && (unit.perTime ?? 'hour') === 'hour' && (termDegree(unit) ?? 1) === 1) ||
     (topic === 'emissions' && unit.degree === 1 && (unit.of === 'money' || words.includes('cost')));
   const others = plants.columns.filter((column) => !column.field && isPart(column) && plants.sample(column).some((value) => value));
   if (others.length === 0) return;
@@ -148,10 +145,11 @@ function refuseNoCost(plants: PlantTable): never {
   const unknown = plants.columns.filter(
     (column) => (column.symbol ?? (!column.field && (column.topic ?? 'cost') === 'cost')) && isNumeric(plants, column),
   );
-  const likely = unknown.length === 1 ? unknown : unknown.filter(({ topic }) => topic === 'cost');
+  const perOutput = unknown.filter(({ unit }) => termDegree(unit) === 1);
+  const likely = perOutput.length > 0 ? perOutput : unknown.length === 1 ? unknown : unknown.filter(({ topic }) => topic === 'cost');
   return plants.refuse(
     `found no header with a cost column, such as "marginal cost", or a, b and c for a x² + b x + c${unknown.length > 0 ? `; nothing says what ${labels(unknown.slice(0, 12))} may be` : ''}`,
-    ...(likely.length === 1 ? [{ choices: [['linear', likely[0]]], when: 'that is the cost of a unit of output' } satisfies Cure] : []),
+    ...likely.slice(0, 3).map((column): Cure => ({ choices: [['linear', column]], when: 'that is the cost of a unit of output' })),
     {
       choices: [
         ['quadratic', 'COLUMN'],

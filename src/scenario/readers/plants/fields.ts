@@ -3,6 +3,9 @@
 /** By the power of the output that each multiplies. */
 export const TERMS = ['constant', 'linear', 'quadratic', 'cubic'] as const;
 
+export const AMOUNTS: readonly Field[] = ['min', 'max', 'demand', 'present', 'fixed-output'];
+export const RAMPS: readonly Field[] = ['ramp', 'ramp-up', 'ramp-down'];
+
 export const FIELDS = [
   'id',
   ...TERMS,
@@ -18,9 +21,13 @@ export const FIELDS = [
   'status',
   'outage',
   'present',
+  'fixed-output',
   'ramp',
   'ramp-up',
   'ramp-down',
+  'ramp-share',
+  'ramp-up-share',
+  'ramp-down-share',
   'count',
   'unused',
 ] as const;

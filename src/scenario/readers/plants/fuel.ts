@@ -1,7 +1,8 @@
 /** How a fuel price enters the cost: times a heat rate, over an efficiency, times a curve of fuel use, or not at all. */
+import { typical } from '../table-numbers.js';
 import type { Row } from '../table-rows.js';
 import { GJ_PER_MMBTU, GJ_PER_MWH, type PowerUnit } from '../unit.js';
-import { typical, type Column, type Cure, type PlantTable } from './plant-table.js';
+import { type Column, type Cure, type PlantTable } from './plant-table.js';
 
 export type FuelUse =
   /** The terms are fuel, and the price multiplies them all. */
@@ -85,22 +86,23 @@ function useOf(plants: PlantTable, curve: Column[], price: Column, rate: Column 
 /** What turns a heat rate's numbers into the price's unit of fuel for each MWh. */
 export function heatRateFactor(plants: PlantTable, rate: Column, price: Column): number {
   if (rate.rescaled) return 1;
-  const { of, size = 1, perPower = 1 } = rate.unit;
+  const { of, size = 1, perPower = 1, unknown } = rate.unit;
   // A price "per MWh" beside a heat rate is per MWh of fuel.
   const priceFuel = price.unit.perFuel ?? (price.unit.perPower && price.unit.perPower * GJ_PER_MWH);
-  if (of === 'fuel') {
+  const isKnown = !unknown && !price.unit.perOther;
+  if (isKnown && of === 'fuel') {
     const inBtu = Math.abs(Math.log10(size / GJ_PER_MMBTU) % 1) < 1e-9;
     const inJoules = Math.abs(Math.log10(size) % 1) < 1e-9;
     const fuel = priceFuel ?? (inBtu ? GJ_PER_MMBTU : inJoules ? 1 : undefined);
     if (fuel !== undefined) return Number((size / perPower / fuel).toPrecision(12));
-  } else if (of === undefined && (priceFuel === undefined || priceFuel === GJ_PER_MMBTU || priceFuel === 1)) {
+  } else if (isKnown && of === undefined && (priceFuel === undefined || priceFuel === GJ_PER_MMBTU || priceFuel === 1)) {
     // No plant turns more than all its fuel into power, or less than a tenth.
     const usual = typical(plants.sample(rate).filter((value) => value > 0));
     if (Number.isNaN(usual) || (usual > 3.4 && usual < 36)) return 1;
     if (usual > 3400 && usual < 36_000) return 1e-3;
   }
   return plants.refuse(`the units of ${rate.label} and ${price.label} do not show how they multiply`, {
-    choices: [['heat-rate', rate, 1]],
+    choices: [['heat-rate', rate, rate.multiplier ?? 1]],
     when: 'their product is the cost of a unit of output, or else with the factor that makes it so',
   });
 }
@@ -122,7 +124,8 @@ export function fuelPerOutput(
       text: ` × ${plants.use(rate)}${times(factor)}`,
     };
   }
-  const { perFuel, perPower } = price.unit;
+  const { perFuel, perPower, perOther } = price.unit;
+  if (perOther) plants.refuse(`${price.label} is not per unit of energy, so ${rate.label} cannot apply; give it per GJ or per MWh of fuel`);
   const factor = perFuel !== undefined ? (megawatts * GJ_PER_MWH) / perFuel : megawatts / (perPower ?? megawatts);
   const of = (row: Row): number => {
     const efficiency = plants.share(row, rate) ?? 0;

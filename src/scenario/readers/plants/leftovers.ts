@@ -1,10 +1,11 @@
 /** The columns that were not read: refuses those that could be a missing limit or term, and says what the others are. */
 import { nearest, quote } from '../../wording.js';
+import { typical } from '../table-numbers.js';
 import { hasUnit, termDegree } from '../unit.js';
+import { refuseBearing } from './bearing.js';
 import { TERMS, type Field } from './fields.js';
-import { labels, typical, type Column, type Cure, type PlantTable } from './plant-table.js';
+import { labels, type Column, type Cure, type PlantTable } from './plant-table.js';
 import type { Range } from './range.js';
-import { hintsAtService } from './service.js';
 import { TOPICS, type Topic } from './topics.js';
 
 /** Headings that a slip may be for, and parts of names that point to the field. */
@@ -32,20 +33,23 @@ const AMBIGUOUS: Partial<Record<Topic, Field[]>> = {
   availability: ['max'],
 };
 
-/** `demand` is the total, if it is known; `hasDemand` says that none need come from the table. */
-export function refuseDoubtful(plants: PlantTable, ranges: Range[], demand: number | undefined, hasDemand: boolean): void {
+/** `demand` is the total, if it is known; `rampsBind` says that ramps would be applied. */
+export function refuseDoubtful(plants: PlantTable, ranges: Range[], demand: number | undefined, rampsBind: boolean): void {
   const headings = plants.table.header.cells;
   if (headings.every((heading) => heading === '')) return;
   const isRead = (field: Field): boolean =>
     plants.columns.some((column) => column.used && [field, `${field}-share`].includes(column.field ?? ''));
   const hasOtherCost = (['fuel-price', 'variable'] as const).some(isRead) && !isRead('linear') && !isRead('quadratic');
   const missing = HINTS.filter(
-    ([field]) => !plants.isChosen(field) && !isRead(field) && !(field === 'demand' && hasDemand) && !(field === 'linear' && hasOtherCost),
+    ([field]) =>
+      !plants.isChosen(field) && !isRead(field) && !(field === 'demand' && plants.hasDemand) && !(field === 'linear' && hasOtherCost),
   );
 
-  // Largest first, so that of two unknown limits the upper is offered as the max.
+  // Those with a unit come first, and then the largest, so that of two unknown limits the upper is offered as the max.
   const sizes = new Map(unusedColumns(plants).map((column) => [column, typical(plants.sample(column)) || 0]));
-  for (const column of [...sizes.keys()].filter(({ chosen }) => !chosen).sort((a, b) => sizes.get(b)! - sizes.get(a)!)) {
+  const rank = ({ unit }: Column): number => (unit.of === 'share' ? 1 : hasUnit(unit) || unit.unknown ? 2 : 0);
+  const left = [...sizes.keys()].filter(({ chosen }) => !chosen).sort((a, b) => rank(b) - rank(a) || sizes.get(b)! - sizes.get(a)!);
+  for (const column of left) {
     if (headings[column.index] === '') {
       // An unnamed first column is a row number, as data frames write it.
       if (column.index > 0) plants.refuse(`column ${column.index + 1} has values but no heading; name it or remove it`);
@@ -76,20 +80,23 @@ export function refuseDoubtful(plants: PlantTable, ranges: Range[], demand: numb
       ) ??
       open.find(([field]) => values.length > 0 && suitsUnit(field, column) && suitsNumbers(field, column, plants, ranges, demand)) ??
       [];
-    if (meant)
+    const field = column.unit.of === 'share' && isRead('max') && meant === 'min' ? 'min-share' : meant;
+    if (field)
       plants.refuse(
-        `the column ${column.label} is unknown; did you mean "${meant}"?`,
-        { choices: [[meant, column]], when: 'so' },
+        `the column ${column.label} is unknown; did you mean "${field}"?`,
+        { choices: [[field, column]], when: 'so' },
         unused(column),
       );
   }
+  for (const column of left) if (headings[column.index] !== '' && !column.field) refuseBearing(plants, column, ranges, rampsBind);
 }
 
 function suitsUnit(field: Field, { unit }: Column): boolean {
   if (!hasUnit(unit)) return true;
   if (unit.perTime === 'year') return false;
-  if (field === 'min' || field === 'max' || field === 'demand') return (unit.of === 'power' || unit.of === 'share') && unit.degree === 0;
-  return unit.of === undefined || unit.of === 'money' || unit.of === 'fuel';
+  if (field === 'min' || field === 'max' || field === 'demand')
+    return unit.degree === 0 && (unit.of === 'power' || (unit.of === 'share' && (field === 'min' || unit.name === 'pu')));
+  return (unit.of === undefined || unit.of === 'money' || unit.of === 'fuel') && (TERMS[termDegree(unit) ?? -1] ?? field) === field;
 }
 
 /** Whether a column's numbers, and where it stands, are what the missing field's would be. */
@@ -146,22 +153,20 @@ function refuseBuyers(plants: PlantTable, column: Column, ranges: Range[]): void
 }
 
 /** A sentence for each kind of column that bears on the answer. Zeros and noes bear on nothing. */
-export function callOuts(plants: PlantTable): string[] {
+export function callOuts(plants: PlantTable, horizon: boolean): string[] {
   const matters = ({ index, topic }: Column): boolean => {
     const cells = new Set(plants.rows.map((row) => row.cells[index]));
     return topic === 'grid' ? cells.size > 1 : [...cells].some((cell) => !/^(|0[.,]?0*|false|no|nan)$/i.test(cell));
   };
-  for (const column of unusedColumns(plants))
-    if (
-      !column.chosen &&
-      (column.topic ?? 'label') === 'label' &&
-      hintsAtService(plants.rows.map(({ cells }) => cells[column.index])) &&
-      plants.table.header.cells[column.index] !== ''
-    )
-      column.topic = 'flag';
   const columns = unusedColumns(plants).filter(matters);
   return (Object.keys(TOPICS) as Topic[]).flatMap((topic) => {
     const own = columns.filter((column) => column.topic === topic);
-    return TOPICS[topic] && own.length > 0 ? [`${labels(own)} ${own.length > 1 ? 'were' : 'was'} not used: ${TOPICS[topic]}.`] : [];
+    // Advice is for those who have not decided.
+    const isDecided =
+      own.every(({ chosen }) => chosen) ||
+      (topic === 'availability' && plants.isChosen('max-share')) ||
+      (topic === 'cost' && plants.isChosen('variable'));
+    const text = topic === 'ramps' && horizon ? undefined : isDecided ? TOPICS[topic]?.replace(/; --.*/, '') : TOPICS[topic];
+    return text && own.length > 0 ? [`${labels(own)} ${own.length > 1 ? 'were' : 'was'} not used: ${text}.`] : [];
   });
 }

@@ -38,7 +38,7 @@ const NAMES: [Field, RegExp, loose?: true][] = [
   ['linear', named('linear|lin|firstorder|proportional', `${COEFFICIENT}|[abc]`)],
   ['linear', named('marginal|marg|mc|srmc|grenzkosten', `${MONEY}|${ENERGY_COST}|price`)],
   ['constant', named('constant|const|noload|nl(?=c)c?|intercept', `${COEFFICIENT}|[abc]`)],
-  ['constant', named(`(?:fixed|fix|fijo|fixo)(?:${MONEY})|(?:${MONEY})(?:fixed|fix|fijo|fixo)|c?fixed|cfix`)],
+  ['constant', named(`(?:fixed?|fix|fijo|fixo)(?:${MONEY})|(?:${MONEY})(?:fixed?|fix|fijo|fixo)|c?fixed|cfix`)],
   ['variable', named(`(?:variable|var|v|nonfuel)(?:${OM})|(?:${OM})(?:variable|var)|nonfuel(?:variable)?`, `${MONEY}|rate|in`)],
   ['variable', named(OM, MONEY), true],
   ['fuel-price', named('fuel'), true],
@@ -79,6 +79,7 @@ const NAMES: [Field, RegExp, loose?: true][] = [
   ['outage', named('outage|onoutage|maintenance|off', 'is|in'), true],
   ['present', named('pg?i?[0o]i?')],
   ['present', named('initial|init|ini|present|current|previous|prev', OUTPUT)],
+  ['fixed-output', named('pset|pg?fix(?:ed)?|fixed(?:output|generation|power|dispatch|production)', 'in')],
   ['ramp-up', named('ur|ri?u|rup|ramp(?:ing)?(?:rate|limit)?up|up(?:ward)?(?:ramp|rate)', RAMP)],
   ['ramp-down', named('dr|ri?d|rdown|rdn|ramp(?:ing)?(?:rate|limit)?(?:down|dn)|(?:down|dn)(?:ward)?(?:ramp|rate)', RAMP)],
   ['ramp', named('ramp(?:ing)?|rr', RAMP)],
@@ -121,10 +122,11 @@ export function meaningOf(heading: Heading): Meaning {
   if (topic && topic !== 'cost') return { topic };
   if (unit.perTime === 'year') return { topic: 'investment' };
   if (unit.of === 'money' && unit.perFuel !== undefined) return { field: 'fuel-price', loose: true };
-  if (unit.of === 'power' && unit.perTime !== undefined) return { topic: 'ramps' };
+  if (unit.of === 'power' && !unit.isEnergy && unit.perTime !== undefined) return { topic: 'ramps' };
+  if (unit.of === 'fuel' && degree === 1 && all.length > 0) return { topic: 'fuelUse' };
   if (degree !== undefined && (degree > 1 || all.length === 0) && TERMS[degree]) return { field: TERMS[degree], loose: degree < 2 };
   if (unit.of === 'power' && all.length === 0 && unit.perTime === undefined) return { field: 'max', loose: true };
-  return { topic: topic ?? (unit.of === 'money' ? 'cost' : undefined) };
+  return { topic: topic ?? (unit.of === 'money' || (unit.unknown && degree === 1) ? 'cost' : undefined) };
 }
 
 /** A unit can show that a name means something else here. */
@@ -146,6 +148,7 @@ function checkedByUnit(meaning: Meaning, { words, qualifiers, unit }: Heading): 
   // A legend such as "1 = off" turns a status round.
   if (field === 'status' && /^(1 (off|out|no)|0 (on|in|yes)|(off|out)\D* 1|(on|in)\D* 0)/.test(qualifiers.join(' ')))
     return { field: 'outage' };
+  if (field === 'status' && unit.name === '%') return { topic: 'availability' };
   if (field !== 'min' && field !== 'max') return meaning;
   if (unit.name?.endsWith('var')) return { topic: 'label' };
   if (unit.name === '%') return { field: `${field}-share` };

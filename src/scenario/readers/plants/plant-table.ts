@@ -1,15 +1,17 @@
 /** A table of plants while it is being read: its columns, what has been made of each, and how to refuse it. */
 import { InputError } from '../../../output/errors.js';
-import { failAtLine } from '../../place.js';
 import { quote } from '../../wording.js';
+import { nameOf } from '../column-names.js';
 import { parseHeading, type Heading } from '../heading.js';
-import type { TextOptions } from '../options.js';
-import { scaled, TableNumbers } from '../table-numbers.js';
+import type { ReadOptions } from '../options.js';
+import { headingOf, scaled, TableNumbers } from '../table-numbers.js';
 import type { Row } from '../table-rows.js';
 import type { Table } from '../table.js';
-import { flagText, locate, nameOf, type Choice } from './choices.js';
-import { REPEATABLE, type Field } from './fields.js';
+import { termDegree } from '../unit.js';
+import { locate, type Choice } from './choices.js';
+import { AMOUNTS, RAMPS, REPEATABLE, TERMS, type Field } from './fields.js';
 import { meaningOf, type Meaning } from './meaning.js';
+import { Question } from './questions.js';
 import type { Topic } from './topics.js';
 
 export interface Column extends Heading, Meaning {
@@ -21,6 +23,10 @@ export interface Column extends Heading, Meaning {
   /** `--columns` gives it a factor, in place of its unit and its multiplier. */
   rescaled?: boolean;
   used?: boolean;
+  /** The field that it gave until it was set aside. */
+  was?: Field;
+  /** The units in its cells do not agree with each other or with its heading. */
+  clash?: string;
 }
 
 /** One way to settle a doubt: the choices to add to `--columns`, and when they are the right ones. */
@@ -32,6 +38,15 @@ export interface Cure {
 const TEXT_FIELDS: (Field | undefined)[] = ['id', 'status', 'outage', 'unused'];
 
 export const labels = (columns: Column[]): string => columns.map(({ label }) => label).join(', ');
+
+export const NO_DEMAND = 'has no "demand" column; add one, or give the total with --demand TOTAL';
+
+/** Whether a column's unit shows that it cannot give this field. */
+export function contradicts(field: Field, { unit: { of, name, degree } }: Column): boolean {
+  if (AMOUNTS.includes(field)) return of === 'money' || of === 'other' || name === '%' || degree > 0;
+  if (RAMPS.includes(field) || field.endsWith('-share')) return of === 'money' || (of === 'power' && field.endsWith('-share'));
+  return [...TERMS, 'variable', 'fuel-price'].includes(field) && (of === 'power' || name === '%');
+}
 
 export class PlantTable {
   readonly columns: Column[];
@@ -45,11 +60,14 @@ export class PlantTable {
   constructor(
     readonly table: Table,
     private readonly choices: Choice[],
-    private readonly options: TextOptions,
+    private readonly options: ReadOptions,
   ) {
     this.rows = table.rows;
     this.columns = table.header.cells.map((text, index) => {
-      const heading = parseHeading(text);
+      const heading = headingOf(table, index);
+      // In "Lower limit (LSL)" the brackets hold another name.
+      const aside = meaningOf(parseHeading(heading.unit.unknown ?? ''));
+      if ((aside.field ?? aside.symbol) && !heading.unit.degree && !heading.unit.perTime) delete heading.unit.unknown;
       return { ...heading, ...meaningOf(heading), index, label: text === '' ? `column ${index + 1}` : quote(text) };
     });
     for (const choice of choices) this.choose(choice);
@@ -92,7 +110,10 @@ export class PlantTable {
     const all = this.all(field);
     const filled = all.length > 1 ? all.filter((column) => !this.isEmpty(column)) : all;
     const plain = filled.filter(({ loose }) => !loose);
-    const [best = all[0], ...equals] = plain.length > 0 ? plain : filled;
+    const claims = plain.length > 0 ? plain : filled;
+    // A min of 0 throughout says nothing.
+    const binding = claims.filter((column) => !field.startsWith('min') || this.sample(column).some(Boolean));
+    const [best = all[0], ...equals] = binding.length > 0 ? binding : claims;
     const rival = equals.find(
       ({ index, unit }) => unit.size !== best.unit.size || this.rows.some(({ cells }) => cells[index] !== cells[best.index]),
     );
@@ -106,23 +127,37 @@ export class PlantTable {
     return best;
   }
 
-  /** Marks a column as read, and gives its label. */
-  use(column: Column): string {
+  /** Marks a column as read, and gives its label. `by` converts its unit. */
+  use(column: Column, by = 1): string {
     column.used = true;
     if (TEXT_FIELDS.includes(column.field)) return column.label;
+    if (column.clash) this.refuse(`${column.label} ${column.clash}; write it in one unit, and put that in its heading`);
     if (column.twoWayMultiplier) {
       const { field = 'linear', multiplier = 1 } = column;
       this.refuse(
         `${column.label} does not say whether its numbers have been multiplied by ${multiplier} or are to be`,
-        { choices: [[field, column, 1 / multiplier]], when: 'they have been' },
-        { choices: [[field, column, multiplier]], when: 'they are to be' },
+        { choices: [[field, column, by / multiplier]], when: 'they have been' },
+        { choices: [[field, column, by * multiplier]], when: 'they are to be' },
+      );
+    }
+    const values = column.unit.name === '%' && column.unit.perTime !== 'minute' ? this.sample(column) : [];
+    if (
+      values.some(Boolean) &&
+      !values.some((value) => Math.abs(value) > 1) &&
+      !this.rows.some(({ cells }) => cells[column.index].endsWith('%'))
+    ) {
+      const field = RAMPS.includes(column.field!) ? (`${column.field}-share` as Field) : column.field!;
+      this.refuse(
+        `${column.label} is in per cent, but holds nothing above 1`,
+        { choices: [[field, column, 1]], when: 'they are shares, so that 0.1 is 10%' },
+        { choices: [[field, column, 0.01]], when: '0.1 is 0.1%' },
       );
     }
     return column.multiplier === undefined ? column.label : `${column.label} × ${column.multiplier}`;
   }
 
   setAside(column: Column, topic: Topic): void {
-    Object.assign(column, { field: undefined, symbol: undefined, topic });
+    Object.assign(column, { was: column.field ?? column.was, field: undefined, symbol: undefined, topic });
   }
 
   isEmpty({ index }: Column): boolean {
@@ -143,7 +178,7 @@ export class PlantTable {
   share(row: Row, column: Column | undefined): number | undefined {
     if (!column || row.cells[column.index] === '') return undefined;
     const inPercent = column.unit.name === '%' && !row.cells[column.index].endsWith('%');
-    return scaled(this.numbers.ratio(row, column.index), inPercent ? 0.01 : column.multiplier);
+    return scaled(this.numbers.ratio(row, column.index), inPercent ? 0.01 : row.cells[column.index].endsWith('%') ? 1 : column.multiplier);
   }
 
   /** A number for each row, as evidence of what a column is: NaN where the cell holds none. */
@@ -157,13 +192,25 @@ export class PlantTable {
     return this.refuseRow(this.table.header, detail, ...cures);
   }
 
-  /** Each flag in the message is whole: it repeats the choices already made. */
+  /** Each flag in the message is whole: it repeats the choices already made. None gives a column a field that its unit rules out. */
   refuseRow({ line }: Row, detail: string, ...cures: Cure[]): never {
     const headings = this.table.header.cells;
-    const flags = cures.map(({ choices, when }) => {
+    const without = (list: Cure[], isWrong: (field: Field, column: Column) => boolean): Cure[] =>
+      list.filter(
+        ({ choices }) =>
+          !choices.some(([field, column, factor]) => typeof column !== 'string' && factor === undefined && isWrong(field, column)),
+      );
+    const possible = without(cures, contradicts);
+    // Books are careless with the units of coefficients, so these count only while some other order is left.
+    const fitting = without(
+      possible,
+      (field, { unit }) =>
+        (TERMS as readonly Field[]).includes(field) && TERMS[termDegree(unit) ?? -1] !== undefined && TERMS[termDegree(unit)!] !== field,
+    );
+    const answers = (fitting.length > 0 ? fitting : possible).map(({ choices, when }) => {
       const added = choices.map(([field, column, factor]): Choice => {
         const name = typeof column === 'string' ? column : nameOf(column.index, headings);
-        return { field, name: factor === undefined ? name : `${name}*${factor}` };
+        return { field, name: factor === undefined ? name : `${name}*${typeof factor === 'number' ? scaled(1, factor) : factor}` };
       });
       const replaces = (old: Choice): boolean =>
         choices.some(
@@ -171,13 +218,14 @@ export class PlantTable {
             (field === old.field && !REPEATABLE.includes(field)) ||
             (typeof column !== 'string' && locate(old, headings)?.index === column.index),
         );
-      return `${flagText([...this.choices.filter((old) => !replaces(old)), ...added])}${when ? ` if ${when}` : ''}`;
+      return { added, whole: [...this.choices.filter((old) => !replaces(old)), ...added], when };
     });
-    return failAtLine(
-      this.table.source,
-      line,
-      flags.length > 0 ? `${detail}${detail.endsWith('?') ? ' Add' : '; add'} ${flags.join(' or ')}` : detail,
-    );
+    const at = (row: number): string => `${this.table.source}, line ${row}: `;
+    throw new Question(at(line) + detail, answers, this.hasDemand ? undefined : at(this.table.header.line) + NO_DEMAND);
+  }
+
+  get hasDemand(): boolean {
+    return (this.options.demand ?? this.options.profile ?? this.all('demand')[0]) !== undefined;
   }
 
   private choose(choice: Choice): void {
@@ -185,14 +233,16 @@ export class PlantTable {
     if (!found) return;
     const column = this.columns[found.index];
     if (column.chosen) throw new InputError(`--columns: ${column.label} is given as both ${column.field} and ${choice.field}; keep one`);
+    const { unit } = column;
     Object.assign(column, { field: choice.field, chosen: true, loose: false });
     if (found.factor !== undefined)
-      Object.assign(column, { rescaled: true, multiplier: found.factor, twoWayMultiplier: false, unit: { degree: 0 } });
+      Object.assign(column, { rescaled: true, multiplier: found.factor, twoWayMultiplier: false, unit: { degree: 0 }, clash: undefined });
+    else if (unit.name === '%' && /^m(in|ax)$/.test(choice.field)) column.field = `${choice.field}-share` as Field;
+    // A ramp that is a share is one in that unit, over the time that its heading gives.
+    if (/^ramp.*-share$/.test(choice.field))
+      Object.assign(column, {
+        field: choice.field.replace('-share', ''),
+        unit: { ...column.unit, of: 'share', perTime: unit.perTime, name: column.unit.name === '%' ? '%' : 'share' },
+      });
   }
-}
-
-/** Of the finite values; NaN if there are none. */
-export function typical(values: number[]): number {
-  const sorted = Float64Array.from(values.filter(Number.isFinite)).sort();
-  return sorted[sorted.length >> 1] ?? NaN;
 }

@@ -3,11 +3,10 @@ import type { Ramp } from '../../../math/horizon/ramp.js';
 import type { Ramps } from '../horizon.js';
 import { scaled } from '../table-numbers.js';
 import type { Row } from '../table-rows.js';
-import type { PowerUnit } from '../unit.js';
+import { MINUTES_IN, type PowerUnit } from '../unit.js';
+import type { Field } from './fields.js';
 import { labels, type Column, type Cure, type PlantTable } from './plant-table.js';
 import type { Range } from './range.js';
-
-const MINUTES = { minute: 1, hour: 60, year: 525_600 };
 
 function rampColumns(plants: PlantTable): { up?: Column; down?: Column; ramps: Column[] } {
   const both = plants.find('ramp');
@@ -39,7 +38,7 @@ export function horizonRamps(plants: PlantTable, ranges: Range[], power: PowerUn
     if (present) plants.setAside(present, 'setPoint');
     return () => [];
   }
-  for (const column of ramps) if (column.unit.perTime !== 'minute' || column.unit.perOther) checkUnit(plants, column, ranges);
+  for (const column of ramps) if (column.unit.perTime !== 'minute' || column.unit.perOther) checkUnit(plants, column, ranges, power);
   const reach = reachOf(plants, power);
   const rate = (column: Column | undefined): string =>
     column ? `${plants.use(column)}${isShare(column, power) ? ' × max' : ''} per ${column.unit.perTime ?? 'period'}` : 'any';
@@ -58,7 +57,7 @@ export function horizonRamps(plants: PlantTable, ranges: Range[], power: PowerUn
         ['down', down],
       ] as const) {
         const perTime = column?.unit.perTime;
-        const step = units * reach(row, column) * (perTime === undefined ? 1 : minutes / MINUTES[perTime]);
+        const step = units * reach(row, column) * (perTime === undefined ? 1 : minutes / MINUTES_IN[perTime]);
         if (step < Infinity) ramp[key] = step;
       }
       const from = plants.amount(row, present);
@@ -75,7 +74,7 @@ export function narrowByRamps(plants: PlantTable, ranges: Range[], power: PowerU
     if (present) plants.setAside(present, ramps.length > 0 ? 'ramps' : 'setPoint');
     return ranges;
   }
-  for (const column of ramps) checkUnit(plants, column, ranges);
+  for (const column of ramps) checkUnit(plants, column, ranges, power);
 
   const reach = reachOf(plants, power);
   const bound = (sign: string, column: Column | undefined): string =>
@@ -97,26 +96,35 @@ export function narrowByRamps(plants: PlantTable, ranges: Range[], power: PowerU
 
 /** PyPSA's ramp_limit_up and ramp_limit_down have no unit in their names. */
 const isShare = ({ unit, words, rescaled }: Column, power: PowerUnit | undefined): boolean =>
-  !rescaled &&
-  ((unit.of === 'share' && unit.name !== power?.name) || (unit.of === undefined && /^ramp limit (up|down)$/.test(words.join(' '))));
+  (unit.of === 'share' && unit.name !== power?.name) ||
+  (!rescaled && unit.of === undefined && /^ramp limit (up|down)$/.test(words.join(' ')));
 
-function checkUnit(plants: PlantTable, column: Column, ranges: Range[]): void {
-  const leaveOut: Cure = { choices: [['present', 'none']], when: 'ramps are to be left out' };
-  if (column.unit.perTime === 'minute' || column.unit.perOther) {
-    const minutes = column.unit.of === 'power' && column.unit.perTime === 'minute';
-    plants.refuse(
-      `${column.label} is not per hour, and the length of the period is not stated`,
-      ...(minutes ? [{ choices: [[column.field!, column, 60]], when: 'it lasts 60 minutes' } satisfies Cure] : []),
-      leaveOut,
-    );
+function checkUnit(plants: PlantTable, column: Column, ranges: Range[], power: PowerUnit | undefined): void {
+  const { unit, multiplier = 1, label } = column;
+  const leaveOut: Cure = { choices: [['unused', column]], when: 'it is to be left out' };
+  const as = (field: string, factor: number | string | undefined, when: string): Cure => ({
+    choices: [[field as Field, column, factor]],
+    when,
+  });
+  if ((unit.perTime ?? 'hour') !== 'hour' || unit.perOther) {
+    const hourly =
+      unit.of === 'power' &&
+      unit.perTime &&
+      !unit.perOther &&
+      (60 * multiplier * unit.size!) / (power?.size ?? unit.size!) / MINUTES_IN[unit.perTime];
+    const cure = hourly
+      ? as(column.field!, hourly, 'it lasts 60 minutes')
+      : as(column.field!, 'FACTOR', 'FACTOR turns it into the change of output in one period');
+    plants.refuse(`${label} is not per hour, and the length of the period is not stated`, ...(unit.of === 'share' ? [] : [cure]), leaveOut);
   }
-  if (column.chosen || column.unit.of !== undefined) return;
+  if (column.chosen || unit.of !== undefined) return;
   const steps = plants.sample(column).filter(Number.isFinite).map(Math.abs);
   const fractions = steps.every((step) => step <= 1);
   if (isShare(column, undefined) ? !fractions : fractions && steps.some((step) => step > 0) && ranges.some(({ max }) => max > 20))
     plants.refuse(
-      `${column.label} could be an amount or a share of the capacity; put MW or pu in its heading`,
-      { choices: [[column.field!, column, 1]], when: 'it is an amount' },
+      `${label} could be an amount or a share of the capacity; put MW or pu in its heading`,
+      ...(fractions ? [as(`${column.field}-share`, undefined, 'it is a share')] : []),
+      as(column.field!, multiplier, 'it is an amount in each period'),
       leaveOut,
     );
 }

@@ -25,7 +25,11 @@ export function markShares(plants: PlantTable): void {
 }
 
 export function readRanges(plants: PlantTable, nameOf: (row: Row) => string): Range[] {
+  const floors = [plants.find('min'), plants.find('min-share')].filter((column) => column !== undefined);
+  const idle = floors.length > 1 ? floors.findLast((column) => !plants.sample(column).some(Boolean)) : undefined;
+  if (idle) plants.setAside(idle, 'rival');
   const [min, max, minShare, maxShare] = (['min', 'max', 'min-share', 'max-share'] as const).map((field) => plants.find(field));
+  const fixed = findFixed(plants);
   const running = [max, ...(max ? [] : plants.columns)].find(
     (column) => column && !column.chosen && /cumul/.test([...column.words, ...column.qualifiers].join()),
   );
@@ -51,14 +55,18 @@ export function readRanges(plants: PlantTable, nameOf: (row: Row) => string): Ra
         const inPercent: Cure = { choices: [[column!.field!, column!, 0.01]], when: 'it is in per cent' };
         plants.refuseRow(row, `${column!.label} is ${fraction}, which is no share of a capacity`, ...(column!.rescaled ? [] : [inPercent]));
       }
-      return fraction === 0 ? 0 : scaled(capacity ?? Infinity, fraction);
+      return fraction === 0 ? 0 : scaled(fraction, capacity ?? Infinity);
     };
     if (max && capacity === undefined) unlimited.push(row);
     // What has a capacity does not run backwards. With both its cells empty, a row has no limits at all.
     const produces = max !== undefined && (capacity === undefined ? !min : capacity >= 0);
     const least = plants.limit(row, min) ?? part(minShare);
     if (least === undefined && produces && min) floored.push(row);
-    return { min: least ?? (produces ? 0 : -Infinity), max: part(maxShare) ?? capacity ?? Infinity };
+    const range = { min: least ?? (produces ? 0 : -Infinity), max: part(maxShare) ?? capacity ?? Infinity };
+    const output = fixed && !/^nan$/i.test(row.cells[fixed.index]) ? plants.amount(row, fixed) : undefined;
+    if (output !== undefined && (output < range.min || output > range.max))
+      plants.refuseRow(row, `${fixed!.label} is ${output}, outside the limits ${range.min} to ${range.max}; change one of them`);
+    return output === undefined ? range : { min: output, max: output };
   });
 
   const maxText = max && plants.use(max);
@@ -71,10 +79,27 @@ export function readRanges(plants: PlantTable, nameOf: (row: Row) => string): Ra
           ? 'min = 0'
           : 'no min, so allocations may be negative',
     max ? `max = ${maxShare ? `${plants.use(maxShare)} × ` : ''}${maxText}` : 'no max',
+    ...(fixed ? [`fixed output = ${plants.use(fixed)}, where given`] : []),
   );
   if (floored.length > 0) plants.notes.push(`An empty min is 0 for ${listed(floored.map(nameOf))}; write -inf for no limit.`);
   if (unlimited.length > 0) plants.notes.push(`An empty max is no limit for ${listed(unlimited.map(nameOf))}.`);
   return ranges;
+}
+
+/** Some tools write 0 for a plant that is free, or a starting point for every plant. */
+function findFixed(plants: PlantTable): Column | undefined {
+  const column = plants.find('fixed-output');
+  if (!column || column.chosen) return column;
+  const values = plants.sample(column);
+  if (values.some(Number.isNaN) && values.some(Number.isFinite) && (!values.includes(0) || column.words.join('') === 'pset')) return column;
+  if (values.some(Boolean))
+    plants.refuse(
+      `${column.label} would fix every plant that has a number there, even 0; empty the cells of those that are free`,
+      { choices: [['unused', column]], when: 'none is fixed' },
+      { choices: [['fixed-output', column]], when: 'that is meant' },
+    );
+  plants.setAside(column, 'setPoint');
+  return undefined;
 }
 
 /** Minima that are all fractions, beside capacities in the hundreds, are likelier shares than MW. */

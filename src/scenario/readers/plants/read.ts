@@ -20,7 +20,9 @@ import { splitCurves } from './equations.js';
 import { checkIds, findIds } from './ids.js';
 import { callOuts, refuseDoubtful, unusedColumns } from './leftovers.js';
 import { isCost, meaningOf, type Meaning } from './meaning.js';
-import { labels, PlantTable } from './plant-table.js';
+import { checkMeasures, unitNotes } from './measures.js';
+import { askingAll } from './questions.js';
+import { labels, NO_DEMAND, PlantTable } from './plant-table.js';
 import { horizonRamps, narrowByRamps } from './ramps.js';
 import { markShares, readRanges, type Range } from './range.js';
 import { takeOutOfService } from './service.js';
@@ -31,11 +33,19 @@ const USUAL_OUTPUT = 100;
 /** PyPSA keeps what changes with time in files beside generators.csv. */
 const SERIES = ['p_max_pu', 'p_min_pu', 'marginal_cost', 'p_set'];
 
-export function readPlants(
-  text: TableText,
-  options: ReadOptions,
-): { data: ScenarioInput; lineOf: (path: Path) => number | undefined; power: PowerUnit | undefined; ramps?: Ramps } {
-  const choices = parseChoices(options.columns);
+interface Plants {
+  data: ScenarioInput;
+  lineOf: (path: Path) => number | undefined;
+  power: PowerUnit | undefined;
+  ramps?: Ramps;
+}
+
+export const readPlants = (text: TableText, options: ReadOptions): Plants =>
+  askingAll(parseChoices(options.columns), (choices, isTrial) =>
+    readAs(choices, text, isTrial ? { ...options, warn: undefined } : options),
+  );
+
+function readAs(choices: Choice[], text: TableText, options: ReadOptions): Plants {
   const table = parsePlantTable(text, choices);
   const isLeftOut = (column: number): boolean =>
     choices.some((choice) => choice.field === 'unused' && locate(choice, table.header.cells)?.index === column);
@@ -56,8 +66,10 @@ export function readPlants(
   const amounts = [plants.find('max'), plants.find('min'), options.demand === undefined ? demand : undefined].filter(
     (column) => column !== undefined,
   );
-  const present = plants.find('present');
-  const power = powerUnitOf(plants, present ? [...amounts, present] : amounts);
+  const power = powerUnitOf(plants, [...amounts, ...plants.all('present'), ...plants.all('fixed-output')]);
+  const shared = text.merged?.find(({ column }) => column === demand?.index && options.demand === undefined && !table.turned);
+  if (shared)
+    plants.refuse(`the merged cells ${shared.range} may hold the demand of each plant or of all; unmerge them, or give --demand TOTAL`);
   const own = plants.rows.map((row) => plants.amount(row, demand) ?? 0);
   const stranded = out.reduce((sum, row) => sum + (plants.amount(row, demand) ?? 0), 0);
   const total = options.demand ?? (demand && own.reduce((sum, value) => sum + value, stranded));
@@ -66,7 +78,7 @@ export function readPlants(
   refuseStrays(plants, limits, (row) => names.get(row)!);
   const limitsReading = plants.reading.splice(0);
   const outputs = limits.map(({ max }) => (max > 0 && max < Infinity ? max : Math.abs(total ?? 0) / limits.length || USUAL_OUTPUT));
-  const costs = readCosts(plants, { amounts, power, outputs });
+  const { costs, money } = readCosts(plants, { amounts, power, outputs });
   plants.reading.push(...limitsReading);
   const ramps = options.horizon ? horizonRamps(plants, limits, power) : undefined;
   const ranges = ramps ? limits : narrowByRamps(plants, limits, power, options.profile === undefined);
@@ -75,9 +87,10 @@ export function readPlants(
   else if (demand) plants.reading.push(`demand = ${options.demand}, in place of ${plants.use(demand)}`);
   plants.reading.push(...service, ...(ids ? [`id = ${plants.use(ids)}`] : []));
 
-  const hasDemand = total !== undefined || options.profile !== undefined;
-  refuseDoubtful(plants, ranges, total, hasDemand);
-  if (!hasDemand) failAtLine(text.source, table.header.line, 'has no "demand" column; add one, or give the total with --demand TOTAL');
+  const output = checkMeasures(plants, power);
+  const hasPresent = plants.columns.some(({ was }) => was === 'present') || plants.find('present')?.used === true;
+  refuseDoubtful(plants, ranges, total, options.horizon === true || (hasPresent && options.profile === undefined));
+  if (!plants.hasDemand) plants.refuse(NO_DEMAND);
 
   // The demand beside a plant that is out of service still has to be met.
   const demands = options.demand !== undefined || stranded !== 0 ? shareDemand(total!, ranges) : own;
@@ -99,16 +112,20 @@ export function readPlants(
   const what = `${text.sheet === undefined ? 'the table' : `the sheet ${quote(text.sheet)}`}${table.turned ? ', which is on its side,' : ''}`;
   const notes = [
     `Read ${what} as: ${plants.reading.join('; ')}.${unused.length > 0 ? ` Not used: ${labels(unused)}.` : ''}`,
+    ...unitNotes(output, money, nameOf(plants.rows[0]), agents[0]),
+    ...(text.merged?.length
+      ? [`The merged cells ${listed(text.merged.map(({ range }) => range))} give their value to each row and column.`]
+      : []),
     ...(out.length > 0 ? [`Out of service, and left out: ${listed(out.map(nameOf))}.`] : []),
     ...plants.notes,
-    ...callOuts(plants),
+    ...callOuts(plants, options.horizon === true),
     ...seriesNote(text.source),
   ];
   const { rows } = plants;
   return {
     data: { version: 1, notes, agents },
     lineOf: ([key, index]) => (key === 'agents' && !table.turned ? rows[index as number]?.line : undefined),
-    power,
+    power: output,
     ramps,
   };
 }

@@ -3,8 +3,8 @@ import { quote } from '../../wording.js';
 import type { Row } from '../table-rows.js';
 import type { Column, PlantTable } from './plant-table.js';
 
-const YES = /^(1([.,]0+)?|true|t|yes|y|wahr|ja|vrai|oui|si|sí|verdadero)$/;
-const NO = /^(0([.,]0+)?|false|f|no|n|falsch|nein|faux|non|falso)$/;
+const YES = /^(1([.,]0+)?|true|t|yes|y|wahr|ja|vrai|oui|si|sí|verdadero|sim|sì|tak|да|是)$/;
+const NO = /^(0([.,]0+)?|false|f|no|n|falsch|nein|faux|non|falso|não|nee|nie|нет|否)$/;
 const RUNNING = /^(on|online|in|inservice|active|available|enabled|operating|operational|op|running|committed|existing)$/;
 const STOPPED =
   /^(off|offline|out|outofservice|os|outage|onoutage|inactive|unavailable|disabled|retired|mothballed|decommissioned|maintenance|shutdown)$/;
@@ -19,12 +19,25 @@ function isInService(cell: string, { field }: Column): boolean | undefined {
   return word === '' && field === 'outage' ? true : undefined;
 }
 
-/** Whether a column that was not read could say which units are in service. */
-export function hintsAtService(cells: string[]): boolean {
-  const words = cells.map(wordIn);
+/** Whether a column that was not read could say which units are in service, by its cells or by its `name` in another language. */
+export function hintsAtService(name: string, cells: string[]): boolean {
+  const words = [...new Set(cells.map(wordIn))];
+  if (words.some((word) => STOPPED.test(word))) return true;
+  if (
+    words.length < 2 ||
+    /renew|\b(chp|vre|res)\b|therm|fossil|hydro|slack|control|flex|typ|fuel|tech|carrier|categ|class|group/.test(name)
+  )
+    return false;
   const isSwitch =
-    words.every((word) => YES.test(word) || NO.test(word)) && words.some((word) => NO.test(word)) && words.some((word) => YES.test(word));
-  return isSwitch || words.some((word) => STOPPED.test(word));
+    words.every((word) => YES.test(word) || NO.test(word) || word === '' || word === 'x') &&
+    words.some((word) => !NO.test(word) && word !== '');
+  const isDenial = (word: string): boolean =>
+    words.length < 6 &&
+    words.some((other) => other.length > 3 && word !== other && word.replace(/^(in|un|no[nt]?|n[aã]o|nicht|des?|не)/, '') === other);
+  const isNamed =
+    /stat(us|ut|o\b)|estado|\betat|situa|zustand|betrieb\b|servi[cz]|стат|состоян|状态|状態/.test(name) &&
+    !cells.some((cell) => /\d\d/.test(cell));
+  return isSwitch || isNamed || words.some(isDenial);
 }
 
 /** Takes the rows that are out of service from the table, and gives them. */

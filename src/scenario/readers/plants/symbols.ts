@@ -1,8 +1,9 @@
 /** Which of the lettered columns belong to the cost. Tables put those of emissions and of valve points beside them. */
+import { typical } from '../table-numbers.js';
 import { termDegree } from '../unit.js';
 import { TERMS } from './fields.js';
 import type { Formulas } from './formula.js';
-import { labels, typical, type Column, type PlantTable } from './plant-table.js';
+import { labels, type Column, type PlantTable } from './plant-table.js';
 
 const FIRST_THREE = /^([abc]|alpha|beta|gamma|\D+\d)$/;
 const VALVE_PAIRS = [

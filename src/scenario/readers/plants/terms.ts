@@ -3,10 +3,11 @@
  * letters only suggest it; and the sizes of the numbers must bear it out.
  */
 import { quote } from '../../wording.js';
+import { typical } from '../table-numbers.js';
 import { termDegree } from '../unit.js';
 import { TERMS } from './fields.js';
 import { readFormulas, type Formulas } from './formula.js';
-import { labels, typical, type Column, type Cure, type PlantTable } from './plant-table.js';
+import { labels, type Column, type Cure, type PlantTable } from './plant-table.js';
 import { arrangements, oddness, type Reading } from './sizes.js';
 import { costSymbols } from './symbols.js';
 
@@ -216,7 +217,7 @@ class Weighing {
         : 0;
     const [c, b, a] = [0, 1, 2].map((degree) => size(terms[degree]));
     // With no square, a constant that is worth writing is well above the cost of one unit of output.
-    const missing = (b === 0 ? 2 : 0) + (a === 0 ? (c > 3 * b ? 1 : 3) : this.shareWithoutSquare(terms));
+    const missing = (b === 0 ? 2 : 0) + (a === 0 ? (c > 3 * b || c === 0 ? 1 : 3) : this.shareWithoutSquare(terms));
     const displaced = present(terms).length > 2 && [terms[0], terms[2]].some((column) => /^(b|beta)$/.test(column?.symbol ?? ''));
     return this.oddness(terms) + MISSING_TERM * missing + (displaced ? MIDDLE_LETTER : 0);
   }

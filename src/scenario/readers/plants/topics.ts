@@ -7,7 +7,7 @@ export const TOPICS = {
   emissions: 'emissions are neither priced nor capped',
   valve: 'they look like valve-point terms, which are not convex and were left out',
   zones: 'prohibited zones are not convex and were left out',
-  ramps: 'ramp limits bind only from a present output, in a single period, or over a --profile with --horizon',
+  ramps: 'ramp limits bind only from a present output, in a single period, or between the periods of --horizon',
   setPoint: 'a set point or a present output does not bind the dispatch',
   availability: 'each unit may run up to its max; --columns max-share=COLUMN scales that',
   storage: 'storage and limits on energy are not modelled, so such a unit runs like any other',
@@ -18,7 +18,6 @@ export const TOPICS = {
   cost: 'this cost or price is not in the cost; --columns variable=COLUMN adds one that is per unit of output',
   included: 'the cost is taken to include them already',
   fuelUse: 'fuel use changes the cost only together with a fuel price',
-  flag: 'if that says which units are in service, add --columns status=COLUMN or outage=COLUMN',
   rival: 'another column gives the same thing',
   /** Known to have no bearing, so only named. */
   label: undefined,
@@ -34,7 +33,7 @@ const PATTERNS: [Topic, RegExp][] = [
   ['zones', /prohib|\bpoz|forbidden/],
   ['commitment', /start|shut|commit|\b(up|down|dn|on|off) ?time|\bmin(imum)? ?(up|down|dn|on|off|run time)\b|\b(hot|cold|warm)|stand ?by/],
   ['commitment', /^(m(in)? ?[ud]t|[ud]t|t ?(on|off|up|down)|su|sd|suc|sdc|[hc]sc|u ?(0|ini\w*))$|\bini\w* ?(stat|hour|on)/],
-  ['ramps', /ramp/],
+  ['ramps', /ramp|gradient|爬坡/],
   ['reserve', /reserv(?!oir)|regul|\b(up|down|dn) ?(reg|cap|cost|price)|\breg\b|spin/],
   [
     'investment',
@@ -48,6 +47,7 @@ const PATTERNS: [Topic, RegExp][] = [
   ['grid', /bus\b|\bnode|\bzone|\barea\b|\bregion/],
   ['label', /year|date|\bage\b|life|cumul|\bmtt[fr]|weight|\brank|\border\b|\bid\b|\bcode\b|^index$|^unnamed/],
   ['cost', /cost|price|tariff|\btax|subsid|revenue|profit|\bfee\b|\bbid|offer|kost|\bopex/],
+  ['fuelUse', /consum[op]|consomm|verbrauch|heat ?rate|\bb?sfc|fuel (use|rate)|effici?en|eficien|rend[ei]m|расход|кпд|[煤热]耗|效率/],
 ];
 
 export function topicOf(words: string[]): Topic | undefined {

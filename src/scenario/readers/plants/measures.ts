@@ -1,0 +1,92 @@
+/** Checks that the columns that were read measure one thing, and says in which units. */
+import { significant } from '../../../output/format.js';
+import type { AgentInput } from '../../input.js';
+import { quote } from '../../wording.js';
+import { isUnit, parseHeading } from '../heading.js';
+import { powerUnit, sizeBelow, type PowerUnit } from '../unit.js';
+import { AMOUNTS, RAMPS, TERMS } from './fields.js';
+import { contradicts, type Column, type PlantTable } from './plant-table.js';
+
+/** What a column says that the output is measured in. "P(t)" is a function of time, so t alone says nothing beside power. */
+function measureOf({ field, unit }: Column, power: PowerUnit | undefined): PowerUnit | undefined {
+  if ([...AMOUNTS, ...RAMPS].includes(field!)) {
+    if (unit.of === 'power') return power ?? unit;
+    const name = unit.unknown ?? (unit.of === 'mass' || unit.of === 'fuel' ? (unit.name ?? unit.of) : undefined);
+    return name === undefined || (name === 't' && !unit.perTime && power) ? undefined : { name };
+  }
+  if (field === 'heat-rate' || field === 'efficiency') return power ?? { ...powerUnit(1), implied: true };
+  if (field === 'constant' || ![...TERMS, 'variable'].includes(field!)) return undefined;
+  if (unit.perPower !== undefined) return power ?? { ...powerUnit(sizeBelow(unit)), implied: true };
+  const name = unit.perFuel === undefined ? unit.perOther : 'fuel';
+  return name === undefined || name === 'unit' ? undefined : { name, implied: true };
+}
+
+/** Gives the unit of the output, if any column shows it. A unit that is not known will do where no column has another. */
+export function checkMeasures(plants: PlantTable, power: PowerUnit | undefined): PowerUnit | undefined {
+  const read = plants.columns.filter(({ used, field, rescaled }) => used && field && !rescaled);
+  const odd = read.find((column) => contradicts(column.field!, column));
+  if (odd)
+    plants.refuse(`the unit of ${odd.label} is not that of a ${odd.field}`, { choices: [['unused', odd]], when: 'it is something else' });
+  const stated = read.flatMap((column) => [measureOf(column, power)].flatMap((measure) => (measure ? [{ column, ...measure }] : [])));
+  const base =
+    stated.find(({ size, implied }) => size && !implied) ??
+    stated.find(({ size }) => size) ??
+    stated.find(({ implied }) => !implied) ??
+    stated[0];
+  // A cost per "litre" goes with limits in "l".
+  const agrees = ({ name, implied }: PowerUnit): boolean =>
+    name === base.name || (!!implied && !base.size && (name!.startsWith(base.name!) || base.name!.startsWith(name!)));
+  const other = stated.find((measure) => !agrees(measure))?.column;
+  const timed = read.filter(
+    ({ field, unit }) => [...AMOUNTS, ...TERMS, 'variable'].includes(field!) && (unit.perTime ?? (unit.of === 'power' && !unit.isEnergy)),
+  );
+  const timeOf = ({ unit }: Column): string => unit.perTime ?? 'hour';
+  const hourly = timed.find((column) => timeOf(column) === 'hour') ?? timed[0];
+  const untimely = timed.find((column) => timeOf(column) !== timeOf(hourly));
+  const stray = other ?? untimely;
+  if (stray) {
+    const isCost = ![...AMOUNTS, ...RAMPS].includes(stray.field!);
+    const target =
+      stray.field === 'constant'
+        ? `a cost per ${timeOf(hourly)}`
+        : `${isCost ? 'a cost in terms of ' : ''}${base?.name ?? 'the unit of the rest'}`;
+    plants.refuse(`the unit of ${stray.label} is not known to match that of ${(other ? base.column : hourly).label}`, {
+      choices: [[stray.field!, stray, 'FACTOR']],
+      when: `FACTOR turns its numbers into ${target}${RAMPS.includes(stray.field!) ? ' in one period' : ''}`,
+    });
+  }
+  for (const column of plants.columns.filter(({ used, chosen, index }) => !used && !chosen && isUnit(plants.rows[0].cells[index]))) {
+    const units = [...new Set(plants.rows.map(({ cells }) => cells[column.index]))].map((cell) => parseHeading(`(${cell})`).unit);
+    const differs = units[0].of === 'power' && base && units[0].name !== base.name && !power;
+    if (differs || (units.length > 1 && units.every(({ of }) => of === 'power' || of === 'money')))
+      plants.refuse(
+        `${column.label} gives units row by row, which are not applied; bring each column to one unit, and put it in its heading`,
+        {
+          choices: [['unused', column]],
+          when: 'that is done',
+        },
+      );
+  }
+  return power ?? base;
+}
+
+/** The units, and one plant as it was read, so that a wrong factor shows at a glance. */
+export function unitNotes(
+  output: PowerUnit | undefined,
+  money: string | undefined,
+  name: string,
+  { cost, min, max }: AgentInput,
+): string[] {
+  const unit =
+    output?.name === undefined ? 'no stated unit' : output.size ? `${output.name}${output.isEnergy ? 'h' : ''}` : quote(output.name);
+  const terms =
+    cost?.type === 'quadratic'
+      ? [`${significant(Number(cost.a), 6)} x²`, `${significant(Number(cost.b), 6)} x`, significant(Number(cost.c), 6)]
+      : [];
+  const costs = terms.length > 0 ? `costs ${terms.filter((term) => !/^0( |$)/.test(term)).join(' + ') || 0} and ` : '';
+  const [from, to] = [min ?? -Infinity, max ?? Infinity].map((limit) => (Number.isFinite(limit) ? significant(Number(limit), 6) : limit));
+  return [
+    `Units: x, its limits and the demand are in ${unit}${output?.implied ? ', going by the costs' : ''}; money is in ${money ?? 'no stated unit'}.`,
+    `As read, ${name} ${costs}runs from ${from} to ${to}.`,
+  ];
+}

@@ -1,0 +1,96 @@
+/** Brings a column of a profile to the plants' unit of power. */
+import { failAtLine } from '../place.js';
+import { quote } from '../wording.js';
+import { nameOf, shellWord } from './column-names.js';
+import { isUnit, parseHeading } from './heading.js';
+import { headingOf, scaled, type TableNumbers } from './table-numbers.js';
+import { headingKey, type Table } from './table.js';
+import type { PeriodLength } from './times/periods.js';
+import { isAmount, MINUTES_IN, type PowerUnit } from './unit.js';
+
+/** A `factor` replaces the column's unit. */
+export interface Pick {
+  index: number;
+  factor?: number;
+}
+
+interface Setting {
+  picks: Pick[];
+  isFactor: boolean;
+  unused: number[];
+  power: PowerUnit | undefined;
+  length: (need: string) => PeriodLength;
+  numbers: TableNumbers;
+}
+
+export function profileScale(table: Table, { index, factor }: Pick, setting: Setting): { factor: number; text: string } {
+  const { picks, isFactor, unused, power, length, numbers } = setting;
+  const { source, header, rows, captions } = table;
+  const label = quote(header.cells[index]);
+  const result = (by: number, why = ''): { factor: number; text: string } => ({
+    factor: by,
+    text: `${label}${by === 1 ? '' : ` × ${scaled(1, by)}`}${why && ` (${why})`}`,
+  });
+  if (factor !== undefined) return result(factor);
+  const flag = (by: number | string): string => {
+    const names = picks.map(
+      (pick, _, __, own = pick.index === index ? by : pick.factor) =>
+        `${nameOf(pick.index, header.cells)}${own === undefined ? '' : `*${own}`}`,
+    );
+    return `--profile-column ${shellWord(names.join('+'))}`;
+  };
+  const target = power?.name ?? "the plants' unit";
+  const refuse = (detail: string, cure = `add ${flag('FACTOR')}, with the FACTOR that turns it into ${target}`): never =>
+    failAtLine(source, header.line, `${label} ${detail}; ${cure}`);
+
+  const own = headingOf(table, index);
+  // Downloads often keep the unit in a column of its own, or in a title.
+  const inColumn = unused.filter((column) => isUnit(rows[0].cells[column]) && isAmount(parseHeading(`(${rows[0].cells[column]})`).unit));
+  const inCaption = captions.flatMap((caption) => caption.match(/(?<=\b[ie]n |[([]|unit\W+)[kmg]wh?\b/gi) ?? []);
+  const stated = new Set(
+    (own.unit.of ?? own.unit.unknown ?? isFactor)
+      ? []
+      : [...inColumn.flatMap((column) => rows.map(({ cells }) => cells[column])), ...inCaption],
+  );
+  const [elsewhere, rival] = stated;
+  const { unit, multiplier = 1, twoWayMultiplier } = elsewhere === undefined ? own : parseHeading(`${header.cells[index]} (${elsewhere})`);
+  if (own.clash ?? rival)
+    refuse(own.clash ?? `is in both ${quote(elsewhere)} and ${quote(rival)}`, 'write it in one unit, and put that in its heading');
+  if (twoWayMultiplier) refuse('does not say whether its numbers have been multiplied or are to be');
+  if (isFactor) {
+    if (unit.name === 'pu' && power?.name === 'pu' && headingKey(header.cells[index]) !== 'factor')
+      refuse('could be a total or a factor', 'head it with one of those words');
+    if (unit.name !== '%' || rows.some(({ cells }) => cells[index].endsWith('%'))) return result(multiplier);
+    if (rows.every((row) => numbers.tentative(row, index) <= 1.5))
+      refuse('is so small that it could hold fractions', `add ${flag(1)} if it does, or ${flag(0.01)} if not`);
+    return result(0.01 * multiplier);
+  }
+  if (unit.unknown !== undefined && unit.unknown === power?.name) return result(multiplier);
+  if (unit.unknown !== undefined && (power || /[kmg]w/.test(unit.unknown)))
+    refuse(`is in ${quote(unit.unknown)}, which is no unit that is known`);
+  // "Load (t)" is a function of time.
+  const isOther =
+    unit.of !== undefined &&
+    unit.of !== 'time' &&
+    (unit.name !== 't' || !power?.size) &&
+    (unit.of === 'power' ? power?.size === undefined || power.name === 'pu' : (unit.name ?? unit.of) !== power?.name);
+  if (power && (isOther || unit.degree > 0 || (unit.perOther && !unit.isEnergy))) refuse(`is not in ${target}, as the plants are`);
+  if (unit.of !== 'power') return result(multiplier);
+  const size = power ? unit.size! / power.size! : 1;
+  if (power?.implied && size !== 1)
+    refuse(
+      'is not in the unit of the costs, and the limits have none',
+      `add ${flag(scaled(multiplier, size))} if they are in ${target}, or ${flag(multiplier)} if they are in the profile's unit`,
+    );
+  if (!unit.isEnergy || power?.isEnergy) return result(size * multiplier, size === 1 ? '' : `${unit.name} to ${target}`);
+  const { minutes, because } = unit.perTime
+    ? { minutes: MINUTES_IN[unit.perTime], because: '' }
+    : length(`${label}, which is energy, needs`);
+  // So many rows are as likely the half or the quarter hours of a day.
+  if (because.startsWith('since') && rows.length % 48 === 0 && rows.length !== 8784)
+    refuse('is energy, and the length of a period is not stated', 'add --period-minutes M');
+  return result(
+    (size * multiplier * MINUTES_IN.hour) / minutes,
+    `${unit.name}h in ${scaled(1, minutes)} minutes, as ${power?.name ?? unit.name}`,
+  );
+}
