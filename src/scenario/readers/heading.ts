@@ -38,6 +38,8 @@ const SPELLINGS: [RegExp, string][] = [
   [/\b([km]wh?)[ ,-](?:el|e)\b/g, '$1'],
   [/\b(?:us|au|ca|nz|r|a|c)(?=\$)/g, ''],
   [/\b[cp](?=\/kwh)|\b(?:c|ct|cents?) ?(?:€|eur\b)|(?:\p{Sc}|\beuro?|\busd?)[ -]?(?:ct|cents?|c)\b/gu, '¢'],
+  [/(?<=ramp.*(?:[kmg]w|pct)) (?=(?:min|h|hr)$)/g, '/'],
+  [/(?<=ramp.*)\bpct\b/g, '%'],
   [/(?<=[kmg]wh? |\p{Sc} |% )(?:pro|je|par|por)\b/gu, 'per'],
 ];
 /** Words in brackets that describe a column, and are no part of its unit. */
@@ -67,7 +69,7 @@ export function parseHeading(heading: string): Heading {
   const { rest, ...scale } = takeMultiplier(text);
   const parts = takeUnit(rest);
   // A small m may be milli.
-  const unknown = /[([]mWh?[)\]]|\bm\p{Sc} ?\/ ?kW/u.test(spaced) ? 'milli' : unknownUnit(rest);
+  const unknown = /[([]mWh?[)\]]|\bm\p{Sc} ?\/ ?kW/u.test(spaced) ? 'milli' : unknownUnit(rest, parts.unit.of !== undefined);
   if (unknown) Object.assign(parts.unit, { unknown, of: undefined, size: undefined, name: undefined });
   return { ...parts, ...scale };
 }
@@ -76,7 +78,7 @@ export function parseHeading(heading: string): Heading {
  * What stands above the stroke, if it is not understood: a word beside a known unit, which may be a prefix, or a short or
  * foreign word in a unit's place. A longer word alone in brackets describes the column.
  */
-function unknownUnit(text: string): string | undefined {
+function unknownUnit(text: string, hasKnown: boolean): string | undefined {
   const bracketed = text.replace(/\/ ?\(([^()]*)\)/g, '/$1').match(/(?<=[([])[^()[\]]+(?=[)\]])/g) ?? [];
   const bare = /(?<=[\p{L},] )(?:\p{L}{1,3}|[^\0-~]+) ?\/ ?(?:[kmg]w|h\b)/u.exec(text.replace(/[([].*/, ''))?.[0];
   for (const piece of [...bracketed.flatMap((inside) => inside.split(/[,;]/)), bare ?? '']) {
@@ -87,7 +89,10 @@ function unknownUnit(text: string): string | undefined {
     const isScaled = parts.some(({ of }) => of === 'power' || of === 'money');
     const inPlace = strays.every((word) => /^[a-z]\w{0,2}$|[^\0-~]|watt|power|toe$/.test(word)) || /^ ?([kmg]w|h\b)/.test(below ?? '');
     if (/[=&]/.test(piece) || /\^ ?-/.test(above) || parts.some(({ of }) => of === 'share')) continue;
-    if ((strays.length > 0 && (isScaled || (parts.length === 0 && inPlace))) || (parts[0]?.of === 'mass' && parts[1]?.of === 'money'))
+    if (
+      (strays.length > 0 && (isScaled || (parts.length === 0 && inPlace && !hasKnown))) ||
+      (parts[0]?.of === 'mass' && parts[1]?.of === 'money')
+    )
       return words.join(' ');
   }
   return undefined;

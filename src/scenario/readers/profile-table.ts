@@ -8,12 +8,12 @@ import { looksLikeTime } from './times/cells.js';
 const TIME_HEADINGS = Object.entries({
   year: /^(year|jahr|an[oñ]o?|année|年)s?$/,
   month: /^(month|monat|mes|mois|月)s?$/,
-  day: /^(day|tag|d[ií]a|jour|giorno|日)s?$/,
+  day: /^(day|date|tag|d[ií]a|jour|giorno|日)s?$/,
   hour: /^(hour|hr|hour(ofday|ending|number)|he|stunde|hora|heure|ora|uur|godzina|час|小?[时時])s?$/,
   minute: /^minut[eo]s?$/,
   period:
-    /^(t|time|snapshot|(time|settlement|trading|delivery)?(per[ií]od[eo]?|période|step|interval|slot)|second|quarter|quarterhour|时段)s?(utc)?$/,
-  label: /^(timestamp|date|datetime|index|start|end|week|weekday|dayofweek|daytype|season)s?(utc)?$/,
+    /^(t|time|timestamp|datetime|snapshot|(time|settlement|trading|delivery)?(per[ií]od[eo]?|période|step|interval|slot)|second|quarter|quarterhour|时段)s?(utc)?$/,
+  label: /^(index|start|end|week|weekday|dayofweek|daytype|season)s?(utc)?$/,
 });
 
 export function timeKind(heading: string): string | undefined {

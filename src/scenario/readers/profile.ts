@@ -147,7 +147,10 @@ export function withProfile(
   }
   const capacity = agents.reduce((sum, { max }) => sum + (typeof max === 'number' && max < Infinity ? max : 0), 0);
   const isBare =
-    picks[0].factor === undefined && headingKey(table.header.cells[used[0]]) !== 'total' && headingOf(table, used[0]).unit.of === undefined;
+    texts[0] === quote(table.header.cells[used[0]]) &&
+    picks[0].factor === undefined &&
+    headingKey(table.header.cells[used[0]]) !== 'total' &&
+    headingOf(table, used[0]).unit.of === undefined;
   if (isBare && capacity > 25 * LARGEST_FACTOR && sums.every((sum) => Math.abs(sum) <= LARGEST_FACTOR))
     refuse(`${texts[0]} is so small that it could hold factors; head it "factor" or "total"`);
   if (demands.some((demand) => [demand].flat().length > 1))

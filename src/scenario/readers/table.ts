@@ -141,6 +141,7 @@ function findHeader(text: string, separators: string[], isKnown: (heading: strin
       if (separator === ' ' && known < Math.max(2, cells.length / 2 + 1)) continue;
       // A row of numbers is no header for having one cell that reads like a heading.
       if (known === 1 && cells.filter(looksNumeric).length > 1 && (best.known > 0 || !isKnown(cells[0]))) continue;
+      if (known === 1 && /^[a-h]$/i.test(cells[0]) && cells.some(looksNumeric)) continue;
       const splitsFurther = known === best.known && line === best.headerLine && cells.length > best.width;
       if (known > best.known || splitsFurther) best = { separator, headerLine: line, known, width: cells.length };
     }
@@ -169,8 +170,15 @@ function findTurned(text: string, separators: string[], upright: Layout, { isKno
     const names = labelled.filter(({ cells }) => isName(cells[0])).length;
     if (across.some(isKnown) && names < across.filter(isName).length + 2) continue;
     // Titles are narrower than the table.
-    const width = Math.min(...labelled.map(widthOf));
-    return { separator, headerLine: rows.find((row) => widthOf(row) >= width)!.line, known: labelled.length, turned: true };
+    const top = rows.find((row) => widthOf(row) >= Math.min(...labelled.map(widthOf)))!;
+    // Under long words that differ, the letters A and B name plants.
+    if (
+      names === 0 &&
+      new Set(top.cells.slice(1).map((cell) => cell.replace(/\d+|\b\w\b/g, ''))).size > 1 &&
+      labelled.every(({ cells }) => cells[0].length === 1)
+    )
+      continue;
+    return { separator, headerLine: top.line, known: labelled.length, turned: true };
   }
   return undefined;
 }

@@ -2,9 +2,16 @@
 import { hasUnit } from '../unit.js';
 import { RAMPS, type Field } from './fields.js';
 import { isWholeCost } from './fuel.js';
-import type { Column, Cure, PlantTable } from './plant-table.js';
+import type { Column, PlantTable } from './plant-table.js';
+import { cure, type Cure } from './questions.js';
 import type { Range } from './range.js';
-import { hintsAtService } from './service.js';
+import { hintsAtService, isInService } from './service.js';
+
+/** A curve, a marginal cost or a bid holds the fuel already. The steps of a heat-rate curve have no field. */
+const holdsFuel = (column: Column): boolean =>
+  column.symbol !== undefined ||
+  [undefined, 'quadratic', 'heat-rate', 'efficiency'].includes(column.field) ||
+  (column.field === 'linear' && (isWholeCost({ ...column, chosen: false }) || /total|price|bid|offer/.test(column.words.join())));
 
 /** `rampsBind` says that ramps would be applied, if there were any. */
 export function refuseBearing(plants: PlantTable, column: Column, ranges: Range[], rampsBind: boolean): void {
@@ -12,89 +19,55 @@ export function refuseBearing(plants: PlantTable, column: Column, ranges: Range[
   const name = [...column.words, ...column.qualifiers].join(' ');
   const read = plants.columns.filter(({ used, field }) => used && field !== 'unused');
   const find = (...fields: Field[]): Column | undefined => read.find(({ field }) => fields.includes(field!));
-  const ask = (detail: string, ...cures: Cure[]): never =>
-    plants.refuse(detail, ...cures, { choices: [['unused', column]], when: 'it has no bearing' });
-  const as = (field: Field, when: string, factor?: number | string): Cure => ({ choices: [[field, column, factor]], when });
+  const ask = (detail: string, ...cures: Cure[]): never => plants.refuse(detail, ...cures, cure('unused', column, 'it has no bearing'));
+  const isBare = !hasUnit(unit);
 
-  if (
-    !hasUnit(unit) &&
-    [undefined, 'label', 'availability'].includes(topic) &&
-    hintsAtService(
-      name,
-      plants.rows.map(({ cells }) => cells[column.index]),
-    )
-  )
-    ask(
-      `${label} may say which units are in service; if so, let it hold 1 and 0`,
-      as('status', '1 is in service'),
-      as('outage', '1 is out'),
-    );
+  const cells = plants.rows.map((row) => row.cells[column.index]);
+  if (isBare && [undefined, 'label', 'availability'].includes(topic) && hintsAtService(name, cells)) {
+    const cures = [cure('status', column, 'it marks those that are'), cure('outage', column, 'it marks those that are not')];
+    const readable = cures.filter(({ choices }) => cells.every((cell) => isInService(cell, { field: choices[0][0] }) !== undefined));
+    const rewrite = readable.length > 0 ? '' : '; if so, head it "status" and write 1 or 0 in it';
+    ask(`${label} may say which units are in service${rewrite}`, ...readable);
+  }
   const sample = plants.sample(column);
   const values = sample.filter(Number.isFinite);
-  if (!values.some((value) => value !== 0)) return;
+  if (!values.some(Boolean)) return;
   const areFractions = values.every((value) => Math.abs(value) <= 1);
 
-  const isRamp = topic === 'ramps' || (!topic && unit.perTime && unit.of === 'share');
-  if (
-    rampsBind &&
-    !(find('ramp') ?? (find('ramp-up') && find('ramp-down'))) &&
-    unit.of !== 'money' &&
-    (isRamp || (!topic && !hasUnit(unit) && !find(...RAMPS) && values.some((value, row) => value < ranges[row].max && value !== row + 1)))
-  ) {
+  // Where no ramp was found, any amount that is not understood could be one.
+  const mayBeRamp = isBare ? !find(...RAMPS) && sample.some((value, row) => value < ranges[row].max && value !== row + 1) : unit.perTime;
+  const lacksRamp = rampsBind && !find('ramp') && !(find('ramp-up') && find('ramp-down'));
+  if (lacksRamp && unit.of !== 'money' && (topic === 'ramps' || (!topic && mayBeRamp && unit.of !== 'mass'))) {
     const field = find('ramp-up') || /down|\bdn\b/.test(name) ? 'ramp-down' : find('ramp-down') || /\bup\b/.test(name) ? 'ramp-up' : 'ramp';
-    const share = !hasUnit(unit) && areFractions ? [as(`${field}-share`, 'it is a share of the max')] : [];
-    ask(`${label} may limit how fast a plant moves`, ...share, as(field, 'it does so as it stands'));
+    const share = isBare && areFractions ? [cure(`${field}-share`, column, 'it is a share of the max')] : [];
+    ask(`${label} may limit how fast a plant moves`, ...share, cure(field, column, unit.perTime ? 'so' : 'it is the change in one period'));
   }
 
-  // A curve, a marginal cost or a bid holds the fuel already.
-  const isWhole = read.some(
-    (other) =>
-      other.symbol ??
-      (!other.field ||
-        ['quadratic', 'heat-rate', 'efficiency'].includes(other.field) ||
-        (other.field === 'linear' && (isWholeCost({ ...other, chosen: false }) || /total|price|bid|offer/.test(other.words.join())))),
-  );
-  if (topic === 'fuelUse' && !isWhole) {
-    const price = find('fuel-price');
-    const rate: Field = column.was ?? (areFractions || unit.of === 'share' ? 'efficiency' : 'heat-rate');
-    ask(
-      price
-        ? `${price.label} may be a price of fuel, to go with ${label}`
-        : `${label} gives the use of fuel, but there is no fuel price, and the cost may lack the fuel`,
-      {
-        choices: [
-          [rate, column],
-          ['fuel-price', price ?? 'COLUMN'],
-        ],
-        when: price ? 'so' : 'that COLUMN, which you may have to add, holds the price',
-      },
-    );
+  const price = find('fuel-price');
+  const rate = column.was ?? (areFractions || unit.of === 'share' ? 'efficiency' : 'heat-rate');
+  // Beside a plain "cost", an efficiency is only there for information.
+  if (topic === 'fuelUse' && !read.some(holdsFuel) && (price || rate === 'heat-rate' || find('linear')?.words.length !== 1)) {
+    const both = (when: string): Cure => ({ choices: [...cure(rate, column).choices, ['fuel-price', price ?? 'COLUMN']], when });
+    if (price) ask(`${price.label} may be a price of fuel, to go with ${label}`, both('so'));
+    ask(`${label} gives the use of fuel, but there is no fuel price, so the cost may lack the fuel`, both('you add a COLUMN of prices'));
   }
 
   const max = find('max');
   const isPower = unit.of === 'power' && !unit.isEnergy && !unit.perTime;
   const size = isPower && max?.unit.of === 'power' ? unit.size! / max.unit.size! : 1;
-  const hasGaps = values.length < sample.length;
-  const fixes = (topic === 'setPoint' || topic === 'mustRun' || (!topic && isPower)) && hasGaps && values.some((value) => value > 1);
-  if (fixes && !find('fixed-output')) ask(`${label} has an output for some plants`, as('fixed-output', 'they must produce just that'));
+  const mayBeOutput = topic === 'setPoint' || topic === 'mustRun' || (!topic && isPower);
+  if (mayBeOutput && values.length < sample.length && !areFractions && !find('fixed-output'))
+    ask(`${label} has an output for some plants`, cure('fixed-output', column, 'they must produce just that'));
   if (topic === 'mustRun' && sample.some((value, row) => value > 1 && value * size > ranges[row].min))
     ask(`${label} is above the min of some plants; if they must produce that much, make it their min`);
-  if (!max || plants.isChosen('max-share')) return;
-  if (
-    topic === 'availability' &&
-    /avail|derat/.test(name) &&
-    !isPower &&
-    !find('max-share') &&
-    values.some((value) => value !== 1 && value !== 100)
-  )
-    ask(`${label} may lower the capacities`, as('max-share', 'it is the share of the max that can be used'));
+  if (!max || find('max-share')) return;
+  if (topic === 'availability' && /avail|derat/.test(name) && !isPower && values.some((value) => value !== 1 && value !== 100))
+    ask(`${label} may lower the capacities`, cure('max-share', column, 'it is the share of the max that can be used'));
   if (max.chosen) return;
-  const isCapacity =
-    column.was === 'max' ||
-    ((!topic || topic === 'availability') && (isPower || (!hasUnit(unit) && /capa|\bcap\b|power|^p?max\b/.test(name) && !areFractions)));
-  const filled = sample.filter((value, row) => value > 0 && ranges[row].max === Infinity).length;
-  if (!topic && filled > sample.length / 2)
-    ask(`${max.label} is empty for most plants, unlike ${label}`, as('max', 'that is the capacity'));
+  if (!topic && sample.filter((value, row) => value > 0 && ranges[row].max === Infinity).length > sample.length / 2)
+    ask(`${max.label} is empty for most plants, unlike ${label}`, cure('max', column, 'that is the capacity'));
+  const soundsLikeCapacity = isPower || (isBare && !areFractions && /capa|\bcap\b|power|^p?max\b/.test(name));
+  const isCapacity = column.was === 'max' || ((!topic || topic === 'availability') && soundsLikeCapacity);
   if (isCapacity && sample.some((value, row) => value > 0 && value * size < ranges[row].max))
-    ask(`${label} may be a second capacity, below ${max.label}`, as('max', 'it is the one that holds'));
+    ask(`${label} may be a second capacity, below ${max.label}`, cure('max', column, 'it is the one that holds'));
 }

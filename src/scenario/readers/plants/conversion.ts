@@ -1,13 +1,14 @@
-/** Brings the columns to one unit of power, which is that of the limits, and to one unit of money. */
+/** Brings the columns to one unit of power, which is that of the limits. */
 import { quote } from '../../wording.js';
 import { parseHeading } from '../heading.js';
 import { typical } from '../table-numbers.js';
-import { hasUnit, powerUnit, sizeBelow, type PowerUnit } from '../unit.js';
-import { type Column, type Cure, type PlantTable } from './plant-table.js';
+import { hasUnit, type PowerUnit } from '../unit.js';
+import type { Column, PlantTable } from './plant-table.js';
+import { cure, type Cure } from './questions.js';
 
-const wholeMoney = ({ unit }: Column): number => (unit.of === 'money' ? unit.size! : 1);
+export const wholeMoney = ({ unit }: Column): number => (unit.of === 'money' ? unit.size! : 1);
 const isPerUnit = ({ unit }: Column): boolean => unit.name === 'pu';
-const rescaling = (columns: Column[], factor: (column: Column) => number, when?: string): Cure => ({
+export const rescaling = (columns: Column[], factor: (column: Column) => number, when?: string): Cure => ({
   choices: columns.map((column) => [column.field!, column, factor(column) * (column.multiplier ?? 1)]),
   when,
 });
@@ -26,8 +27,7 @@ export function powerUnitOf(plants: PlantTable, amounts: Column[]): PowerUnit | 
       odd.some(isPerUnit) ? `1 pu is 100 ${base.unit.name}` : undefined,
     ),
   ];
-  if (odd.length === 1 && odd[0].field === 'min' && isPerUnit(odd[0]))
-    cures.unshift({ choices: [['min-share', odd[0]]], when: 'it is a share of the max' });
+  if (odd.length === 1 && odd[0].field === 'min' && isPerUnit(odd[0])) cures.unshift(cure('min-share', odd[0], 'it is a share of the max'));
   return plants.refuse(`the columns ${first.label} and ${other.label} are in different units`, ...cures);
 }
 
@@ -96,71 +96,10 @@ export function checkCaptions(plants: PlantTable, costs: Column[]): void {
   );
 }
 
-/**
- * What turns each cost into one per `power` and brings it and the fuel price to one unit of money, and the name of that.
- * Cents beside whole money are converted. A table that is all in cents keeps them.
- */
-export function costFactors(
-  plants: PlantTable,
-  costs: Column[],
-  price: Column | undefined,
-  power: PowerUnit | undefined,
-): { factors: Map<Column, number>; money?: string } {
-  const stated = costs.filter(({ unit }) => unit.perPower !== undefined);
-  const size = power?.size ?? (stated[0] && sizeBelow(stated[0].unit));
-  const byPower = (column: Column): number =>
-    stated.includes(column) ? Number(((size / sizeBelow(column.unit)) ** column.unit.degree).toPrecision(12)) : 1;
-  // A factor in a flag replaces a column's unit, so a flag that gives one must convert the other columns too.
-  const converting = (when: string, except?: Column): Cure => {
-    const factor = (column: Column): number => byPower(column) * wholeMoney(column);
-    return rescaling(
-      costs.filter((column) => column !== except && factor(column) !== 1),
-      factor,
-      when,
-    );
-  };
-  const converted = stated.find((column) => byPower(column) !== 1);
-  const bare = costs.find((column) => !stated.includes(column) && column.field !== 'constant' && !column.rescaled);
-  if (converted && (bare || !power)) {
-    plants.refuse(
-      `${converted.label} and ${power ? 'the limits' : stated[0].label} are in different units, and ${bare ? `${bare.label} has` : 'the limits have'} none; put the unit in its heading`,
-      converting(`the rest are in ${powerUnit(size).name} and in whole money`),
-    );
-  }
-
-  const columns = price && !costs.includes(price) ? [...costs, price] : costs;
-  const priced = columns.filter(({ unit }) => unit.of === 'money' || unit.unknown);
-  // A bare $ goes with any dollar, and cents go with any currency that is known.
-  const dollars = new Set(priced.flatMap(({ label }) => /\b(us|au?|ca?|nz|r)(?=\$)/i.exec(label)?.[0][0].toLowerCase() ?? []));
-  const nameOf = ({ unit, label }: Column): string | undefined =>
-    dollars.size > 1
-      ? /\w*\$/.exec(label)?.[0]
-      : (unit.name ?? unit.unknown ?? (priced.some((other) => other.unit.unknown) ? 'cents' : undefined));
-  const [first, ...others] = priced.filter(nameOf).sort((a, b) => Number(b.field === 'linear') - Number(a.field === 'linear'));
-  const foreign = others.find((column) => nameOf(column) !== nameOf(first));
-  if (foreign) {
-    const per = foreign === price || foreign.field === 'constant' ? '' : ` and ${size ? powerUnit(size).name : 'the unit of the limits'}`;
-    const cure = converting(`FACTOR turns the numbers of ${foreign.label} into terms of ${quote(nameOf(first)!)}${per}`, foreign);
-    plants.refuse(`the columns ${first.label} and ${foreign.label} are in different currencies, or in different units of one`, {
-      ...cure,
-      choices: [...cure.choices, [foreign.field!, foreign, 'FACTOR']],
-    });
-  }
-  const part = priced.find((column) => wholeMoney(column) !== 1 && costs.includes(column));
-  const unpriced = costs.filter(
-    (column) => !priced.includes(column) && !column.rescaled && column.unit.of !== 'fuel' && plants.sample(column).some(Boolean),
-  );
-  const mixed = priced.some((column) => wholeMoney(column) !== wholeMoney(priced[0]));
-  if (part && !mixed && unpriced.length > 0)
-    plants.refuse(
-      `${part.label} is not in whole money, and ${unpriced[0].label} has no unit of money`,
-      converting('that is in whole money'),
-      rescaling(unpriced, byPower, 'they are in one unit'),
-    );
-  const kept = mixed || priced.length === 0 ? 1 : wholeMoney(priced[0]);
-  const name = first && (first.unit.name ?? quote(nameOf(first)!));
-  return {
-    factors: new Map(columns.map((column) => [column, byPower(column) * (mixed ? wholeMoney(column) : 1)])),
-    money: kept === 1 ? name : kept === 0.01 ? 'cents' : `units of ${kept} ${name}`,
-  };
+/** Beside limits in tens of MW, a total may be meant in MW or in tens of them. */
+export function checkDemandUnit(plants: PlantTable, demand: number | undefined, capacity: number): void {
+  const max = plants.find('max');
+  if (!demand || !max || max.chosen || !((max.multiplier ?? 1) > 1) || Math.abs(demand) * max.multiplier! > capacity) return;
+  const unit = `${max.unit.name ?? 'its unit'}, not in ${max.multiplier} times that`;
+  plants.refuse(`${max.label} is multiplied out, so --demand ${demand} is in ${unit}; give the total so`, cure('max', max, 'it is'));
 }

@@ -3,11 +3,13 @@ import type { CostInput } from '../../input.js';
 import { scaled, typical } from '../table-numbers.js';
 import type { Row } from '../table-rows.js';
 import { termDegree, type PowerUnit } from '../unit.js';
-import { checkCaptions, checkCaptionUnits, checkPerUnit, costFactors } from './conversion.js';
+import { checkCaptions, checkCaptionUnits, checkPerUnit } from './conversion.js';
+import { costFactors } from './cost-factors.js';
 import { TERMS } from './fields.js';
 import { findFuelUse, fuelPerOutput, isWholeCost } from './fuel.js';
 import { findHeatCurve, heatCurveCost } from './heat-curve.js';
-import { labels, type Column, type Cure, type PlantTable } from './plant-table.js';
+import { labels, type Column, type PlantTable } from './plant-table.js';
+import { cure, type Cure } from './questions.js';
 import { findTerms } from './terms.js';
 
 export interface Scale {
@@ -113,8 +115,8 @@ function fuelUnit(plants: PlantTable, terms: Column[], price: Column): number {
 function findAdded(plants: PlantTable, curve: Column[], curveIsFuel: boolean): Column[] {
   for (const column of plants.all('variable').filter(({ chosen }) => !chosen)) {
     const perOutput = column.unit.degree === 1;
-    const included: Cure = { choices: [['unused', column]], when: 'not' };
-    const toAdd: Cure = { choices: [['variable', column]], when: 'so' };
+    const included: Cure = cure('unused', column, 'not');
+    const toAdd: Cure = cure('variable', column, 'so');
     if (curve.some(isWholeCost)) plants.setAside(column, 'included');
     else if (plants.sample(column).every((value) => !value)) continue;
     else if (!perOutput && (column.loose || column.unit.perTime))
@@ -149,7 +151,7 @@ function refuseNoCost(plants: PlantTable): never {
   const likely = perOutput.length > 0 ? perOutput : unknown.length === 1 ? unknown : unknown.filter(({ topic }) => topic === 'cost');
   return plants.refuse(
     `found no header with a cost column, such as "marginal cost", or a, b and c for a x² + b x + c${unknown.length > 0 ? `; nothing says what ${labels(unknown.slice(0, 12))} may be` : ''}`,
-    ...likely.slice(0, 3).map((column): Cure => ({ choices: [['linear', column]], when: 'that is the cost of a unit of output' })),
+    ...likely.slice(0, 3).map((column): Cure => cure('linear', column, 'that is the cost of a unit of output')),
     {
       choices: [
         ['quadratic', 'COLUMN'],

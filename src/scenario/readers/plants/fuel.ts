@@ -2,7 +2,8 @@
 import { typical } from '../table-numbers.js';
 import type { Row } from '../table-rows.js';
 import { GJ_PER_MMBTU, GJ_PER_MWH, type PowerUnit } from '../unit.js';
-import { type Column, type Cure, type PlantTable } from './plant-table.js';
+import type { Column, PlantTable } from './plant-table.js';
+import { cure, type Cure } from './questions.js';
 
 export type FuelUse =
   /** The terms are fuel, and the price multiplies them all. */
@@ -17,12 +18,12 @@ export function findFuelUse(plants: PlantTable, curve: Column[]): FuelUse | unde
   const rates = [plants.find('heat-rate'), plants.find('efficiency')].filter((column) => column !== undefined);
   const rate = rates.find(({ chosen }) => chosen) ?? rates[0];
   const use = price && !plants.isEmpty(price) ? useOf(plants, curve, price, rate) : undefined;
-  if (!use && rate?.chosen) plants.refuse(`${rate.label} needs a fuel price`, { choices: [['fuel-price', 'COLUMN']] });
+  if (!use && rate?.chosen) plants.refuse(`${rate.label} needs a fuel price`, cure('fuel-price', 'COLUMN'));
   if (!price && curve.length === 0 && rate && plants.all('variable').length > 0)
     plants.refuse(
       `there is ${rate.label}, but no fuel price; add a column "fuel price"`,
-      { choices: [['fuel-price', 'COLUMN']] },
-      { choices: [['unused', rate]], when: 'fuel is free' },
+      cure('fuel-price', 'COLUMN'),
+      cure('unused', rate, 'fuel is free'),
     );
   for (const column of rates)
     if (use?.kind !== 'rate' || use.rate !== column) plants.setAside(column, price && !use ? 'included' : 'fuelUse');
@@ -48,15 +49,11 @@ function useOf(plants: PlantTable, curve: Column[], price: Column, rate: Column 
     : [];
   if (rate && (rate.chosen || (price.chosen && curve.length === 0))) return { kind: 'rate', price, rate };
   if (curve.length === 0) {
-    const asItIs: Cure = { choices: [['variable', price]], when: 'it is per unit of output' };
+    const asItIs: Cure = cure('variable', price, 'it is per unit of output');
     if (!rate) {
       if (price.unit.perFuel === undefined && !price.unit.perOther && (perOutput || /cost|kosten/.test(price.words.join(''))))
         return { kind: 'output', price };
-      return plants.refuse(
-        `there is a fuel price, ${price.label}, but no heat rate or efficiency`,
-        { choices: [['heat-rate', 'COLUMN']] },
-        asItIs,
-      );
+      return plants.refuse(`there is a fuel price, ${price.label}, but no heat rate or efficiency`, cure('heat-rate', 'COLUMN'), asItIs);
     }
     if (price.unit.perFuel !== undefined || (rate.field === 'heat-rate' && !perOutput && !price.unit.perOther))
       return { kind: 'rate', price, rate };
@@ -68,17 +65,17 @@ function useOf(plants: PlantTable, curve: Column[], price: Column, rate: Column 
     return undefined;
   const lettered = curve.some(({ symbol, field }) => symbol ?? field === 'quadratic') && !perOutput && !rate;
   if (lettered && plants.sample(price).every((value) => value === 1)) return { kind: 'curve', price };
-  const inIt: Cure = { choices: [['unused', price]], when: 'the cost includes it' };
+  const inIt: Cure = cure('unused', price, 'the cost includes it');
   if (lettered)
     return plants.refuse(
       `it is not stated whether ${price.label} multiplies the curve`,
-      { choices: [['fuel-price', price]], when: 'the curve is fuel use' },
+      cure('fuel-price', price, 'the curve is fuel use'),
       inIt,
     );
   return plants.refuse(
     `it is not stated whether ${curve[0].label} includes ${price.label}`,
     ...withRate,
-    ...(price.unit.perFuel === undefined ? [{ choices: [['variable', price]], when: 'it is to be added as it is' } satisfies Cure] : []),
+    ...(price.unit.perFuel === undefined ? [cure('variable', price, 'it is to be added as it is')] : []),
     inIt,
   );
 }
@@ -101,10 +98,15 @@ export function heatRateFactor(plants: PlantTable, rate: Column, price: Column):
     if (Number.isNaN(usual) || (usual > 3.4 && usual < 36)) return 1;
     if (usual > 3400 && usual < 36_000) return 1e-3;
   }
-  return plants.refuse(`the units of ${rate.label} and ${price.label} do not show how they multiply`, {
-    choices: [['heat-rate', rate, rate.multiplier ?? 1]],
-    when: 'their product is the cost of a unit of output, or else with the factor that makes it so',
-  });
+  return plants.refuse(
+    `the units of ${rate.label} and ${price.label} do not show how they multiply`,
+    cure(
+      'heat-rate',
+      rate,
+      'their product is the cost of a unit of output, or else with the factor that makes it so',
+      rate.multiplier ?? 1,
+    ),
+  );
 }
 
 /** The fuel that a unit of output takes, in the unit of the price, and how that was found. */

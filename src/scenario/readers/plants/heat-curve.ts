@@ -7,6 +7,7 @@ import { scaled } from '../table-numbers.js';
 import type { Row } from '../table-rows.js';
 import { heatRateFactor } from './fuel.js';
 import { labels, type Column, type PlantTable } from './plant-table.js';
+import { cure } from './questions.js';
 
 interface Step {
   share: Column;
@@ -39,9 +40,8 @@ export function heatCurveCost(
   steps: Step[],
   perOutput: (row: Row) => number,
 ): { of: (row: Row) => CostInput; text: string } {
-  const price =
-    plants.find('fuel-price') ?? plants.refuse('there is a heat-rate curve, but no fuel price', { choices: [['fuel-price', 'COLUMN']] });
-  const capacity = plants.find('max') ?? plants.refuse('there is a heat-rate curve, but no capacity', { choices: [['max', 'COLUMN']] });
+  const price = plants.find('fuel-price') ?? plants.refuse('there is a heat-rate curve, but no fuel price', cure('fuel-price', 'COLUMN'));
+  const capacity = plants.find('max') ?? plants.refuse('there is a heat-rate curve, but no capacity', cure('max', 'COLUMN'));
   if ((capacity.unit.size ?? 1) !== 1) plants.refuse(`a heat-rate curve needs limits in MW, unlike ${capacity.label}; convert them`);
   const factor = heatRateFactor(plants, steps[0].rate, price);
   const columns = steps.flatMap(({ share, rate }) => [share, rate]);

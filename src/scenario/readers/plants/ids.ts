@@ -2,7 +2,8 @@
 import { quote } from '../../wording.js';
 import { looksNumeric } from '../table-rows.js';
 import { isSummary } from '../table.js';
-import type { Column, Cure, PlantTable } from './plant-table.js';
+import type { Column, PlantTable } from './plant-table.js';
+import { cure, type Cure } from './questions.js';
 
 const PREFERRED = ['id', 'name', 'agent', 'plant', 'generator', 'gen', 'unit'];
 
@@ -39,7 +40,7 @@ export function checkIds(plants: PlantTable, ids: Column): void {
       'has plants named Pmin and Pmax, so it may be on its side under names that read like headings; rename the plants in its first row',
     );
   const lines = new Map<string, number>();
-  const numbered: Cure = { choices: [['id', 'none']], when: 'the rows are to be numbered' };
+  const numbered: Cure = cure('id', 'none', 'the rows are to be numbered');
   plants.rows.forEach((row, position) => {
     const id = row.cells[ids.index];
     if (id === '') plants.refuseRow(row, 'has no id; name the agent, or remove the row');

@@ -4,7 +4,8 @@ import { typical } from '../table-numbers.js';
 import { hasUnit, termDegree } from '../unit.js';
 import { refuseBearing } from './bearing.js';
 import { TERMS, type Field } from './fields.js';
-import { labels, type Column, type Cure, type PlantTable } from './plant-table.js';
+import { labels, type Column, type PlantTable } from './plant-table.js';
+import { cure, type Cure } from './questions.js';
 import type { Range } from './range.js';
 import { TOPICS, type Topic } from './topics.js';
 
@@ -66,7 +67,7 @@ export function refuseDoubtful(plants: PlantTable, ranges: Range[], demand: numb
     if (column.field === 'count' && values.some((value) => value !== 1))
       plants.refuse(
         `${column.label} counts units`,
-        { choices: [['count', column]], when: 'each row describes one of that many' },
+        cure('count', column, 'each row describes one of that many'),
         unused(column, 'it describes them all together'),
       );
     if (column.field) continue;
@@ -81,12 +82,7 @@ export function refuseDoubtful(plants: PlantTable, ranges: Range[], demand: numb
       open.find(([field]) => values.length > 0 && suitsUnit(field, column) && suitsNumbers(field, column, plants, ranges, demand)) ??
       [];
     const field = column.unit.of === 'share' && isRead('max') && meant === 'min' ? 'min-share' : meant;
-    if (field)
-      plants.refuse(
-        `the column ${column.label} is unknown; did you mean "${field}"?`,
-        { choices: [[field, column]], when: 'so' },
-        unused(column),
-      );
+    if (field) plants.refuse(`the column ${column.label} is unknown; did you mean "${field}"?`, cure(field, column, 'so'), unused(column));
   }
   for (const column of left) if (headings[column.index] !== '' && !column.field) refuseBearing(plants, column, ranges, rampsBind);
 }

@@ -119,11 +119,11 @@ export function meaningOf(heading: Heading): Meaning {
   if (own && !(vague && qualified && !['cost', 'label', 'grid', 'setPoint'].includes(qualified))) return checkedByUnit(own, heading);
 
   const degree = termDegree(unit);
+  if (unit.of === 'fuel' && degree === 1 && all.length > 0) return { topic: 'fuelUse' };
   if (topic && topic !== 'cost') return { topic };
   if (unit.perTime === 'year') return { topic: 'investment' };
   if (unit.of === 'money' && unit.perFuel !== undefined) return { field: 'fuel-price', loose: true };
   if (unit.of === 'power' && !unit.isEnergy && unit.perTime !== undefined) return { topic: 'ramps' };
-  if (unit.of === 'fuel' && degree === 1 && all.length > 0) return { topic: 'fuelUse' };
   if (degree !== undefined && (degree > 1 || all.length === 0) && TERMS[degree]) return { field: TERMS[degree], loose: degree < 2 };
   if (unit.of === 'power' && all.length === 0 && unit.perTime === undefined) return { field: 'max', loose: true };
   return { topic: topic ?? (unit.of === 'money' || (unit.unknown && degree === 1) ? 'cost' : undefined) };

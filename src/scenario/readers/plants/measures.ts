@@ -5,12 +5,13 @@ import { quote } from '../../wording.js';
 import { isUnit, parseHeading } from '../heading.js';
 import { powerUnit, sizeBelow, type PowerUnit } from '../unit.js';
 import { AMOUNTS, RAMPS, TERMS } from './fields.js';
-import { contradicts, type Column, type PlantTable } from './plant-table.js';
+import type { Column, PlantTable } from './plant-table.js';
+import { contradicts, cure } from './questions.js';
 
 /** What a column says that the output is measured in. "P(t)" is a function of time, so t alone says nothing beside power. */
 function measureOf({ field, unit }: Column, power: PowerUnit | undefined): PowerUnit | undefined {
   if ([...AMOUNTS, ...RAMPS].includes(field!)) {
-    if (unit.of === 'power') return power ?? unit;
+    if (unit.of === 'power') return power ?? { ...unit, implied: true };
     const name = unit.unknown ?? (unit.of === 'mass' || unit.of === 'fuel' ? (unit.name ?? unit.of) : undefined);
     return name === undefined || (name === 't' && !unit.perTime && power) ? undefined : { name };
   }
@@ -25,9 +26,10 @@ function measureOf({ field, unit }: Column, power: PowerUnit | undefined): Power
 export function checkMeasures(plants: PlantTable, power: PowerUnit | undefined): PowerUnit | undefined {
   const read = plants.columns.filter(({ used, field, rescaled }) => used && field && !rescaled);
   const odd = read.find((column) => contradicts(column.field!, column));
-  if (odd)
-    plants.refuse(`the unit of ${odd.label} is not that of a ${odd.field}`, { choices: [['unused', odd]], when: 'it is something else' });
-  const stated = read.flatMap((column) => [measureOf(column, power)].flatMap((measure) => (measure ? [{ column, ...measure }] : [])));
+  if (odd) plants.refuse(`the unit of ${odd.label} is not that of a ${odd.field}`, cure('unused', odd, 'it is something else'));
+  const stated = read
+    .sort((a, b) => Number(RAMPS.includes(a.field!)) - Number(RAMPS.includes(b.field!)))
+    .flatMap((column) => [measureOf(column, power)].flatMap((measure) => (measure ? [{ column, ...measure }] : [])));
   const base =
     stated.find(({ size, implied }) => size && !implied) ??
     stated.find(({ size }) => size) ??
@@ -50,10 +52,10 @@ export function checkMeasures(plants: PlantTable, power: PowerUnit | undefined):
       stray.field === 'constant'
         ? `a cost per ${timeOf(hourly)}`
         : `${isCost ? 'a cost in terms of ' : ''}${base?.name ?? 'the unit of the rest'}`;
-    plants.refuse(`the unit of ${stray.label} is not known to match that of ${(other ? base.column : hourly).label}`, {
-      choices: [[stray.field!, stray, 'FACTOR']],
-      when: `FACTOR turns its numbers into ${target}${RAMPS.includes(stray.field!) ? ' in one period' : ''}`,
-    });
+    plants.refuse(
+      `the unit of ${stray.label} is not known to match that of ${(other ? base.column : hourly).label}`,
+      cure(stray.field!, stray, `FACTOR turns its numbers into ${target}${RAMPS.includes(stray.field!) ? ' in one period' : ''}`, 'FACTOR'),
+    );
   }
   for (const column of plants.columns.filter(({ used, chosen, index }) => !used && !chosen && isUnit(plants.rows[0].cells[index]))) {
     const units = [...new Set(plants.rows.map(({ cells }) => cells[column.index]))].map((cell) => parseHeading(`(${cell})`).unit);
@@ -61,10 +63,7 @@ export function checkMeasures(plants: PlantTable, power: PowerUnit | undefined):
     if (differs || (units.length > 1 && units.every(({ of }) => of === 'power' || of === 'money')))
       plants.refuse(
         `${column.label} gives units row by row, which are not applied; bring each column to one unit, and put it in its heading`,
-        {
-          choices: [['unused', column]],
-          when: 'that is done',
-        },
+        cure('unused', column, 'that is done'),
       );
   }
   return power ?? base;
@@ -86,7 +85,7 @@ export function unitNotes(
   const costs = terms.length > 0 ? `costs ${terms.filter((term) => !/^0( |$)/.test(term)).join(' + ') || 0} and ` : '';
   const [from, to] = [min ?? -Infinity, max ?? Infinity].map((limit) => (Number.isFinite(limit) ? significant(Number(limit), 6) : limit));
   return [
-    `Units: x, its limits and the demand are in ${unit}${output?.implied ? ', going by the costs' : ''}; money is in ${money ?? 'no stated unit'}.`,
+    `Units: x, its limits and the demand are in ${unit}${output?.implied ? ', going by the other columns' : ''}; money is in ${money ?? 'no stated unit'}.`,
     `As read, ${name} ${costs}runs from ${from} to ${to}.`,
   ];
 }

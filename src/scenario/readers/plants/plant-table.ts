@@ -1,17 +1,15 @@
 /** A table of plants while it is being read: its columns, what has been made of each, and how to refuse it. */
 import { InputError } from '../../../output/errors.js';
 import { quote } from '../../wording.js';
-import { nameOf } from '../column-names.js';
 import { parseHeading, type Heading } from '../heading.js';
 import type { ReadOptions } from '../options.js';
 import { headingOf, scaled, TableNumbers } from '../table-numbers.js';
-import type { Row } from '../table-rows.js';
+import { splitUnit, type Row } from '../table-rows.js';
 import type { Table } from '../table.js';
-import { termDegree } from '../unit.js';
 import { locate, type Choice } from './choices.js';
-import { AMOUNTS, RAMPS, REPEATABLE, TERMS, type Field } from './fields.js';
+import { RAMPS, REPEATABLE, type Field } from './fields.js';
 import { meaningOf, type Meaning } from './meaning.js';
-import { Question } from './questions.js';
+import { answersOf, cure, Question, type Cure } from './questions.js';
 import type { Topic } from './topics.js';
 
 export interface Column extends Heading, Meaning {
@@ -29,24 +27,11 @@ export interface Column extends Heading, Meaning {
   clash?: string;
 }
 
-/** One way to settle a doubt: the choices to add to `--columns`, and when they are the right ones. */
-export interface Cure {
-  choices: [field: Field, column: Column | 'none' | 'COLUMN', factor?: number | string][];
-  when?: string;
-}
-
 const TEXT_FIELDS: (Field | undefined)[] = ['id', 'status', 'outage', 'unused'];
 
 export const labels = (columns: Column[]): string => columns.map(({ label }) => label).join(', ');
 
 export const NO_DEMAND = 'has no "demand" column; add one, or give the total with --demand TOTAL';
-
-/** Whether a column's unit shows that it cannot give this field. */
-export function contradicts(field: Field, { unit: { of, name, degree } }: Column): boolean {
-  if (AMOUNTS.includes(field)) return of === 'money' || of === 'other' || name === '%' || degree > 0;
-  if (RAMPS.includes(field) || field.endsWith('-share')) return of === 'money' || (of === 'power' && field.endsWith('-share'));
-  return [...TERMS, 'variable', 'fuel-price'].includes(field) && (of === 'power' || name === '%');
-}
 
 export class PlantTable {
   readonly columns: Column[];
@@ -72,28 +57,19 @@ export class PlantTable {
     });
     for (const choice of choices) this.choose(choice);
     // "Fuel", "Size" and "g" may hold words.
-    for (const column of this.columns)
-      if (
-        (column.loose || /^[e-h]$/.test(column.symbol ?? '')) &&
-        !column.chosen &&
-        !TEXT_FIELDS.includes(column.field) &&
-        !this.rows.some(({ cells }) => /^\P{L}*\d/u.test(cells[column.index]))
-      )
-        this.setAside(column, 'label');
-    for (const column of this.columns)
-      if (!column.chosen && column.field && !REPEATABLE.includes(column.field) && this.isChosen(column.field))
-        this.setAside(column, 'rival');
+    const hasDigits = ({ index }: Column): boolean => this.rows.some(({ cells }) => /^\P{L}*\d/u.test(splitUnit(cells[index])[0]));
+    for (const column of this.columns.filter(({ chosen }) => !chosen)) {
+      const { loose, symbol = '', field } = column;
+      if ((loose || /^[e-h]$/.test(symbol)) && !TEXT_FIELDS.includes(field) && !hasDigits(column)) this.setAside(column, 'label');
+      else if (field && !REPEATABLE.includes(field) && this.isChosen(field)) this.setAside(column, 'rival');
+    }
   }
 
   /** Made on first use, when the rows that do not count are gone. */
   get numbers(): TableNumbers {
     const numeric = this.columns.filter(({ field, symbol }) => (field ? !TEXT_FIELDS.includes(field) : symbol !== undefined));
-    this.parsed ??= new TableNumbers(
-      { ...this.table, rows: this.rows },
-      numeric.map(({ index }) => index),
-      this.options,
-    );
-    return this.parsed;
+    const indices = numeric.map(({ index }) => index);
+    return (this.parsed ??= new TableNumbers({ ...this.table, rows: this.rows }, indices, this.options));
   }
 
   /** Whether `--columns` speaks of this field, if only to say `none`. */
@@ -113,16 +89,11 @@ export class PlantTable {
     const claims = plain.length > 0 ? plain : filled;
     // A min of 0 throughout says nothing.
     const binding = claims.filter((column) => !field.startsWith('min') || this.sample(column).some(Boolean));
-    const [best = all[0], ...equals] = binding.length > 0 ? binding : claims;
+    const [best = all[0], ...equals] = binding.length > 0 ? binding : claims.slice(0, 1);
     const rival = equals.find(
       ({ index, unit }) => unit.size !== best.unit.size || this.rows.some(({ cells }) => cells[index] !== cells[best.index]),
     );
-    if (rival)
-      this.refuse(
-        `the columns ${best.label} and ${rival.label} both give ${field}`,
-        { choices: [[field, best]] },
-        { choices: [[field, rival]] },
-      );
+    if (rival) this.refuse(`the columns ${best.label} and ${rival.label} both give ${field}`, cure(field, best), cure(field, rival));
     for (const column of all) if (column !== best) this.setAside(column, 'rival');
     return best;
   }
@@ -136,21 +107,18 @@ export class PlantTable {
       const { field = 'linear', multiplier = 1 } = column;
       this.refuse(
         `${column.label} does not say whether its numbers have been multiplied by ${multiplier} or are to be`,
-        { choices: [[field, column, by / multiplier]], when: 'they have been' },
-        { choices: [[field, column, by * multiplier]], when: 'they are to be' },
+        cure(field, column, 'they have been', by / multiplier),
+        cure(field, column, 'they are to be', by * multiplier),
       );
     }
     const values = column.unit.name === '%' && column.unit.perTime !== 'minute' ? this.sample(column) : [];
-    if (
-      values.some(Boolean) &&
-      !values.some((value) => Math.abs(value) > 1) &&
-      !this.rows.some(({ cells }) => cells[column.index].endsWith('%'))
-    ) {
+    const areFractions = values.some(Boolean) && !values.some((value) => Math.abs(value) > 1);
+    if (areFractions && !this.rows.some(({ cells }) => cells[column.index].endsWith('%'))) {
       const field = RAMPS.includes(column.field!) ? (`${column.field}-share` as Field) : column.field!;
       this.refuse(
         `${column.label} is in per cent, but holds nothing above 1`,
-        { choices: [[field, column, 1]], when: 'they are shares, so that 0.1 is 10%' },
-        { choices: [[field, column, 0.01]], when: '0.1 is 0.1%' },
+        cure(field, column, 'they are shares, so that 0.1 is 10%', 1),
+        cure(field, column, '0.1 is 0.1%', 0.01),
       );
     }
     return column.multiplier === undefined ? column.label : `${column.label} × ${column.multiplier}`;
@@ -192,36 +160,10 @@ export class PlantTable {
     return this.refuseRow(this.table.header, detail, ...cures);
   }
 
-  /** Each flag in the message is whole: it repeats the choices already made. None gives a column a field that its unit rules out. */
   refuseRow({ line }: Row, detail: string, ...cures: Cure[]): never {
-    const headings = this.table.header.cells;
-    const without = (list: Cure[], isWrong: (field: Field, column: Column) => boolean): Cure[] =>
-      list.filter(
-        ({ choices }) =>
-          !choices.some(([field, column, factor]) => typeof column !== 'string' && factor === undefined && isWrong(field, column)),
-      );
-    const possible = without(cures, contradicts);
-    // Books are careless with the units of coefficients, so these count only while some other order is left.
-    const fitting = without(
-      possible,
-      (field, { unit }) =>
-        (TERMS as readonly Field[]).includes(field) && TERMS[termDegree(unit) ?? -1] !== undefined && TERMS[termDegree(unit)!] !== field,
-    );
-    const answers = (fitting.length > 0 ? fitting : possible).map(({ choices, when }) => {
-      const added = choices.map(([field, column, factor]): Choice => {
-        const name = typeof column === 'string' ? column : nameOf(column.index, headings);
-        return { field, name: factor === undefined ? name : `${name}*${typeof factor === 'number' ? scaled(1, factor) : factor}` };
-      });
-      const replaces = (old: Choice): boolean =>
-        choices.some(
-          ([field, column]) =>
-            (field === old.field && !REPEATABLE.includes(field)) ||
-            (typeof column !== 'string' && locate(old, headings)?.index === column.index),
-        );
-      return { added, whole: [...this.choices.filter((old) => !replaces(old)), ...added], when };
-    });
-    const at = (row: number): string => `${this.table.source}, line ${row}: `;
-    throw new Question(at(line) + detail, answers, this.hasDemand ? undefined : at(this.table.header.line) + NO_DEMAND);
+    const { source, header } = this.table;
+    const missing = this.hasDemand ? undefined : `${source}, line ${header.line}: ${NO_DEMAND}`;
+    throw new Question(`${source}, line ${line}: ${detail}`, answersOf(cures, this.choices, header.cells), missing);
   }
 
   get hasDemand(): boolean {
@@ -239,10 +181,8 @@ export class PlantTable {
       Object.assign(column, { rescaled: true, multiplier: found.factor, twoWayMultiplier: false, unit: { degree: 0 }, clash: undefined });
     else if (unit.name === '%' && /^m(in|ax)$/.test(choice.field)) column.field = `${choice.field}-share` as Field;
     // A ramp that is a share is one in that unit, over the time that its heading gives.
+    const name = column.unit.name === '%' ? '%' : 'share';
     if (/^ramp.*-share$/.test(choice.field))
-      Object.assign(column, {
-        field: choice.field.replace('-share', ''),
-        unit: { ...column.unit, of: 'share', perTime: unit.perTime, name: column.unit.name === '%' ? '%' : 'share' },
-      });
+      Object.assign(column, { field: choice.field.slice(0, -6), unit: { ...unit, of: 'share', name } });
   }
 }

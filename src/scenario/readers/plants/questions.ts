@@ -1,9 +1,22 @@
 /** One refusal lists every doubt about a table. Each is found by answering the one before it and reading again. */
 import { InputError } from '../../../output/errors.js';
-import { shellWord } from '../column-names.js';
-import { choicesText, type Choice } from './choices.js';
+import { nameOf, shellWord } from '../column-names.js';
+import { scaled } from '../table-numbers.js';
+import { termDegree } from '../unit.js';
+import { choicesText, locate, type Choice } from './choices.js';
+import { AMOUNTS, RAMPS, REPEATABLE, TERMS, type Field } from './fields.js';
+import type { Column } from './plant-table.js';
 
-export interface Answer {
+type Target = Column | 'none' | 'COLUMN';
+
+/** One way to settle a doubt: the choices to add to `--columns`, and when they are the right ones. */
+export interface Cure {
+  choices: [field: Field, column: Target, factor?: number | 'FACTOR'][];
+  when?: string;
+}
+
+/** A cure as text. */
+interface Answer {
   added: Choice[];
   /** With the choices that were made before. */
   whole: Choice[];
@@ -13,6 +26,40 @@ export interface Answer {
 const MOST_QUESTIONS = 10;
 /** Stands for a FACTOR that the user has yet to give. */
 const SOME_FACTOR = '*1.00000';
+
+export function cure(field: Field, column: Target, when?: string, factor?: number | 'FACTOR'): Cure {
+  return { choices: [[field, column, factor]], when };
+}
+
+/** Whether a column's unit shows that it cannot give this field. */
+export function contradicts(field: Field, { unit: { of, name, degree } }: Column): boolean {
+  if (AMOUNTS.includes(field)) return of === 'money' || of === 'other' || name === '%' || degree > 0;
+  if (RAMPS.includes(field) || field.endsWith('-share')) return of === 'money' || (of === 'power' && field.endsWith('-share'));
+  return [...TERMS, 'variable', 'fuel-price'].includes(field) && (of === 'power' || name === '%');
+}
+
+const isOtherTerm = (field: Field, { unit }: Column): boolean =>
+  TERMS.some((term, degree) => term === field && (termDegree(unit) ?? degree) !== degree);
+
+/** No answer gives a column a field that its unit rules out. */
+export function answersOf(cures: Cure[], made: Choice[], headings: string[]): Answer[] {
+  const passes = (isWrong: typeof contradicts) => (one: Cure) =>
+    !one.choices.some(([field, column, factor]) => typeof column !== 'string' && !factor && isWrong(field, column));
+  const possible = cures.filter(passes(contradicts));
+  // Books are careless with the units of coefficients, so these count only while some other order is left.
+  const fitting = possible.filter(passes(isOtherTerm));
+  return (fitting.length > 0 ? fitting : possible).map(({ choices, when }) => {
+    const added = choices.map(([field, column, factor]): Choice => {
+      const name = typeof column === 'string' ? column : nameOf(column.index, headings);
+      return { field, name: factor === undefined ? name : `${name}*${factor === 'FACTOR' ? factor : scaled(1, factor)}` };
+    });
+    const taken = choices.flatMap(([, column]) => (typeof column === 'string' ? [] : column.index));
+    const stays = (old: Choice): boolean =>
+      !taken.includes(locate(old, headings)?.index ?? -1) &&
+      (REPEATABLE.includes(old.field) || added.every(({ field }) => field !== old.field));
+    return { added, whole: [...made.filter(stays), ...added], when };
+  });
+}
 
 function offer(detail: string, answers: Answer[], text: (answer: Answer) => string): string {
   const flags = answers.map((answer) => `${text(answer)}${answer.when ? ` if ${answer.when}` : ''}`);

@@ -5,7 +5,8 @@ import { scaled } from '../table-numbers.js';
 import type { Row } from '../table-rows.js';
 import { MINUTES_IN, type PowerUnit } from '../unit.js';
 import type { Field } from './fields.js';
-import { labels, type Column, type Cure, type PlantTable } from './plant-table.js';
+import { labels, type Column, type PlantTable } from './plant-table.js';
+import { cure, type Cure } from './questions.js';
 import type { Range } from './range.js';
 
 function rampColumns(plants: PlantTable): { up?: Column; down?: Column; ramps: Column[] } {
@@ -86,10 +87,11 @@ export function narrowByRamps(plants: PlantTable, ranges: Range[], power: PowerU
     const { min, max } = ranges[index];
     const range = { min: Math.max(min, from - reach(row, down)), max: Math.min(max, from + reach(row, up)) };
     if (range.min > range.max && min <= max)
-      plants.refuseRow(row, `from ${from} in ${present.label}, the ramps ${labels(ramps)} cannot reach the limits ${min} to ${max}`, {
-        choices: [['unused', present]],
-        when: 'ramps are to be left out',
-      });
+      plants.refuseRow(
+        row,
+        `from ${from} in ${present.label}, the ramps ${labels(ramps)} cannot reach the limits ${min} to ${max}`,
+        cure('unused', present, 'ramps are to be left out'),
+      );
     return range;
   });
 }
@@ -101,21 +103,22 @@ const isShare = ({ unit, words, rescaled }: Column, power: PowerUnit | undefined
 
 function checkUnit(plants: PlantTable, column: Column, ranges: Range[], power: PowerUnit | undefined): void {
   const { unit, multiplier = 1, label } = column;
-  const leaveOut: Cure = { choices: [['unused', column]], when: 'it is to be left out' };
-  const as = (field: string, factor: number | string | undefined, when: string): Cure => ({
-    choices: [[field as Field, column, factor]],
-    when,
-  });
+  const leaveOut: Cure = cure('unused', column, 'it is to be left out');
+  const as = (field: string, factor: number | 'FACTOR' | undefined, when: string): Cure => cure(field as Field, column, when, factor);
   if ((unit.perTime ?? 'hour') !== 'hour' || unit.perOther) {
     const hourly =
       unit.of === 'power' &&
       unit.perTime &&
       !unit.perOther &&
       (60 * multiplier * unit.size!) / (power?.size ?? unit.size!) / MINUTES_IN[unit.perTime];
-    const cure = hourly
+    const scaling = hourly
       ? as(column.field!, hourly, 'it lasts 60 minutes')
       : as(column.field!, 'FACTOR', 'FACTOR turns it into the change of output in one period');
-    plants.refuse(`${label} is not per hour, and the length of the period is not stated`, ...(unit.of === 'share' ? [] : [cure]), leaveOut);
+    plants.refuse(
+      `${label} is not per hour, and the length of the period is not stated`,
+      ...(unit.of === 'share' ? [] : [scaling]),
+      leaveOut,
+    );
   }
   if (column.chosen || unit.of !== undefined) return;
   const steps = plants.sample(column).filter(Number.isFinite).map(Math.abs);

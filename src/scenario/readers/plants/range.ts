@@ -2,7 +2,8 @@
 import { listed } from '../../wording.js';
 import { scaled } from '../table-numbers.js';
 import type { Row } from '../table-rows.js';
-import type { Column, Cure, PlantTable } from './plant-table.js';
+import type { Column, PlantTable } from './plant-table.js';
+import { cure, type Cure } from './questions.js';
 
 export interface Range {
   min: number;
@@ -35,13 +36,9 @@ export function readRanges(plants: PlantTable, nameOf: (row: Row) => string): Ra
   );
   if (running) plants.refuse(`${running.label} is a running total; give each plant its own capacity`);
   const share = minShare ?? maxShare;
-  if (share && !max) plants.refuse(`${share.label} is a share of a capacity that no column gives`, { choices: [['max', 'COLUMN']] });
+  if (share && !max) plants.refuse(`${share.label} is a share of a capacity that no column gives`, cure('max', 'COLUMN'));
   if (min && minShare)
-    plants.refuse(
-      `the columns ${min.label} and ${minShare.label} both give min`,
-      { choices: [['unused', minShare]] },
-      { choices: [['unused', min]] },
-    );
+    plants.refuse(`the columns ${min.label} and ${minShare.label} both give min`, cure('unused', minShare), cure('unused', min));
   if (min && max) refuseUnmarkedShare(plants, min, max);
 
   const unlimited: Row[] = [];
@@ -52,7 +49,7 @@ export function readRanges(plants: PlantTable, nameOf: (row: Row) => string): Ra
       const fraction = plants.share(row, column);
       if (fraction === undefined) return undefined;
       if (Math.abs(fraction) > 1.5) {
-        const inPercent: Cure = { choices: [[column!.field!, column!, 0.01]], when: 'it is in per cent' };
+        const inPercent: Cure = cure(column!.field!, column!, 'it is in per cent', 0.01);
         plants.refuseRow(row, `${column!.label} is ${fraction}, which is no share of a capacity`, ...(column!.rescaled ? [] : [inPercent]));
       }
       return fraction === 0 ? 0 : scaled(fraction, capacity ?? Infinity);
@@ -95,8 +92,8 @@ function findFixed(plants: PlantTable): Column | undefined {
   if (values.some(Boolean))
     plants.refuse(
       `${column.label} would fix every plant that has a number there, even 0; empty the cells of those that are free`,
-      { choices: [['unused', column]], when: 'none is fixed' },
-      { choices: [['fixed-output', column]], when: 'that is meant' },
+      cure('unused', column, 'none is fixed'),
+      cure('fixed-output', column, 'that is meant'),
     );
   plants.setAside(column, 'setPoint');
   return undefined;
@@ -117,7 +114,7 @@ function refuseUnmarkedShare(plants: PlantTable, min: Column, max: Column): void
     return;
   plants.refuse(
     `${min.label} holds only fractions, far below ${max.label}`,
-    { choices: [['min-share', min]], when: 'they are shares of it' },
-    { choices: [['min', min]], when: 'not' },
+    cure('min-share', min, 'they are shares of it'),
+    cure('min', min, 'not'),
   );
 }

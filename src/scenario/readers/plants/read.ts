@@ -13,7 +13,7 @@ import type { Row } from '../table-rows.js';
 import { parseTable, type Table, type TableText } from '../table.js';
 import type { PowerUnit } from '../unit.js';
 import { isChosen, locate, parseChoices, type Choice } from './choices.js';
-import { powerUnitOf } from './conversion.js';
+import { checkDemandUnit, powerUnitOf } from './conversion.js';
 import { readCosts } from './cost.js';
 import { splitCurves } from './equations.js';
 
@@ -76,6 +76,8 @@ function readAs(choices: Choice[], text: TableText, options: ReadOptions): Plant
 
   const limits = readRanges(plants, nameOf);
   refuseStrays(plants, limits, (row) => names.get(row)!);
+  const capacity = limits.reduce((sum, { max }) => sum + max, 0);
+  checkDemandUnit(plants, options.demand, capacity);
   const limitsReading = plants.reading.splice(0);
   const outputs = limits.map(({ max }) => (max > 0 && max < Infinity ? max : Math.abs(total ?? 0) / limits.length || USUAL_OUTPUT));
   const { costs, money } = readCosts(plants, { amounts, power, outputs });

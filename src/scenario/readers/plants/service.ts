@@ -2,6 +2,7 @@
 import { quote } from '../../wording.js';
 import type { Row } from '../table-rows.js';
 import type { Column, PlantTable } from './plant-table.js';
+import { cure } from './questions.js';
 
 const YES = /^(1([.,]0+)?|true|t|yes|y|wahr|ja|vrai|oui|si|sí|verdadero|sim|sì|tak|да|是)$/;
 const NO = /^(0([.,]0+)?|false|f|no|n|falsch|nein|faux|non|falso|não|nee|nie|нет|否)$/;
@@ -12,7 +13,7 @@ const STOPPED =
 const wordIn = (cell: string): string => cell.toLowerCase().replace(/[\s_]|(?<=.)-/g, '');
 
 /** Undefined where the cell does not say. */
-function isInService(cell: string, { field }: Column): boolean | undefined {
+export function isInService(cell: string, { field }: Pick<Column, 'field'>): boolean | undefined {
   const word = wordIn(cell);
   if (RUNNING.test(word) || STOPPED.test(word)) return RUNNING.test(word);
   if (YES.test(word) || NO.test(word)) return YES.test(word) === (field === 'status');
@@ -28,16 +29,14 @@ export function hintsAtService(name: string, cells: string[]): boolean {
     /renew|\b(chp|vre|res)\b|therm|fossil|hydro|slack|control|flex|typ|fuel|tech|carrier|categ|class|group/.test(name)
   )
     return false;
-  const isSwitch =
-    words.every((word) => YES.test(word) || NO.test(word) || word === '' || word === 'x') &&
-    words.some((word) => !NO.test(word) && word !== '');
+  const isSwitch = words.every((word) => YES.test(word) || NO.test(word) || word === '') && words.some((word) => YES.test(word));
   const isDenial = (word: string): boolean =>
     words.length < 6 &&
     words.some((other) => other.length > 3 && word !== other && word.replace(/^(in|un|no[nt]?|n[aã]o|nicht|des?|не)/, '') === other);
   const isNamed =
     /stat(us|ut|o\b)|estado|\betat|situa|zustand|betrieb\b|servi[cz]|стат|состоян|状态|状態/.test(name) &&
     !cells.some((cell) => /\d\d/.test(cell));
-  return isSwitch || isNamed || words.some(isDenial);
+  return isSwitch || words.sort().join() === ',x' || isNamed || words.some(isDenial);
 }
 
 /** Takes the rows that are out of service from the table, and gives them. */
@@ -60,12 +59,11 @@ export function takeOutOfService(plants: PlantTable): Row[] {
       plants.refuseRow(
         unclear,
         `${quote(unclear.cells[column.index])} in ${column.label} does not say whether the unit is in service; write 1 or 0`,
-        { choices: [['unused', column]], when: 'all are' },
+        cure('unused', column, 'all are'),
       );
     plants.rows.forEach((row, index) => states[index] || out.add(row));
     plants.reading.push(`${column.field === 'status' ? 'in' : 'out of'} service = ${plants.use(column)}`);
-    if (out.size === plants.rows.length)
-      plants.refuse(`by ${column.label} no unit is in service`, { choices: [['unused', column]], when: 'all are' });
+    if (out.size === plants.rows.length) plants.refuse(`by ${column.label} no unit is in service`, cure('unused', column, 'all are'));
   }
   plants.rows = plants.rows.filter((row) => !out.has(row));
   return [...out];

@@ -7,7 +7,8 @@ import { typical } from '../table-numbers.js';
 import { termDegree } from '../unit.js';
 import { TERMS } from './fields.js';
 import { readFormulas, type Formulas } from './formula.js';
-import { labels, type Column, type Cure, type PlantTable } from './plant-table.js';
+import { labels, type Column, type PlantTable } from './plant-table.js';
+import type { Cure } from './questions.js';
 import { arrangements, oddness, type Reading } from './sizes.js';
 import { costSymbols } from './symbols.js';
 

@@ -4,6 +4,8 @@ import { MINUTES_IN } from '../unit.js';
 const YEAR_FIRST = /(?<![\d.])((?:19|20)\d\d)(?:[-/.年] ?(\d\d?)[-/.月] ?(\d\d?)|(\d\d)(\d\d)(?=T|\s|$)|[-/](\d\d)$)/;
 const YEAR_LAST = /(?<![\d.:])(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?![\d:])/;
 const NAMED_MONTH = /(?:(?<!\d)(\d\d?)[-. ]*(?:de )?(\p{L}{3,})\.?|(\p{L}{3,})\.? (\d\d?))(?:[-, ]+| de )(\d{4}|\d\d)(?![\d:])/u;
+/** After a date, a time may also be written as 02.15 or with the word for hours. */
+const AFTER_DATE = /(?<=\d{4}\S* |\d\d[-/]\d\d |[日T] ?)(\d\d?)(?:\.(\d\d)| ?[h时時](?: ?(\d\d?)分)?)(?![\d.])/;
 const CLOCK = /(?<![\d:])(\d{1,4})[ab]?[:h](\d\d)(?::(\d\d(?:\.\d+)?))? ?(?:([ap])\.?m)?(?: ?(?:utc|gmt)?([-+])(\d\d):?(\d\d)?$)?/i;
 
 let months: Map<string, number> | undefined;
@@ -37,7 +39,9 @@ export function dateIn(cell: string, monthFirst = false): number {
 /** The first time in the cell, in UTC if it has an offset. A minus between two times with no date or seconds makes a range. */
 export function clockIn(cell: string): number {
   const [, hours, minutes, seconds, half, sign, offsetHours, offsetMinutes = 0] =
-    CLOCK.exec(cell) ?? /\b(\d\d?)()() ?([ap])m\b/i.exec(cell) ?? [];
+    CLOCK.exec(cell.replace(AFTER_DATE, (_, hour, dotted, named) => `${hour}:${String(dotted ?? named ?? 0).padStart(2, '0')}`)) ??
+    /\b(\d\d?)()() ?([ap])m\b/i.exec(cell) ??
+    [];
   const hour = half ? (+hours % 12) + (half.toLowerCase() === 'p' ? 12 : 0) : +hours;
   const isOffset = sign === '+' || (sign === '-' && (seconds !== undefined || /\dT\d/.test(cell)) && cell.length > 17);
   const offset = isOffset ? Number(`${sign}1`) * (MINUTES_IN.hour * +offsetHours + +offsetMinutes) : 0;

@@ -1,5 +1,4 @@
 /** Puts the time of each row of a profile together from the columns that label it. */
-import { parseHeading } from '../heading.js';
 import { timeKind, type ProfileTable } from '../profile-table.js';
 import { typical } from '../table-numbers.js';
 import type { Row } from '../table-rows.js';
@@ -108,7 +107,13 @@ export function timelineOf(
   const isEither =
     !hasClock &&
     readings.some(({ values }) => spanOf(values) > spanOf(days!) && values.every((time) => new Date(time * 60_000).getUTCDate() === 1));
-  const timeline: Timeline = { times, columns, scale: isEither && !hour ? 'order' : 'minutes', dated, cycle };
+  const timeline: Timeline = {
+    times,
+    columns,
+    scale: (isEither && !hour) || (day?.values[0] ?? 0) > 1e5 ? 'order' : 'minutes',
+    dated,
+    cycle,
+  };
   const size = rangeOf(occurrences(times))[1] + 1;
   if (parts.length > 0 && size === 1) return timeline;
 
@@ -123,16 +128,13 @@ export function timelineOf(
   counter ??= unknown;
   if (parts.length === 0) {
     if (!counter) return undefined;
-    const isSeconds = /^(s|secs?|seconds?)$/.test(
-      parseHeading(headings[counter.column]).qualifiers.join() || headings[counter.column].toLowerCase(),
-    );
-    const values = counter.values.map((value) => (isSeconds ? value / 60 : value));
+    const range = spanOf(counter.values);
     return {
-      times: values,
+      times: counter.values,
       columns: [counter.column],
-      scale: isSeconds ? 'minutes' : 'periods',
+      scale: 'periods',
       dated,
-      cycle: spanOf(values) >= 23 && !isSeconds ? 2 * spanOf(values) : Infinity,
+      cycle: range >= 23 ? 2 * range : Infinity,
       guessed,
     };
   }
@@ -164,7 +166,7 @@ const calendarYear = (month: Part, day: Part | undefined): number =>
 /** How far each time lies after the one before it, once a new day or a change of clocks is allowed for. */
 export function stepsOf(times: number[], { dated, cycle, scale }: Timeline): { steps: number[]; clocksChange: boolean } {
   const raw = times.slice(1).map((time, row) => Math.round(1e6 * (time - times[row])) / 1e6);
-  const usual = typical(raw.filter((step) => step > 0));
+  const usual = -typical(raw.filter((step) => step > 0).map((step) => -step));
   const [least, most] = rangeOf(times);
   const repeats = distinct(times) < times.length;
   let [changedAt, isPastMidnight] = [NaN, false];
