@@ -97,6 +97,14 @@ test.each(
     ['s.mat', 'x', "savecase('case.m', loadcase('case.mat'))"],
     ['s.py', 'x', 'to convert a PYPOWER case'],
     ['s.xls', 'x', 'save it as .xlsx'],
+    ['s.json', '{"_module": "pandapower.auxiliary", "_class": "pandapowerNet", "_object": {"f_hz": NaN}}', 'is a pandapower network'],
+    ['s.json', '{"elements": {"generator": {}}, "system": {"baseMVA": 100}}', 'is an Egret model'],
+    ['s.json', '{"per_unit": true, "gen": {"1": {"gen_bus": 1}}}', 'is a PowerModels network'],
+    ['s.json', '{"version": "1.12", "forecastDistance": 0, "substations": []}', 'is a PowSyBl network'],
+    ['s.xml', '<iidm:network xmlns:iidm="http://www.powsybl.org/schema/iidm/1_12"/>', 'is a PowSyBl network'],
+    ['s.xiidm', 'x', 'is a PowSyBl network'],
+    ['s.RAW', 'x', 'is a PSS/E RAW file'],
+    ['s.txt', "0, 100.0, 33\n\n\n1,'A',230\n0 / END OF BUS DATA, BEGIN LOAD DATA", 'is a PSS/E RAW file'],
   ].map(([name, text, words]) => [name, words, text]),
 )('%s is refused: %s', async (name, words, text) => {
   const path = write(name, text);

@@ -169,11 +169,13 @@ test('ramps from a present output do not bind a whole profile', async () => {
 
 test('the notes name every column that was not used, and say what it is', async () => {
   const others = Array.from({ length: 12 }, (_, at) => `owner ${at}`);
-  const { notes } = await load(`b,max,CF,Zustand,${others}\n8,500,0.3,1,${others}\n9,500,1,0,${others}`);
+  const text = `b,max,CF,Zustand,${others}\n8,500,0.3,1,${others}\n9,500,1,0,${others}`;
+  expect(await refusal(() => load(text))).toMatch(/"Zustand".*in service/);
+  const { notes } = await load(text, { columns: 'unused=Zustand' });
   expect(notes[0]).toBe(
     `Read the table as: cost = "b" x; min = 0; max = "max". Not used: ${['CF', 'Zustand', ...others].map((name) => `"${name}"`).join(', ')}.`,
   );
-  expect(notes.slice(1)).toEqual([expect.stringMatching(/^"CF".*max-share/), expect.stringMatching(/^"Zustand".*in service/)]);
+  expect(notes.slice(3)).toEqual([expect.stringMatching(/^"CF".*max-share/)]);
 });
 
 describe('--columns', () => {

@@ -21,12 +21,8 @@ export function costFactors(
     stated.includes(column) ? Number(((size / sizeBelow(column.unit)) ** column.unit.degree).toPrecision(12)) : 1;
   // A factor in a flag replaces a column's unit, so a flag that gives one must convert the other columns too.
   const converting = (when: string, except?: Column): Cure => {
-    const factor = (column: Column): number => byPower(column) * wholeMoney(column);
-    return rescaling(
-      costs.filter((column) => column !== except && factor(column) !== 1),
-      factor,
-      when,
-    );
+    const odd = costs.filter((column) => column !== except && (byPower(column) !== 1 || wholeMoney(column) !== 1));
+    return rescaling(odd, (column) => byPower(column) * wholeMoney(column), when);
   };
   const converted = stated.find((column) => byPower(column) !== 1);
   const bare = costs.find((column) => !stated.includes(column) && column.field !== 'constant' && !column.rescaled);
@@ -45,7 +41,10 @@ export function costFactors(
     dollars.size > 1
       ? /\w*\$/.exec(label)?.[0]
       : (unit.name ?? unit.unknown ?? (priced.some((other) => other.unit.unknown) ? 'cents' : undefined));
-  const [first, ...others] = priced.filter(nameOf).sort((a, b) => (a.unit.unknown?.length ?? 0) - (b.unit.unknown?.length ?? 0));
+  const [first, ...others] = priced
+    .filter(nameOf)
+    .reverse()
+    .sort((a, b) => (a.unit.unknown?.length ?? 0) - (b.unit.unknown?.length ?? 0));
   const foreign = others.find((column) => nameOf(column) !== nameOf(first));
   if (foreign) {
     const per = foreign === price || foreign.field === 'constant' ? '' : ` and ${size ? powerUnit(size).name : 'the unit of the limits'}`;
@@ -55,14 +54,14 @@ export function costFactors(
       choices: [...rest.choices, [foreign.field!, foreign, 'FACTOR']],
     });
   }
-  const part = priced.find((column) => wholeMoney(column) !== 1 && costs.includes(column));
+  const part = priced.find((column) => wholeMoney(column) !== 1);
   const unpriced = costs.filter(
     (column) => !priced.includes(column) && !column.rescaled && column.unit.of !== 'fuel' && plants.sample(column).some(Boolean),
   );
   const mixed = priced.some((column) => wholeMoney(column) !== wholeMoney(priced[0]));
   if (part && !mixed && unpriced.length > 0)
     plants.refuse(
-      `${part.label} is not in whole money, and ${unpriced[0].label} has no unit of money`,
+      `${part.label} is not in whole money, and ${unpriced[0].label} has no unit of money; put it in its heading`,
       converting('that is in whole money'),
       rescaling(unpriced, byPower, 'they are in one unit'),
     );

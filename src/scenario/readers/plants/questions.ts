@@ -45,7 +45,7 @@ const isOtherTerm = (field: Field, { unit }: Column): boolean =>
 export function answersOf(cures: Cure[], made: Choice[], headings: string[]): Answer[] {
   const passes = (isWrong: typeof contradicts) => (one: Cure) =>
     !one.choices.some(([field, column, factor]) => typeof column !== 'string' && !factor && isWrong(field, column));
-  const possible = cures.filter(passes(contradicts));
+  const possible = cures.filter(({ choices }) => choices.length > 0).filter(passes(contradicts));
   // Books are careless with the units of coefficients, so these count only while some other order is left.
   const fitting = possible.filter(passes(isOtherTerm));
   return (fitting.length > 0 ? fitting : possible).map(({ choices, when }) => {
