@@ -1,12 +1,15 @@
-/** Brings the columns to one unit of power, which is that of the limits, and to one unit of money. */
+/** Brings the columns to one unit of power, which is that of the limits. */
 import { quote } from '../../wording.js';
 import { parseHeading } from '../heading.js';
+import { typical } from '../table-numbers.js';
 import { hasUnit, type PowerUnit } from '../unit.js';
-import { typical, type Column, type Cure, type PlantTable } from './plant-table.js';
+import type { Column, PlantTable } from './plant-table.js';
+import { cure, type Cure } from './questions.js';
 
+export const wholeMoney = ({ unit }: Column): number => (unit.of === 'money' ? unit.size! : 1);
 const isPerUnit = ({ unit }: Column): boolean => unit.name === 'pu';
-const rescaling = (columns: Column[], factor: (column: Column) => number | string, when?: string): Cure => ({
-  choices: columns.map((column) => [column.field!, column, factor(column)]),
+export const rescaling = (columns: Column[], factor: (column: Column) => number, when?: string): Cure => ({
+  choices: columns.map((column) => [column.field!, column, factor(column) * (column.multiplier ?? 1)]),
   when,
 });
 
@@ -24,8 +27,7 @@ export function powerUnitOf(plants: PlantTable, amounts: Column[]): PowerUnit | 
       odd.some(isPerUnit) ? `1 pu is 100 ${base.unit.name}` : undefined,
     ),
   ];
-  if (odd.length === 1 && odd[0].field === 'min' && isPerUnit(odd[0]))
-    cures.unshift({ choices: [['min-share', odd[0]]], when: 'it is a share of the max' });
+  if (odd.length === 1 && odd[0].field === 'min' && isPerUnit(odd[0])) cures.unshift(cure('min-share', odd[0], 'it is a share of the max'));
   return plants.refuse(`the columns ${first.label} and ${other.label} are in different units`, ...cures);
 }
 
@@ -49,9 +51,14 @@ export function checkPerUnit(plants: PlantTable, amounts: Column[], costs: Colum
   // Per pu, the linear term is some hundred times what it is per MW, and the square comes near it.
   const looksPerMegawatt = !perPu && linear !== undefined && !linear.rescaled && (b < 100 || a < 1e-3 * b);
   if (limits.length === 0 || !(perPower || looksPerMegawatt)) return;
+  const inOtherUnits = costs.some(({ unit }) => (unit.perPower ?? 1) !== 1) ? costs.filter(({ unit }) => hasUnit(unit)) : [];
   plants.refuse(
     `the limits are in pu (${limits[0].label}), but the costs ${perPower ? `are per unit of power (${perPower.label})` : 'look as if they are per MW'}, and the base is not known`,
-    rescaling(limits, () => 100, 'the base is 100 MW (--demand is then in MW too)'),
+    rescaling(
+      [...limits, ...inOtherUnits],
+      (column) => (limits.includes(column) ? 100 : wholeMoney(column) / (column.unit.perPower ?? 1)),
+      'the base is 100 MW (--demand is then in MW too)',
+    ),
     ...(perPower ? [] : [rescaling(limits, () => 1, 'the costs are per pu')]),
   );
 }
@@ -89,33 +96,10 @@ export function checkCaptions(plants: PlantTable, costs: Column[]): void {
   );
 }
 
-/** What turns each of these columns, which are per unit of output or its powers, into one per `power`. */
-export function powerFactors(plants: PlantTable, columns: Column[], power: PowerUnit | undefined): Map<Column, number> {
-  const stated = columns.filter(({ unit }) => unit.perPower !== undefined);
-  const sizeIn = ({ unit }: Column): number => Number((unit.perPower! ** (1 / unit.degree)).toPrecision(12));
-  const size = power?.size ?? (stated[0] && sizeIn(stated[0]));
-  const converted = stated.filter((column) => sizeIn(column) !== size);
-  const factorOf = (column: Column): number => Number(((size / sizeIn(column)) ** column.unit.degree).toPrecision(12));
-  const bare = columns.find((column) => !stated.includes(column) && column.field !== 'constant' && !column.rescaled);
-  if (converted.length > 0 && (bare || !power)) {
-    plants.refuse(
-      `${converted[0].label} and ${power ? 'the limits' : stated[0].label} are in different units, and ${bare ? `${bare.label} has` : 'the limits have'} none; put the unit in its heading`,
-      rescaling(converted, factorOf, `the rest are in ${power?.name ?? `the unit of ${stated[0].label}`}`),
-    );
-  }
-  return new Map(converted.map((column) => [column, factorOf(column)]));
-}
-
-/** Cents beside whole money are converted. A table that is all in cents keeps them. */
-export function moneyFactors(plants: PlantTable, columns: Column[]): Map<Column, number> {
-  const priced = columns.filter(({ unit }) => unit.of === 'money');
-  const [first, ...others] = priced.filter(({ unit }) => unit.name !== undefined);
-  const foreign = others.find(({ unit }) => unit.name !== first.unit.name);
-  if (foreign)
-    plants.refuse(
-      `the columns ${first.label} and ${foreign.label} are in different currencies`,
-      rescaling([foreign], () => 'RATE'),
-    );
-  const mixed = priced.some(({ unit }) => unit.size !== priced[0].unit.size);
-  return new Map(mixed ? priced.map((column) => [column, column.unit.size!]) : []);
+/** Beside limits in tens of MW, a total may be meant in MW or in tens of them. */
+export function checkDemandUnit(plants: PlantTable, demand: number | undefined, capacity: number): void {
+  const max = plants.find('max');
+  if (!demand || !max || max.chosen || !((max.multiplier ?? 1) > 1) || Math.abs(demand) * max.multiplier! > capacity) return;
+  const unit = `${max.unit.name ?? 'its unit'}, not in ${max.multiplier} times that`;
+  plants.refuse(`${max.label} is multiplied out, so --demand ${demand} is in ${unit}; give the total so`, cure('max', max, 'it is'));
 }

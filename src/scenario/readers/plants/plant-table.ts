@@ -1,15 +1,15 @@
 /** A table of plants while it is being read: its columns, what has been made of each, and how to refuse it. */
 import { InputError } from '../../../output/errors.js';
-import { failAtLine } from '../../place.js';
 import { quote } from '../../wording.js';
 import { parseHeading, type Heading } from '../heading.js';
-import type { TextOptions } from '../options.js';
-import { scaled, TableNumbers } from '../table-numbers.js';
-import type { Row } from '../table-rows.js';
+import type { ReadOptions } from '../options.js';
+import { headingOf, scaled, TableNumbers } from '../table-numbers.js';
+import { splitUnit, type Row } from '../table-rows.js';
 import type { Table } from '../table.js';
-import { flagText, locate, nameOf, type Choice } from './choices.js';
-import { REPEATABLE, type Field } from './fields.js';
+import { locate, type Choice } from './choices.js';
+import { RAMPS, REPEATABLE, type Field } from './fields.js';
 import { meaningOf, type Meaning } from './meaning.js';
+import { answersOf, cure, Question, type Cure } from './questions.js';
 import type { Topic } from './topics.js';
 
 export interface Column extends Heading, Meaning {
@@ -21,17 +21,17 @@ export interface Column extends Heading, Meaning {
   /** `--columns` gives it a factor, in place of its unit and its multiplier. */
   rescaled?: boolean;
   used?: boolean;
-}
-
-/** One way to settle a doubt: the choices to add to `--columns`, and when they are the right ones. */
-export interface Cure {
-  choices: [field: Field, column: Column | 'none' | 'COLUMN', factor?: number | string][];
-  when?: string;
+  /** The field that it gave until it was set aside. */
+  was?: Field;
+  /** The units in its cells do not agree with each other or with its heading. */
+  clash?: string;
 }
 
 const TEXT_FIELDS: (Field | undefined)[] = ['id', 'status', 'outage', 'unused'];
 
 export const labels = (columns: Column[]): string => columns.map(({ label }) => label).join(', ');
+
+export const NO_DEMAND = 'has no "demand" column; add one, or give the total with --demand TOTAL';
 
 export class PlantTable {
   readonly columns: Column[];
@@ -45,37 +45,31 @@ export class PlantTable {
   constructor(
     readonly table: Table,
     private readonly choices: Choice[],
-    private readonly options: TextOptions,
+    private readonly options: ReadOptions,
   ) {
     this.rows = table.rows;
     this.columns = table.header.cells.map((text, index) => {
-      const heading = parseHeading(text);
+      const heading = headingOf(table, index);
+      // In "Lower limit (LSL)" the brackets hold another name.
+      const aside = meaningOf(parseHeading(heading.unit.unknown ?? ''));
+      if ((aside.field ?? aside.symbol) && !heading.unit.degree && !heading.unit.perTime) delete heading.unit.unknown;
       return { ...heading, ...meaningOf(heading), index, label: text === '' ? `column ${index + 1}` : quote(text) };
     });
     for (const choice of choices) this.choose(choice);
     // "Fuel", "Size" and "g" may hold words.
-    for (const column of this.columns)
-      if (
-        (column.loose || /^[e-h]$/.test(column.symbol ?? '')) &&
-        !column.chosen &&
-        !TEXT_FIELDS.includes(column.field) &&
-        !this.rows.some(({ cells }) => /^\P{L}*\d/u.test(cells[column.index]))
-      )
-        this.setAside(column, 'label');
-    for (const column of this.columns)
-      if (!column.chosen && column.field && !REPEATABLE.includes(column.field) && this.isChosen(column.field))
-        this.setAside(column, 'rival');
+    const hasDigits = ({ index }: Column): boolean => this.rows.some(({ cells }) => /^\P{L}*\d/u.test(splitUnit(cells[index])[0]));
+    for (const column of this.columns.filter(({ chosen }) => !chosen)) {
+      const { loose, symbol = '', field } = column;
+      if ((loose || /^[e-h]$/.test(symbol)) && !TEXT_FIELDS.includes(field) && !hasDigits(column)) this.setAside(column, 'label');
+      else if (field && !REPEATABLE.includes(field) && this.isChosen(field)) this.setAside(column, 'rival');
+    }
   }
 
   /** Made on first use, when the rows that do not count are gone. */
   get numbers(): TableNumbers {
     const numeric = this.columns.filter(({ field, symbol }) => (field ? !TEXT_FIELDS.includes(field) : symbol !== undefined));
-    this.parsed ??= new TableNumbers(
-      { ...this.table, rows: this.rows },
-      numeric.map(({ index }) => index),
-      this.options,
-    );
-    return this.parsed;
+    const indices = numeric.map(({ index }) => index);
+    return (this.parsed ??= new TableNumbers({ ...this.table, rows: this.rows }, indices, this.options));
   }
 
   /** Whether `--columns` speaks of this field, if only to say `none`. */
@@ -92,37 +86,46 @@ export class PlantTable {
     const all = this.all(field);
     const filled = all.length > 1 ? all.filter((column) => !this.isEmpty(column)) : all;
     const plain = filled.filter(({ loose }) => !loose);
-    const [best = all[0], ...equals] = plain.length > 0 ? plain : filled;
+    const claims = plain.length > 0 ? plain : filled;
+    // A min of 0 throughout says nothing.
+    const binding = claims.filter((column) => !field.startsWith('min') || this.sample(column).some(Boolean));
+    const [best = all[0], ...equals] = binding.length > 0 ? binding : claims.slice(0, 1);
     const rival = equals.find(
       ({ index, unit }) => unit.size !== best.unit.size || this.rows.some(({ cells }) => cells[index] !== cells[best.index]),
     );
-    if (rival)
-      this.refuse(
-        `the columns ${best.label} and ${rival.label} both give ${field}`,
-        { choices: [[field, best]] },
-        { choices: [[field, rival]] },
-      );
+    if (rival) this.refuse(`the columns ${best.label} and ${rival.label} both give ${field}`, cure(field, best), cure(field, rival));
     for (const column of all) if (column !== best) this.setAside(column, 'rival');
     return best;
   }
 
-  /** Marks a column as read, and gives its label. */
-  use(column: Column): string {
+  /** Marks a column as read, and gives its label. `by` converts its unit. */
+  use(column: Column, by = 1): string {
     column.used = true;
     if (TEXT_FIELDS.includes(column.field)) return column.label;
+    if (column.clash) this.refuse(`${column.label} ${column.clash}; write it in one unit, and put that in its heading`);
     if (column.twoWayMultiplier) {
       const { field = 'linear', multiplier = 1 } = column;
       this.refuse(
         `${column.label} does not say whether its numbers have been multiplied by ${multiplier} or are to be`,
-        { choices: [[field, column, 1 / multiplier]], when: 'they have been' },
-        { choices: [[field, column, multiplier]], when: 'they are to be' },
+        cure(field, column, 'they have been', by / multiplier),
+        cure(field, column, 'they are to be', by * multiplier),
+      );
+    }
+    const values = column.unit.name === '%' && column.unit.perTime !== 'minute' ? this.sample(column) : [];
+    const areFractions = values.some(Boolean) && !values.some((value) => Math.abs(value) > 1);
+    if (areFractions && !this.rows.some(({ cells }) => cells[column.index].endsWith('%'))) {
+      const field = RAMPS.includes(column.field!) ? (`${column.field}-share` as Field) : column.field!;
+      this.refuse(
+        `${column.label} is in per cent, but holds nothing above 1`,
+        cure(field, column, 'they are shares, so that 0.1 is 10%', 1),
+        cure(field, column, '0.1 is 0.1%', 0.01),
       );
     }
     return column.multiplier === undefined ? column.label : `${column.label} × ${column.multiplier}`;
   }
 
   setAside(column: Column, topic: Topic): void {
-    Object.assign(column, { field: undefined, symbol: undefined, topic });
+    Object.assign(column, { was: column.field ?? column.was, field: undefined, symbol: undefined, topic });
   }
 
   isEmpty({ index }: Column): boolean {
@@ -143,7 +146,7 @@ export class PlantTable {
   share(row: Row, column: Column | undefined): number | undefined {
     if (!column || row.cells[column.index] === '') return undefined;
     const inPercent = column.unit.name === '%' && !row.cells[column.index].endsWith('%');
-    return scaled(this.numbers.ratio(row, column.index), inPercent ? 0.01 : column.multiplier);
+    return scaled(this.numbers.ratio(row, column.index), inPercent ? 0.01 : row.cells[column.index].endsWith('%') ? 1 : column.multiplier);
   }
 
   /** A number for each row, as evidence of what a column is: NaN where the cell holds none. */
@@ -157,27 +160,14 @@ export class PlantTable {
     return this.refuseRow(this.table.header, detail, ...cures);
   }
 
-  /** Each flag in the message is whole: it repeats the choices already made. */
   refuseRow({ line }: Row, detail: string, ...cures: Cure[]): never {
-    const headings = this.table.header.cells;
-    const flags = cures.map(({ choices, when }) => {
-      const added = choices.map(([field, column, factor]): Choice => {
-        const name = typeof column === 'string' ? column : nameOf(column.index, headings);
-        return { field, name: factor === undefined ? name : `${name}*${factor}` };
-      });
-      const replaces = (old: Choice): boolean =>
-        choices.some(
-          ([field, column]) =>
-            (field === old.field && !REPEATABLE.includes(field)) ||
-            (typeof column !== 'string' && locate(old, headings)?.index === column.index),
-        );
-      return `${flagText([...this.choices.filter((old) => !replaces(old)), ...added])}${when ? ` if ${when}` : ''}`;
-    });
-    return failAtLine(
-      this.table.source,
-      line,
-      flags.length > 0 ? `${detail}${detail.endsWith('?') ? ' Add' : '; add'} ${flags.join(' or ')}` : detail,
-    );
+    const { source, header } = this.table;
+    const missing = this.hasDemand ? undefined : `${source}, line ${header.line}: ${NO_DEMAND}`;
+    throw new Question(`${source}, line ${line}: ${detail}`, answersOf(cures, this.choices, header.cells), missing);
+  }
+
+  get hasDemand(): boolean {
+    return (this.options.demand ?? this.options.profile ?? this.all('demand')[0]) !== undefined;
   }
 
   private choose(choice: Choice): void {
@@ -185,14 +175,14 @@ export class PlantTable {
     if (!found) return;
     const column = this.columns[found.index];
     if (column.chosen) throw new InputError(`--columns: ${column.label} is given as both ${column.field} and ${choice.field}; keep one`);
+    const { unit } = column;
     Object.assign(column, { field: choice.field, chosen: true, loose: false });
     if (found.factor !== undefined)
-      Object.assign(column, { rescaled: true, multiplier: found.factor, twoWayMultiplier: false, unit: { degree: 0 } });
+      Object.assign(column, { rescaled: true, multiplier: found.factor, twoWayMultiplier: false, unit: { degree: 0 }, clash: undefined });
+    else if (unit.name === '%' && /^m(in|ax)$/.test(choice.field)) column.field = `${choice.field}-share` as Field;
+    // A ramp that is a share is one in that unit, over the time that its heading gives.
+    const name = column.unit.name === '%' ? '%' : 'share';
+    if (/^ramp.*-share$/.test(choice.field))
+      Object.assign(column, { field: choice.field.slice(0, -6), unit: { ...unit, of: 'share', name } });
   }
-}
-
-/** Of the finite values; NaN if there are none. */
-export function typical(values: number[]): number {
-  const sorted = Float64Array.from(values.filter(Number.isFinite)).sort();
-  return sorted[sorted.length >> 1] ?? NaN;
 }
