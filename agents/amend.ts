@@ -1,8 +1,10 @@
+import { CostError } from '../src/cost-loader/cost-error.js';
 import { loadCost } from '../src/cost-loader/load.js';
 import { InputError } from '../src/output/errors.js';
 import { isCoupled } from '../src/math/costs/disagreement.js';
 import { isModule } from '../src/math/costs/user-module.js';
-import type { Holding } from '../src/protocol/agent/memory.js';
+import { type Holding, problemOf } from '../src/protocol/agent/memory.js';
+import { scalesOf } from '../src/protocol/agent/scales.js';
 import type { AgentSpec } from '../src/protocol/settings.js';
 import type { AgentInput } from '../src/scenario/input.js';
 
@@ -29,5 +31,16 @@ export async function amend({ start: _, profile, rules, ...spec }: AgentSpec, ch
   // The schema is heavy, and most agents never need it.
   const { resolveAgent } = await import('../src/scenario/resolve-agent.js');
   const amended = resolveAgent({ ...spec, ...Object.fromEntries(given) }, { dimension: spec.demand.length, source });
-  return { spec: { ...amended, profile, rules }, cost: await loadCost(amended) };
+  const holding = { spec: { ...amended, profile, rules }, cost: await loadCost(amended) };
+  if (isModule(amended.cost)) checkScales(holding);
+  return holding;
+}
+
+/** An agent reads its scales from its cost as soon as it has taken a change, so a module that fails there is refused first. */
+function checkScales(holding: Holding): void {
+  try {
+    scalesOf(holding.spec, problemOf(holding));
+  } catch (error) {
+    throw error instanceof CostError ? new InputError(error.message, { cause: error.cause }) : error;
+  }
 }

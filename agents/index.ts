@@ -27,6 +27,8 @@ export interface AgentOptions {
   tls?: TlsFiles;
   /** Called each time the swarm comes to rest at an optimum. */
   onAllocation?: (allocation: number[], price: number[]) => void;
+  /** Called if a change that was accepted is taken back, because it made the agent's cost module fail in a serving swarm. */
+  onWithdrawal?: (changes: AgentChanges, error: Error) => void;
   /** By default, JSON lines on stderr. */
   log?: Log;
 }
@@ -57,6 +59,7 @@ export async function startAgent(options: AgentOptions): Promise<Agent> {
     log: options.log ?? createLog(spec.id),
     embedded: true,
     onOptimum: options.onAllocation,
+    onWithdrawal: options.onWithdrawal,
   });
   return {
     change: (changes) => runtime.change(changes),

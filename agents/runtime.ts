@@ -1,6 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { messageOf } from '../src/output/errors.js';
+import type { CostError } from '../src/cost-loader/cost-error.js';
+import { isModule } from '../src/math/costs/user-module.js';
+import { InputError, messageOf } from '../src/output/errors.js';
 import { HostedAgent, type SavedAgent } from '../src/host/agent.js';
 import type { Channel } from '../src/host/channel.js';
 import type { Cancellable } from '../src/host/clock.js';
@@ -22,6 +24,7 @@ import { insist } from '../src/protocol/violation.js';
 import { loadHolding } from '../src/rule-loader/load.js';
 import { type AgentChanges, amend } from './amend.js';
 import { AgentDisk } from './disk.js';
+import { type Change, Probation, verdictOn } from './probation.js';
 
 export interface RuntimeOptions {
   spec: AgentSpec;
@@ -38,6 +41,8 @@ export interface RuntimeOptions {
   embedded?: boolean;
   /** The swarm has come to rest at an optimum. */
   onOptimum?(allocation: number[], price: number[]): void;
+  /** A change that was accepted has been taken back. */
+  onWithdrawal?(changes: AgentChanges, error: Error): void;
 }
 
 /** An agent in a real process: WebSockets, a port for its neighbours and its owner, and a checkpoint file. */
@@ -48,6 +53,8 @@ export class AgentRuntime implements Sockets {
   private listener!: Listener;
   private key: Key | undefined;
   private changes: Promise<unknown> = Promise.resolve();
+  private probation: Probation | undefined;
+  private undone: Change[] = [];
 
   private constructor(
     private readonly options: RuntimeOptions,
@@ -67,8 +74,17 @@ export class AgentRuntime implements Sockets {
       randomBytes,
       history: new AgentHistory(),
       injectProcessFault: embedded ? ignore : injectProcessFault,
-      onOptimum,
+      onOptimum: (allocation, price) => {
+        const { probation } = this;
+        this.probation = undefined;
+        probation?.pass();
+        // An owner hears that its change is accepted before it hears the allocation.
+        if (probation) setImmediate(() => onOptimum?.(allocation, price));
+        else onOptimum?.(allocation, price);
+      },
+      withdraw: (error) => this.withdraw(error),
       onStop: (error) => {
+        this.probation?.pass();
         this.listener.close();
         settle(error);
       },
@@ -94,10 +110,10 @@ export class AgentRuntime implements Sockets {
   }
 
   /** Changes apply in the order in which they were asked for. */
-  change(changes: AgentChanges, remote = false): Promise<void> {
-    const applied = this.changes.then(() => this.apply(changes, remote));
-    this.changes = applied.catch(() => {});
-    return applied;
+  async change(changes: AgentChanges, remote = false): Promise<void> {
+    const change = { changes, remote };
+    await this.inTurn(() => this.apply(change));
+    if (this.host.serving && this.host.inRun && this.probation?.changes.includes(change)) await verdictOn(change);
   }
 
   contact(): ReturnType<Sockets['contact']> {
@@ -126,17 +142,69 @@ export class AgentRuntime implements Sockets {
     return dial({ url, identity: String(ownIndex), key, maxFrameBytes: NET_LIMITS.peerFrameBytes, tls }, attempt);
   }
 
-  private async apply(changes: AgentChanges, remote: boolean): Promise<void> {
+  private inTurn(work: () => Promise<void>): Promise<void> {
+    const done = this.changes.then(work);
+    this.changes = done.catch(() => {});
+    return done;
+  }
+
+  /** Changes that a withdrawal has undone come first, so that the order is kept. */
+  private async apply(change?: Change): Promise<void> {
+    do {
+      for (const undone of this.undone.splice(0)) await this.apply(undone).catch((cause) => this.refuse(undone, cause));
+    } while (change && !(await this.attempt(change)));
+  }
+
+  /** False if a welcome, a new period or a withdrawal came while the cost was loading. */
+  private async attempt(change: Change): Promise<boolean> {
     const { host } = this;
-    for (;;) {
-      const { inRun, machine } = host;
-      const { held, opening } = machine;
-      const amended = await amend(held.spec, changes, remote);
-      // A change that makes sense only on top of earlier ones takes them along into a fresh run.
-      const reopened = inRun || opening === held ? amended : await amend(opening.spec, changes, remote).catch(() => amended);
-      // A welcome or a new period may have come while the cost was loading.
-      if (machine.held === held && machine.opening === opening && host.inRun === inRun) return host.change(amended, reopened);
+    const { changes, remote } = change;
+    const { inRun, machine } = host;
+    const { held, opening } = machine;
+    const amended = await amend(held.spec, changes, remote);
+    // A change that makes sense only on top of earlier ones takes them along into a fresh run.
+    const reopened = inRun || opening === held ? amended : await amend(opening.spec, changes, remote).catch(() => amended);
+    if (host.machine !== machine || machine.held !== held || machine.opening !== opening || host.inRun !== inRun) return false;
+    const probation = this.presentProbation ?? (isModule(amended.spec.cost) ? new Probation(machine.checkpoint()) : undefined);
+    const note = (): void => void (this.probation = probation)?.changes.push(change);
+    try {
+      host.change(amended, reopened);
+    } catch (error) {
+      // The machine has taken the change, and the cost failed as it was first read.
+      if (machine.held !== held) {
+        note();
+        host.fail(error);
+      }
+      throw error;
     }
+    note();
+    return true;
+  }
+
+  /** Changes do not outlast their run, so those of an earlier one must not be made again. */
+  private get presentProbation(): Probation | undefined {
+    const { run } = this.host;
+    return run === undefined || (this.probation?.before?.run ?? run) === run ? this.probation : undefined;
+  }
+
+  /** Takes back the change that made the cost fail, and keeps the others. */
+  private withdraw(error: CostError): boolean {
+    const { presentProbation: probation, host } = this;
+    if (!probation) return false;
+    const { suspect } = probation;
+    this.probation = undefined;
+    this.undone = probation.changes.filter((change) => change !== suspect);
+    host.rollBack(probation.before, error);
+    this.refuse(suspect, error);
+    void this.inTurn(() => this.apply()).then(() => host.stopped || host.start());
+    return true;
+  }
+
+  private refuse({ changes, answer }: Change, cause: unknown): void {
+    const refusal = new InputError(`${messageOf(cause)} The change has been taken back.`, { cause });
+    this.options.log('warn', 'a change was refused', { reason: refusal.message });
+    if (answer) answer(refusal);
+    else setImmediate(() => this.options.onWithdrawal?.(changes, refusal));
   }
 
   private async listen(): Promise<void> {

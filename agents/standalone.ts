@@ -89,7 +89,7 @@ async function start(args: string[]): Promise<Started | undefined> {
     log,
     onOptimum: (allocation) => log('info', 'at the optimum', allocation.length <= 4 ? { allocation } : {}),
   });
-  return { runtime, log, unfinished: rejoinSeconds ? new UnfinishedRun(flags.state!, runtime.host.machine, rejoinSeconds) : undefined };
+  return { runtime, log, unfinished: rejoinSeconds ? new UnfinishedRun(flags.state!, runtime.host, rejoinSeconds) : undefined };
 }
 
 /** The status to exit with, once the agent's part is over or it is stopped. */
@@ -118,7 +118,7 @@ export async function runStandalone(args: string[]): Promise<never> {
   } catch (error) {
     const status = explain('allot-agent', error);
     if (inContainer && status === EXIT.badInput) await holdIfLooping(stopped);
-    // A running agent that fails tells the coordinator, which ends the run.
+    // A running agent that fails tells the coordinator, which ends the run or goes on without it.
     return process.exit(inContainer && started && status === EXIT.failure ? await statusAfterRun(status, stopped) : status);
   }
 }

@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { HostedAgent } from '../src/host/agent.js';
 import { LONGEST_TIMER_MS } from '../src/net/clock.js';
 import { Marker } from '../src/program/marker.js';
-import type { AgentMachine } from '../src/protocol/agent/machine.js';
 import { agentFile } from '../src/store/records.js';
 
 /**
@@ -15,10 +15,10 @@ export class UnfinishedRun {
 
   constructor(
     stateDir: string,
-    private readonly machine: AgentMachine,
+    private readonly agent: HostedAgent,
     private readonly patienceSeconds: number,
   ) {
-    const { path } = agentFile(stateDir, machine.held.spec.id);
+    const { path } = agentFile(stateDir, agent.machine.held.spec.id);
     this.seenToEnd = new Marker(`${path}.ended`);
     this.exists = existsSync(path) && !this.seenToEnd.isSet;
     this.seenToEnd.clear();
@@ -27,11 +27,11 @@ export class UnfinishedRun {
   /** Settles if no coordinator has answered in time, and otherwise never. */
   async abandoned(): Promise<void> {
     if (this.exists) await sleep(Math.min(1000 * this.patienceSeconds, LONGEST_TIMER_MS));
-    if (!this.exists || this.machine.admission !== 'outside') await new Promise(() => {});
+    if (!this.exists || this.agent.machine.admission !== 'outside') await new Promise(() => {});
   }
 
   /** Call it as the process exits. Its part is `over`, or else it was stopped by a signal. */
   onExit(over: boolean): void {
-    if (over || (this.machine.admission === 'outside' && !this.exists)) this.seenToEnd.set();
+    if (over || (this.agent.machine.admission === 'outside' && !this.exists)) this.seenToEnd.set();
   }
 }

@@ -1,5 +1,6 @@
 /** `allot ctl join`, `demand` and `set`. A problem that the swarm cannot solve must be refused here, or it would end the run. */
 import { existsSync, readFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { loadCost } from '../cost-loader/load.js';
 import { InputError } from '../output/errors.js';
 import { isCoupled } from '../math/costs/disagreement.js';
@@ -13,6 +14,9 @@ import { loadHolding } from '../rule-loader/load.js';
 import type { ScenarioInput } from '../scenario/input.js';
 import { writeAtomically } from '../store/atomic.js';
 import type { SwarmClient } from './swarm-client.js';
+
+const VERDICT_WAIT_MS = 5000;
+const POLL_MS = 100;
 
 /** Undefined where the coordinator was started by hand. */
 function scenarioOf({ folder }: SwarmClient): ScenarioInput | undefined {
@@ -56,7 +60,21 @@ export async function joinAgent(client: SwarmClient, file: string): Promise<stri
   await loadHolding(spec);
   writeAtomically(client.folder.applicationFile(spec.id), JSON.stringify(sliceOf(spec)), { secret: true, durable: true });
   await client.call('POST', '/api/invitations', { id: spec.id });
+  if (isModule(spec.cost)) await checkNotRefused(client, spec.id, members.find(({ id }) => id === spec.id)?.pid, file);
   return spec.id;
+}
+
+/** A cost module may fail once the rounds begin, and its owner should hear of that. The new process is known by its pid. */
+async function checkNotRefused(client: SwarmClient, id: string, formerPid: number | null | undefined, file: string): Promise<void> {
+  for (const giveUpAt = Date.now() + VERDICT_WAIT_MS; Date.now() < giveUpAt; await sleep(POLL_MS)) {
+    const status = await client.status().catch(() => undefined);
+    const member = status?.members.find((candidate) => candidate.id === id && candidate.pid !== formerPid);
+    if (member?.state === 'left')
+      throw new InputError(
+        `${file}: its cost module failed in the rounds, and the swarm goes on without it; \`allot run\` has printed why`,
+      );
+    if (!status || (member && status.phase === 'resting')) return;
+  }
 }
 
 export async function changeProblem(client: SwarmClient, id: string, changes: { cost?: unknown; demand?: unknown }): Promise<void> {

@@ -1,5 +1,6 @@
 import { inspect } from 'node:util';
-import { messageOf, RunError } from '../output/errors.js';
+import { messageOf } from '../output/errors.js';
+import { CostError } from './cost-error.js';
 import type { CostModule } from './cost-module.js';
 
 /** A value, short enough for a message. */
@@ -7,7 +8,7 @@ export function show(value: unknown): string {
   return inspect(value instanceof Float64Array ? [...value] : value, { maxArrayLength: 6, breakLength: Infinity, compact: true, depth: 1 });
 }
 
-/** The user's functions behind a guard: they get copies, and a throw or a bad result becomes a RunError. */
+/** The user's functions behind a guard: they get copies, and a throw or a bad result becomes a CostError. */
 export class UserFunctions {
   readonly hasProx: boolean;
 
@@ -48,10 +49,10 @@ export class UserFunctions {
     try {
       result = typeof lipschitz === 'function' ? lipschitz.call(this.module, this.options) : lipschitz;
     } catch (error) {
-      throw new RunError(`${this.owner}: lipschitz threw "${messageOf(error)}". Correct it, or remove it.`, { cause: error });
+      throw new CostError(`${this.owner}: lipschitz threw "${messageOf(error)}". Correct it, or remove it.`, { cause: error });
     }
     if (typeof result === 'number' && result >= 0) return result;
-    throw new RunError(`${this.owner}: lipschitz is ${show(result)}. Give a number of at least 0, or remove it.`);
+    throw new CostError(`${this.owner}: lipschitz is ${show(result)}. Give a number of at least 0, or remove it.`);
   }
 
   private call<Result>(name: string, x: Float64Array, body: (copy: number[]) => Result): Result {
@@ -73,7 +74,7 @@ export class UserFunctions {
     if (count < out.length) throw this.failure(name, x, `returned ${show(result)}`, `Return an array of numbers of length ${out.length}.`);
   }
 
-  private failure(name: string, x: Float64Array, event: string, cure: string, cause?: unknown): RunError {
-    return new RunError(`${this.owner}: ${name} ${event} at ${show(x)}. ${cure}`, { cause });
+  private failure(name: string, x: Float64Array, event: string, cure: string, cause?: unknown): CostError {
+    return new CostError(`${this.owner}: ${name} ${event} at ${show(x)}. ${cure}`, { cause });
   }
 }

@@ -1,3 +1,4 @@
+import { CostError } from '../cost-loader/cost-error.js';
 import { InputError, messageOf, RunError } from '../output/errors.js';
 import type { Log } from '../output/log.js';
 import type { AgentHost } from '../protocol/agent/host.js';
@@ -28,14 +29,18 @@ export interface AgentPlatform extends Pick<AgentHost, 'randomBytes' | 'history'
   /** Carries out a `kill` or a `freeze`. */
   injectProcessFault(order: FaultOrder): void;
   onOptimum?(allocation: number[], price: number[]): void;
+  /** Asked when a cost module fails in a serving swarm. If it has a change to take back, it calls `rollBack` and returns true. */
+  withdraw?(error: CostError): boolean;
   /** Called once, when the agent has stopped and closed its connections. */
   onStop(error: unknown): void;
 }
 
 /** An agent's state machine with its connections, its timer and its checkpoints, for one life of its process. */
 export class HostedAgent implements AgentHost, LinkOwner, ControlOwner {
-  readonly machine: AgentMachine;
+  machine: AgentMachine;
   stopped = false;
+  /** The swarm stays up after it has converged. */
+  serving = false;
   readonly control: Control;
   readonly links = new Links(this);
   /** The traffic that belongs to no neighbour, such as answers to the agent's owner. */
@@ -46,21 +51,21 @@ export class HostedAgent implements AgentHost, LinkOwner, ControlOwner {
   readonly log: Log;
   readonly history: AgentHost['history'];
   index = 0;
+  run: number | undefined;
   private readonly checkpointer: Checkpointer<SavedAgent>;
-  private run: number | undefined;
   private timer: Cancellable | undefined;
   /** Both on the present connection. */
   private welcomed = false;
   private dismissed = false;
 
   constructor(
-    holding: Holding,
+    private readonly slice: Holding,
     private readonly saved: SavedAgent | undefined,
     private readonly platform: AgentPlatform,
   ) {
     ({ clock: this.clock, sockets: this.sockets, log: this.log, history: this.history } = platform);
     this.control = new Control(this);
-    this.machine = new AgentMachine(holding, this, saved);
+    this.machine = new AgentMachine(slice, this, saved);
     this.checkpointer = new Checkpointer(this.clock, platform.disk, () => {
       const checkpoint = this.machine.checkpoint();
       return checkpoint && { ...checkpoint, tallies: this.run === undefined ? (saved?.tallies ?? []) : this.tallies() };
@@ -76,17 +81,24 @@ export class HostedAgent implements AgentHost, LinkOwner, ControlOwner {
   stop(error?: unknown): void {
     if (this.stopped) return;
     this.stopped = true;
-    this.timer?.cancel();
-    this.control.stop();
-    this.links.close();
+    this.disconnect();
     this.platform.onStop(error);
   }
 
-  /** A failure of the agent's own, such as a user's cost that throws, ends the whole run with its cause. */
+  /** Goes back to an earlier state, as a loss of power would, and stays out of touch until `start`. */
+  rollBack(checkpoint: AgentCheckpoint | undefined, cause: CostError): void {
+    this.send({ kind: 'failure', reason: cause.message, ofCost: true, withdrawn: true });
+    this.disconnect();
+    this.machine = new AgentMachine(this.slice, this, checkpoint);
+    this.store(true, true);
+  }
+
+  /** A failure of the agent's own stops it, unless a change can be taken back. The coordinator decides whether the run goes on. */
   fail(error: unknown): void {
+    if (error instanceof CostError && this.serving && this.platform.withdraw?.(error)) return;
     const named = error instanceof RunError || error instanceof InputError;
     const failure = named ? error : new RunError(`Agent ${this.name} failed: ${messageOf(error)}`, { cause: error });
-    this.send({ kind: 'failure', reason: failure.message });
+    this.send({ kind: 'failure', reason: failure.message, ofCost: error instanceof CostError || undefined });
     this.stop(failure);
   }
 
@@ -108,7 +120,7 @@ export class HostedAgent implements AgentHost, LinkOwner, ControlOwner {
   }
 
   onCoordinatorMessage(message: Message): void {
-    if (message.kind === 'welcome') this.enterRun(message.run);
+    if (message.kind === 'welcome') this.enterRun(message);
     else if (message.kind === 'count' && message.last) this.dismissed = true;
     try {
       if (!this.stopped) this.machine.onCoordinatorMessage(message);
@@ -199,7 +211,14 @@ export class HostedAgent implements AgentHost, LinkOwner, ControlOwner {
     this.fail(error);
   }
 
-  private enterRun(run: number): void {
+  private disconnect(): void {
+    this.timer?.cancel();
+    this.control.stop();
+    this.links.close();
+  }
+
+  private enterRun({ run, serving = false }: Message<'welcome'>): void {
+    this.serving = serving;
     if (run !== this.run) this.links.resetTallies(this.saved?.run === run ? this.saved.tallies : []);
     this.run = run;
     this.welcomed = true;

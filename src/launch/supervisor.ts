@@ -48,7 +48,7 @@ export interface SupervisorOptions extends SolveOptions {
 export class Supervisor {
   private readonly secret = newSecret();
   private readonly launchedAt = Date.now();
-  private readonly agents = new Map<string, { spec: AgentSpec; child: Child }>();
+  private readonly agents = new Map<string, { spec: AgentSpec; child: Child; refused?: boolean }>();
   private readonly coordinator: Child = new Child('The coordinator', 'coordinator', {
     onReport: (report) => this.onReport(report, this.coordinator),
     onExit: (cause = 'it exited', killed) => this.onDeath(this.coordinator, cause, killed, () => this.startCoordinator()),
@@ -140,7 +140,8 @@ export class Supervisor {
     const child: Child = new Child(`Agent ${JSON.stringify(spec.id)}`, 'agents', {
       onReport: (report) => this.onReport(report, child),
       onExit: (cause, killed) => {
-        if (cause !== undefined && this.agents.get(spec.id)?.child === child) this.onDeath(child, cause, killed, start);
+        const agent = this.agents.get(spec.id);
+        if (cause !== undefined && agent?.child === child && !agent.refused) this.onDeath(child, cause, killed, start);
         this.publish();
       },
     });
@@ -231,9 +232,18 @@ export class Supervisor {
         this.over = true;
         return this.resolve(report.result);
       case 'error':
+        if (options.serve && report.cause === 'cost' && this.dropNewcomer(child)) return;
         if (report.cause === 'input') return this.reject(new InputError(report.message));
-        return this.reject(new RunError(report.cause === 'run' ? report.message : `${child.name} failed: ${report.message}`));
+        return this.reject(new RunError(report.cause === 'unforeseen' ? `${child.name} failed: ${report.message}` : report.message));
     }
+  }
+
+  /** The swarm goes on without a newcomer whose cost has failed, and its coordinator says why. False for any other process. */
+  private dropNewcomer(child: Child): boolean {
+    const agent = [...this.agents.values()].find((entry) => entry.child === child);
+    if (!agent || this.options.ids.includes(agent.spec.id)) return false;
+    agent.refused = true;
+    return true;
   }
 
   /** `allot ctl join` leaves the slice in the run's folder, so that it never passes through the coordinator. */

@@ -49,4 +49,4 @@ export type ChildReport =
   /** It is ending by itself, with whatever status. */
   | { kind: 'exiting' }
   /** The message of an `unforeseen` error does not name the process, so the launcher adds that. */
-  | { kind: 'error'; message: string; cause: 'input' | 'run' | 'unforeseen' };
+  | { kind: 'error'; message: string; cause: 'input' | 'cost' | 'run' | 'unforeseen' };

@@ -1,4 +1,5 @@
 /** A child's side of the pipe to the launcher. */
+import { CostError } from '../cost-loader/cost-error.js';
 import { InputError, messageOf, RunError } from '../output/errors.js';
 import { EXIT } from './exit.js';
 import type { ChildReport } from './briefs.js';
@@ -23,7 +24,7 @@ async function exitWith(error: unknown): Promise<never> {
   await tellLauncher({
     kind: 'error',
     message: messageOf(error),
-    cause: !foreseen ? 'unforeseen' : error instanceof InputError ? 'input' : 'run',
+    cause: !foreseen ? 'unforeseen' : error instanceof InputError ? 'input' : error instanceof CostError ? 'cost' : 'run',
   });
   process.exit(EXIT.failure);
 }
