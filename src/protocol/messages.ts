@@ -23,7 +23,7 @@ import {
 } from './wire/fields.js';
 import { riceCodes } from './wire/rice.js';
 
-export const PROTOCOL_VERSION = 2;
+export const PROTOCOL_VERSION = 3;
 export const LINK_KEY_BYTES = 16;
 /** The bits of `pinned`: some coordinate is at its upper limit; some is at its lower. */
 export const PINNED_HIGH = 1;
