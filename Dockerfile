@@ -18,8 +18,9 @@ RUN cd /opt/allot/dist && chmod a+x src/cli/main.js agents/main.js coordinator/m
  && ln -s "$PWD/src/cli/main.js" /usr/local/bin/allot \
  && ln -s "$PWD/agents/main.js" /usr/local/bin/allot-agent \
  && ln -s "$PWD/coordinator/main.js" /usr/local/bin/allot-coordinator \
- && mkdir /data /key && chown node:node /data /key
+ && mkdir /data /key && chown 1000:1000 /data /key
 ENV NODE_ENV=production ALLOT_DIR=/data
-USER node
+# The user `node`, by number, since Kubernetes cannot tell from a name that it is not root.
+USER 1000:1000
 WORKDIR /data
 CMD ["allot", "--help"]

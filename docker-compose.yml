@@ -7,12 +7,13 @@
 # ALLOT_LOG_FORMAT=json turns the sentences of the log into JSON lines.
 
 x-process: &process
-  build: { context: ., args: [NODE_IMAGE] }
+  image: allot:${COMPOSE_PROJECT_NAME:-example}
+  pull_policy: never
   init: true
   restart: on-failure
   cap_drop: [ALL]
 
-# wget, since starting Node for every check would cost more than the run.
+# wget, since starting Node for every check would cost more than the run. `-Y off` keeps it from a proxy.
 x-check: &check
   interval: 10s
   timeout: 5s
@@ -26,7 +27,7 @@ x-agent: &agent
     --rejoin-seconds 30 --log-format ${ALLOT_LOG_FORMAT:-text}
   healthcheck:
     <<: *check
-    test: [CMD, wget, -qO/dev/null, "http://127.0.0.1:7401/healthz"]
+    test: [CMD, wget, -Y, "off", -qO/dev/null, "http://127.0.0.1:7401/healthz"]
 
 services:
   coordinator:
@@ -40,7 +41,7 @@ services:
     ports: ["127.0.0.1:${ALLOT_PORT:-7400}:${ALLOT_PORT:-7400}"]
     healthcheck:
       <<: *check
-      test: [CMD, wget, -qO/dev/null, "http://127.0.0.1:${ALLOT_PORT:-7400}/healthz"]
+      test: [CMD, wget, -Y, "off", -qO/dev/null, "http://127.0.0.1:${ALLOT_PORT:-7400}/healthz"]
     secrets: [{ source: roster, target: roster.json }]
     volumes:
       - data:/data
@@ -56,6 +57,8 @@ services:
 
   agent-a1:
     <<: *agent
+    # The service that is made first builds the image for all.
+    build: { context: ., args: [NODE_IMAGE] }
     secrets: [{ source: a1, target: slice.json }]
     volumes: ["key-a1:/key:ro"]
 

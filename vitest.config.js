@@ -25,6 +25,8 @@ export default defineConfig({
     globalSetup: 'test/support/build.ts',
     // Tests of real processes spend much of their time waiting, so no core need be held back.
     maxWorkers: '100%',
+    // Only what runs within the test processes is counted, and not the programs that they start.
+    coverage: { include: ['{src,agents,coordinator}/**/*.ts'], reporter: ['text-summary', 'html'], reportsDirectory: 'out/coverage' },
     projects: [
       // The quick files share their modules, since loading them anew for each would take a third of the time.
       { test: { ...patience, isolate: false, name: 'quick', include: ['test/**/*.test.ts'], exclude: [...long, ...system] } },

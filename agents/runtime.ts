@@ -127,19 +127,25 @@ export class AgentRuntime implements Sockets {
 
   dialCoordinator(attempt: Attempt): Cancellable | undefined {
     const { coordinator: url, spec, tls } = this.options;
-    try {
-      this.key = this.options.key();
-    } catch (error) {
-      return void this.host.fail(error);
-    }
-    return this.key && dial({ url, identity: spec.id, key: this.key, maxFrameBytes: NET_LIMITS.controlFrameBytes, tls }, attempt);
+    const key = (): Key => this.readKey() ?? this.key!;
+    return this.readKey() && dial({ url, identity: spec.id, key, maxFrameBytes: NET_LIMITS.controlFrameBytes, tls }, attempt);
   }
 
   dialPeer({ host, port }: Peer, ownIndex: number, key: Key, attempt: Attempt): Cancellable | undefined {
     if (host === undefined || port === undefined) return undefined;
     const { tls } = this.options;
     const url = `${tls?.cert ? 'wss' : 'ws'}://${hostAndPort(host, port)}`;
-    return dial({ url, identity: String(ownIndex), key, maxFrameBytes: NET_LIMITS.peerFrameBytes, tls }, attempt);
+    return dial({ url, identity: String(ownIndex), key: () => key, maxFrameBytes: NET_LIMITS.peerFrameBytes, tls }, attempt);
+  }
+
+  /** Undefined if there is none now. The last one that was read is kept. */
+  private readKey(): Key | undefined {
+    try {
+      const key = this.options.key();
+      return key && (this.key = key);
+    } catch (error) {
+      return void this.host.fail(error);
+    }
   }
 
   private inTurn(work: () => Promise<void>): Promise<void> {

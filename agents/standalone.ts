@@ -7,7 +7,7 @@ import { EXIT, explain } from '../src/program/exit.js';
 import { LOG_FORMAT_HELP, logFormatOf, stderrLog } from '../src/program/stderr-log.js';
 import type { Log } from '../src/output/log.js';
 import type { Key } from '../src/net/keys.js';
-import { parseSocketUrl, readKeyFile, readTls } from '../src/net/settings.js';
+import { checkReadable, parseSocketUrl, readKeyFile, readTls } from '../src/net/settings.js';
 import { loadSlice } from '../src/scenario/slice.js';
 import { agentFile } from '../src/store/records.js';
 import { addressesOf } from './addresses.js';
@@ -72,6 +72,7 @@ async function start(args: string[]): Promise<Started | undefined> {
     throw new InputError('--slice, --coordinator and --key-file are all needed. See allot-agent --help.');
   }
   const coordinator = parseSocketUrl(flags.coordinator, '--coordinator');
+  checkReadable(slice, '--slice');
   const spec = await loadSlice(slice);
   const rejoinSeconds = rejoinSecondsOf(flags['rejoin-seconds'], flags.state);
   const logFile = flags.state && agentFile(flags.state, spec.id).path.replace(/json$/, 'log');

@@ -13,7 +13,7 @@ import {
 } from '../src/program/flags.js';
 import { runProgram } from '../src/program/command-line.js';
 import { formatSummary } from '../src/program/summary.js';
-import { copyCommand, withHealthCheckNote, withSwitches } from '../src/program/container.js';
+import { copyCommand, whereResultWillBe, withHealthCheckNote, withSwitches } from '../src/program/container.js';
 import { Fingerprint } from '../src/store/fingerprint.js';
 import { COORDINATOR_PORT } from '../src/program/ports.js';
 import { holdIfLooping, statusAfterRun, stopSignal } from '../src/program/restart-policy.js';
@@ -22,7 +22,7 @@ import { EXIT, exitCodeOf } from '../src/program/exit.js';
 import { Marker } from '../src/program/marker.js';
 import { LOG_FORMAT_HELP, logFormatOf, stderrLog } from '../src/program/stderr-log.js';
 import { agentKey, apiToken, dashboardLink, type Key, keyToText, newSecret } from '../src/net/keys.js';
-import { LOOPBACK, parseAddress, parseSocketUrl, reachableUrl, readKeyFile, readTls } from '../src/net/settings.js';
+import { checkReadable, LOOPBACK, parseAddress, parseSocketUrl, reachableUrl, readKeyFile, readTls } from '../src/net/settings.js';
 import type { Result } from '../src/protocol/result.js';
 import { loadRoster } from '../src/scenario/slice.js';
 import { writeAtomically } from '../src/store/atomic.js';
@@ -42,6 +42,8 @@ interface Flags extends OverrideFlags, TlsFlags {
   serve?: boolean;
   resume?: boolean;
   container?: boolean;
+  /** The namespace of its pod. */
+  kubernetes?: string;
   roundMs?: number;
   heartbeatMs?: number;
   logFormat?: string;
@@ -57,11 +59,13 @@ interface StartingPoint {
   claim(): void;
 }
 
+const isContained = ({ container, kubernetes }: Flags): boolean => container || kubernetes !== undefined;
 const suspensionIn = (stateDir: string): Marker => new Marker(join(stateDir, 'suspended'));
 
 /**
  * A run that did not end in good order was cut short by a crash, and goes on unasked, unless the roster or the
- * secret has changed since. So does one that was suspended, if its agents are still in it.
+ * secret has changed since. So does one that was suspended, if its agents are still in it. In Kubernetes it always does,
+ * since a cluster may move all the pods at once without anyone wanting a new run.
  * A run keeps its secret across restarts, and each new run gets a new one.
  */
 async function startingPointOf(
@@ -81,6 +85,7 @@ async function startingPointOf(
   const former = (): Key | undefined => given ?? (existsSync(secretFile) ? readKeyFile(secretFile, '--out') : undefined);
   const isAwaited = async ({ checkpoint: { members } }: CoordinatorRecord): Promise<boolean> => {
     const secret = suspensionIn(stateDir).isSet && former();
+    if (secret && flags.kubernetes !== undefined) return true;
     return !!secret && anyAgentRemains({ ...port, secret, ids: members.filter(({ left }) => !left).map(({ id }) => id) });
   };
   const goesOn =
@@ -117,17 +122,22 @@ function checkFolderNames(ids: readonly string[]): void {
   );
 }
 
-function publish(measured: Result, folder: RunFolder, { container }: Flags): void {
-  const result = container ? withHealthCheckNote(measured) : measured;
+function publish(measured: Result, folder: RunFolder, flags: Flags): void {
+  const result = isContained(flags) ? withHealthCheckNote(measured) : measured;
   folder.writeResult(result);
-  const where = container ? `To get the result: ${copyCommand(folder.resultFile)}` : `The result is in ${folder.resultFile}`;
+  const where = isContained(flags)
+    ? `To get the result: ${copyCommand(folder.resultFile, flags.kubernetes)}`
+    : `The result is in ${folder.resultFile}`;
   process.stdout.write(`${formatSummary(result)}\n${where}\n`);
 }
 
 async function start(flags: Flags, stopped: Promise<unknown>): Promise<CoordinatorRuntime> {
   const launchedAt = Date.now();
+  checkReadable(flags.roster, '--roster');
   const roster = await loadRoster(flags.roster, overridesOf(flags));
-  const { host = LOOPBACK, port = COORDINATOR_PORT } = flags.listen === undefined ? {} : parseAddress(flags.listen, '--listen');
+  // A pod listens on every interface, in whichever IP versions its cluster has.
+  const { host = flags.kubernetes === undefined ? LOOPBACK : undefined, port = COORDINATOR_PORT } =
+    flags.listen === undefined ? {} : parseAddress(flags.listen, '--listen');
   const publicUrl = flags.url && parseSocketUrl(flags.url, '--url').replace('ws', 'http');
   const tls = readTls(tlsFilesOf(flags));
   if (flags.issueKeys !== undefined) checkFolderNames(roster.ids);
@@ -157,7 +167,7 @@ async function start(flags: Flags, stopped: Promise<unknown>): Promise<Coordinat
   if (flags.issueKeys !== undefined) {
     for (const id of roster.ids) writeAtomically(join(flags.issueKeys, id, 'key'), keyToText(agentKey(secret, id)), { secret: true });
   }
-  const nearUrl = reachableUrl(host, runtime.listener.port, tls);
+  const nearUrl = reachableUrl(host ?? LOOPBACK, runtime.listener.port, tls);
   // A certificate is for the public name, so that is the one by which `allot ctl` must come.
   const url = (tls?.cert && publicUrl) || nearUrl;
   folder.writeSwarm({
@@ -170,14 +180,16 @@ async function start(flags: Flags, stopped: Promise<unknown>): Promise<Coordinat
   });
   log('info', saved ? 'resuming the run' : 'listening', { url });
   if (flags.serve) process.stdout.write(`Dashboard: ${dashboardLink(publicUrl ?? url, secret)}\n`);
+  if (flags.container) process.stdout.write(`${whereResultWillBe(folder.resultFile)}\n`);
   return runtime;
 }
 
 /** An engine stops a container with SIGTERM, also in order to restart it, so there that signal must not send the agents away. */
-function stop(runtime: CoordinatorRuntime, signal: NodeJS.Signals, { container, out }: Flags): void {
-  if (!container || signal !== 'SIGTERM' || runtime.machine.state.isOver) return runtime.host.interrupt();
-  runtime.host.drive(() => suspensionIn(new RunFolder(out).stateDir).set());
-  runtime.log('info', 'suspending the run, which goes on if this coordinator is started while its agents are still up');
+function stop(runtime: CoordinatorRuntime, signal: NodeJS.Signals, flags: Flags): void {
+  if (!isContained(flags) || signal !== 'SIGTERM' || runtime.machine.state.isOver) return runtime.host.interrupt();
+  runtime.host.drive(() => suspensionIn(new RunFolder(flags.out).stateDir).set());
+  const when = flags.kubernetes === undefined ? 'while its agents are still up' : 'again';
+  runtime.log('info', `suspending the run, which goes on if this coordinator is started ${when}`);
   runtime.suspend();
 }
 
@@ -202,6 +214,7 @@ function commandLine(): Command {
     .option('--serve', 'stay up after converging, and wake when something changes')
     .option('--resume', 'go on with the run in --out even if it was ended in good order')
     .option('--container', 'obey ALLOT_ONCE and ALLOT_DOS, suspend the run on SIGTERM, and end so that a restart policy does not loop')
+    .option('--kubernetes <namespace>', 'run as a pod there: listen on every interface, and go on with the run after a SIGTERM')
     .option('--log-format <format>', LOG_FORMAT_HELP)
     .option('--round-ms <ms>', 'the least time that a round takes', nonNegativeFlag)
     .option('--heartbeat-ms <ms>', 'the heartbeat interval for the whole swarm', positiveFlag);

@@ -3,6 +3,7 @@ import type { Scenario } from '../protocol/settings.js';
 import { composeProject } from './compose.js';
 import { writeDeployment } from './folder.js';
 import { hostBundles } from './hosts.js';
+import { kubernetesManifests } from './kubernetes.js';
 import type { Target } from './plan.js';
 import { loadSites } from './sites.js';
 import { split } from './split.js';
@@ -17,14 +18,24 @@ export interface DeployOptions {
   image?: string;
   publish?: boolean;
   tls?: boolean;
+  namespace?: string;
+  storageClass?: string;
 }
 
-const WRITERS = { compose: composeProject, swarm: swarmStack, hosts: hostBundles };
-const TARGETS_OF = { sites: ['swarm', 'hosts'], image: ['compose', 'swarm'], publish: ['swarm'], tls: ['hosts'] };
+const WRITERS = { compose: composeProject, swarm: swarmStack, kubernetes: kubernetesManifests, hosts: hostBundles };
+const TARGETS_OF = {
+  sites: ['swarm', 'kubernetes', 'hosts'],
+  image: ['compose', 'swarm', 'kubernetes'],
+  publish: ['swarm'],
+  tls: ['hosts'],
+  namespace: ['kubernetes'],
+  storageClass: ['kubernetes'],
+};
 
 function checkOptions(options: DeployOptions): void {
-  for (const [flag, targets] of Object.entries(TARGETS_OF)) {
-    if (options[flag as keyof typeof TARGETS_OF] === undefined || targets.includes(options.target)) continue;
+  for (const [key, targets] of Object.entries(TARGETS_OF)) {
+    if (options[key as keyof typeof TARGETS_OF] === undefined || targets.includes(options.target)) continue;
+    const flag = key.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);
     throw new InputError(`--${flag} does not go with --target ${options.target}; leave it out, or use --target ${targets.join(' or ')}`);
   }
   if (options.image !== undefined && !/^\w[\w./:@[\]-]*$/.test(options.image)) {
@@ -44,6 +55,6 @@ export async function deploy(scenario: Scenario, options: DeployOptions): Promis
           scenario.agents.map(({ id }) => id),
         );
   const { files, steps } = WRITERS[target](await split(scenario, sites), options);
-  writeDeployment(out, files, { force, forContainers: target !== 'hosts' });
+  writeDeployment(out, files, { force, forContainers: target === 'compose' || target === 'swarm' });
   return steps;
 }

@@ -6,9 +6,10 @@ import type { Files } from './plan.js';
 
 const manifestPath = createRequire(import.meta.url).resolve('allot/package.json');
 const root = dirname(manifestPath);
-const { name, version, type, bin, exports, dependencies } = JSON.parse(readFileSync(manifestPath, 'utf8'));
+const { name, version, type, bin, exports, dependencies, allowScripts } = JSON.parse(readFileSync(manifestPath, 'utf8'));
 
 export const IMAGE_TAG = `${name}:${version}`;
+export const IMAGE_FOLDER = 'image';
 
 /** npm leaves a lock file out of a package, so the `prepare` script puts a copy in dist/. */
 const LOCK_FILES = ['package-lock.json', 'dist/lock.json'];
@@ -27,7 +28,7 @@ function productionLock(): object {
 export function imageContext(): Files {
   const files: Files = {
     Dockerfile: readFileSync(join(root, 'Dockerfile')),
-    'package.json': `${JSON.stringify({ name, version, type, bin, exports, dependencies }, null, 2)}\n`,
+    'package.json': `${JSON.stringify({ name, version, type, bin, exports, dependencies, allowScripts }, null, 2)}\n`,
     'package-lock.json': `${JSON.stringify(productionLock(), null, 2)}\n`,
   };
   const copy = (folder: string): void => {

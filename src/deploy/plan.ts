@@ -1,14 +1,17 @@
 import type { Scenario } from '../protocol/settings.js';
 
-export const TARGETS = ['compose', 'swarm', 'hosts'] as const;
+export const TARGETS = ['compose', 'swarm', 'kubernetes', 'hosts'] as const;
 export type Target = (typeof TARGETS)[number];
 
 /** File contents by path, with `/` between its parts. */
 export type Files = Record<string, string | Uint8Array>;
 
+/** The label of a node by which a stack or a cluster places a process. */
+export const SITE_LABEL = 'allot.site';
+
 /** Where a process runs. */
 export interface Site {
-  /** How others reach it; in a stack, the label of its node. */
+  /** How others reach it; in a stack or a cluster, the label of its node. */
   host: string;
   port?: number;
   /** As for `--listen`, where that differs from the port above. */
@@ -46,6 +49,8 @@ export const FILE_NAMES = {
   trigger: 'trigger.mjs',
   method: 'method.mjs',
 } as const;
+
+export const ownerOf = ({ id }: Part): string => (id === undefined ? 'the coordinator' : `agent ${JSON.stringify(id)}`);
 
 export function within(folder: string, files: Files): Files {
   return Object.fromEntries(Object.entries(files).map(([path, content]) => [`${folder}/${path}`, content]));

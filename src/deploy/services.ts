@@ -1,13 +1,12 @@
 /** What a Compose project and a Swarm stack have in common. */
 import { randomBytes } from 'node:crypto';
-import { stringify } from 'yaml';
-import { imageContext } from './image.js';
+import { IMAGE_FOLDER, imageContext } from './image.js';
 import { FILE_NAMES, type Files, type Part, type Plan, within } from './plan.js';
 import { AGENT_PORT, COORDINATOR_PORT } from '../program/ports.js';
+import { yamlFile } from './yaml.js';
 
 /** The same inside the container and outside, so that the links which it prints are right. */
 export const PORT = `\${ALLOT_PORT:-${COORDINATOR_PORT}}`;
-export const IMAGE_FOLDER = 'image';
 
 const mounted = (file: string): string => `/run/secrets/${file}`;
 
@@ -40,7 +39,8 @@ function commonKeys({ name, id }: Part, flags: string[] = []): object {
       ? { command, environment: { ALLOT_ONCE: '${ALLOT_ONCE:-0}', ALLOT_DOS: '${ALLOT_DOS:-0}' } }
       : // The one place where an id stands in the file. Compose would take a lone $ for a variable.
         { command, labels: { 'allot.agent': id.split('$').join('$$') } };
-  const test = ['CMD', 'wget', '-qO/dev/null', `http://127.0.0.1:${id === undefined ? PORT : AGENT_PORT}/healthz`];
+  // Docker hands a user's proxy to every container, and BusyBox's wget would use it despite no_proxy.
+  const test = ['CMD', 'wget', '-Y', 'off', '-qO/dev/null', `http://127.0.0.1:${id === undefined ? PORT : AGENT_PORT}/healthz`];
   const healthcheck = { test, interval: '10s', timeout: '5s', start_period: '30s' };
   return { ...own, init: true, cap_drop: ['ALL'], healthcheck, volumes: [`${name}:/data`] };
 }
@@ -59,10 +59,5 @@ export function containerFiles(plan: Plan, engine: Engine): Files {
     volumes[part.name] = {};
     Object.assign(files, within(folder, part.files));
   }
-  // Compose 1.29 reads YAML 1.1, in which more words and numerals need quotes to stay text.
-  const text = stringify(
-    { ...engine.preamble, services, secrets, volumes },
-    { compat: 'yaml-1.1', lineWidth: 0, aliasDuplicateObjects: false },
-  );
-  return { ...files, [engine.file]: `# Written by \`allot deploy\`.\n${text}` };
+  return { ...files, [engine.file]: yamlFile({ ...engine.preamble, services, secrets, volumes }) };
 }

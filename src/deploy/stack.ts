@@ -1,21 +1,22 @@
 import { InputError } from '../output/errors.js';
-import { IMAGE_TAG } from './image.js';
+import { IMAGE_FOLDER, IMAGE_TAG } from './image.js';
 import { slugOf } from './names.js';
-import type { Deployment, Part, Plan } from './plan.js';
-import { containerFiles, IMAGE_FOLDER, PORT } from './services.js';
+import { type Deployment, ownerOf, type Part, type Plan, SITE_LABEL } from './plan.js';
+import { containerFiles, PORT } from './services.js';
 
 const STACK_FILE = 'stack.yml';
-const SITE_LABEL = 'allot.site';
 /** Docker Swarm's limit. */
 const SECRET_BYTES = 500 * 1024;
 /** The default network is a /24, and Docker keeps some of it for each node. */
 const DEFAULT_NETWORK_AGENTS = 200;
 
-function checkSize({ id, files }: Part): void {
+function checkSize(part: Part): void {
+  const { files } = part;
   const large = Object.keys(files).find((file) => Buffer.byteLength(files[file]) >= SECRET_BYTES);
   if (large === undefined) return;
-  const owner = id === undefined ? 'the coordinator' : `agent ${JSON.stringify(id)}`;
-  throw new InputError(`--target swarm: ${large} of ${owner} is over the 500 kB that a secret can hold; use --target hosts or compose`);
+  throw new InputError(
+    `--target swarm: ${large} of ${ownerOf(part)} is over the 500 kB that a secret can hold; use --target hosts or compose`,
+  );
 }
 
 function deployKeys({ id, site }: Part): object {

@@ -22,13 +22,17 @@ export interface Destination {
   url: string;
   /** Who the dialler says it is, and the key that proves it. */
   identity: string;
-  key: Key;
+  /** Asked when the listener has answered, since a coordinator may issue a new key while an agent is dialling it. */
+  key(): Key;
   maxFrameBytes: number;
   tls?: Tls;
 }
 
 /** One attempt to connect and authenticate. */
-export function dial({ url, identity, key, maxFrameBytes, tls }: Destination, { timing, ledger, onOpen, onFailure }: Attempt): Cancellable {
+export function dial(
+  { url, identity, key: currentKey, maxFrameBytes, tls }: Destination,
+  { timing, ledger, onOpen, onFailure }: Attempt,
+): Cancellable {
   if (!URL.canParse(`${url}/`) || /[#?]/.test(url)) return systemClock.after(0, () => onFailure(`${url} is no address`));
   // In the URL, since a gateway passes that on but may make up the WebSocket headers anew.
   const nonce = randomBytes(NONCE_BYTES).toString('base64url');
@@ -69,6 +73,7 @@ export function dial({ url, identity, key, maxFrameBytes, tls }: Destination, { 
     channel.handler = {
       onMessage(message) {
         insist(message.kind === 'challenge', 'the listener sent no challenge');
+        const key = currentKey();
         const theirs = message.nonceAndProof.subarray(0, NONCE_BYTES);
         const genuine = sameSecret(message.nonceAndProof.subarray(NONCE_BYTES), proofOf(key, 'listener', identity, nonce, theirs));
         insist(genuine, WRONG_KEY);

@@ -15,7 +15,7 @@ export function changeAgent(url: string, key: Key, changes: object, tls?: Tls): 
   return new Promise((resolve, reject) => {
     const fail = (reason: string): void => reject(new RunError(`Cannot reach the agent at ${url}: ${reason}.`));
     dial(
-      { url, identity: OWNER_IDENTITY, key, maxFrameBytes: NET_LIMITS.peerFrameBytes, tls },
+      { url, identity: OWNER_IDENTITY, key: () => key, maxFrameBytes: NET_LIMITS.peerFrameBytes, tls },
       {
         timing: OWNER_TIMING,
         ledger: new Ledger(),

@@ -1,5 +1,5 @@
 /** Reads the network flags that `allot run`, `allot-agent` and `allot-coordinator` share. */
-import { readFileSync } from 'node:fs';
+import { accessSync, constants, readFileSync } from 'node:fs';
 import { InputError, messageOf } from '../output/errors.js';
 import { type Key, keyFromText } from './keys.js';
 import { hostAndPort, type Tls } from './websocket.js';
@@ -35,7 +35,21 @@ export function parseSocketUrl(text: string, flag: string): string {
   return `${url.protocol.replace('http', 'ws')}//${url.host}${url.pathname.replace(/\/+$/, '')}`;
 }
 
+/** A container's user is not the owner of the files that are mounted in it. Any other trouble is left to whoever reads the file. */
+export function checkReadable(path: string, place: string): void {
+  try {
+    accessSync(path, constants.R_OK);
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'EACCES') return;
+    throw new InputError(
+      `${place}: user ${process.getuid?.()} may not read ${path}. Give that user the right. ` +
+        'For a container, run `chmod a+r` on the file that is mounted there, and keep others out with the mode of its folder.',
+    );
+  }
+}
+
 function readFlagFile(path: string, flag: string): string {
+  checkReadable(path, flag);
   try {
     return readFileSync(path, 'utf8');
   } catch (error) {

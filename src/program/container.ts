@@ -1,5 +1,6 @@
 /** What a coordinator does differently in a container. */
 import { hostname } from 'node:os';
+import { basename } from 'node:path';
 import { InputError } from '../output/errors.js';
 import type { Result } from '../protocol/result.js';
 import type { FaultInput } from '../scenario/input.js';
@@ -37,5 +38,13 @@ export function withHealthCheckNote(result: Result): Result {
   };
 }
 
-/** A container's host name is its id, and `docker cp` also reads a container that has stopped. */
-export const copyCommand = (path: string): string => `docker cp ${hostname()}:${path} .`;
+/** A container's host name is its id, and a pod's is its name. `docker cp` also reads a container that has stopped. */
+export function copyCommand(path: string, namespace?: string): string {
+  if (namespace === undefined) return `docker cp ${hostname()}:${path} .`;
+  return `kubectl -n ${namespace} exec ${hostname()} -- cat ${path} > ${basename(path)}`;
+}
+
+/** Compose shows no more of the log after Ctrl-C, so this is said at the start. */
+export function whereResultWillBe(path: string): string {
+  return `After Ctrl-C, \`docker logs ${hostname()}\` shows the summary, and \`${copyCommand(path)}\` fetches the result.`;
+}

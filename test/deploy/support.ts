@@ -58,7 +58,7 @@ export function expectProportional(result, ids, total = 10 * ids.length) {
 }
 
 /** The same, with the first agent's cost in a TypeScript module that imports another file. */
-export function proportionalWithModule(dir, ids) {
+export function proportionalWithModule(dir, ids, name = 'shares') {
   put(dir, 'square.cjs', "require('node:assert'); exports.square = (x) => x * x;");
   const lines = [
     "import { square } from './square.cjs';",
@@ -66,7 +66,7 @@ export function proportionalWithModule(dir, ids) {
     'export const gradient = ([x]: number[], { a }: { a: number }): number => 2 * a * x;',
   ];
   put(dir, 'cost.ts', lines.join('\n'));
-  const { name, agents } = proportional(ids);
+  const { agents } = proportional(ids);
   const cost = { type: 'module', path: 'cost.ts', options: { a: 1 } };
   return put(dir, 'scenario.json', { name, agents: [{ ...agents[0], cost }, ...agents.slice(1)] });
 }

@@ -1,7 +1,19 @@
+import { chmodSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest';
-import { freePort, readJson } from '../deploy/support.js';
-import { BUILD_MS, composeProject, ctl, docker, eventually, hasCompose, inspect, runningPast, tryDocker } from '../support/docker.js';
+import { freePort, put, readJson } from '../deploy/support.js';
+import {
+  BUILD_MS,
+  composeProject,
+  ctl,
+  docker,
+  eventually,
+  hasCompose,
+  inspect,
+  runningPast,
+  settingsWithProxy,
+  tryDocker,
+} from '../support/docker.js';
 import { scratch } from '../support/programs.js';
 import { expectToOutliveRestarts } from '../support/restarts.js';
 import { example, fixture } from '../support/shared.js';
@@ -22,7 +34,7 @@ function expectOptimum({ status, cost, agents }) {
 /** Gets the result in the way that the output says. */
 async function copyResult(output) {
   const dir = scratch();
-  await docker('cp', /To get the result: docker cp (\S+) \./.exec(output)[1], dir);
+  await docker('cp', /docker cp (\S+) \./.exec(output)[1], dir);
   return readJson(dir, 'result.json');
 }
 
@@ -36,7 +48,7 @@ describe.skipIf(!hasCompose)('docker-compose.yml', { timeout: 400_000 }, () => {
     await project.run(['build']);
   }, BUILD_MS);
   afterEach(() => project.run(['down', '--volumes', '--timeout', 0]));
-  afterAll(() => project.run(['down', '--volumes', '--rmi', 'local']));
+  afterAll(() => project.run(['down', '--volumes', '--rmi', 'all']));
 
   test('ALLOT_ONCE converges and exits with 0, and takes longer under ALLOT_DOS', async () => {
     const rounds = [];
@@ -51,10 +63,12 @@ describe.skipIf(!hasCompose)('docker-compose.yml', { timeout: 400_000 }, () => {
     expect(rounds[1]).toBeGreaterThan(rounds[0]);
   });
 
-  test('plain up serves until Ctrl-C, keeps secrets apart, and starts afresh the next time', async () => {
-    const up = project.start(['up']);
+  test('plain up serves until Ctrl-C, is healthy behind a proxy, keeps secrets apart, and starts afresh without a warning', async () => {
+    const proxied = settingsWithProxy();
+    const up = project.start(['up'], proxied);
     const printed = (run, pattern) => eventually(() => pattern.exec(run.output.stdout), String(pattern));
     const [, url, token] = await printed(up, /Dashboard: (\S+)\/#([\w-]+)/);
+    const [foretold] = await printed(up, /After Ctrl-C.*/);
     expect(url).toBe(`http://127.0.0.1:${port}`);
     expect((await fetch(url)).headers.get('content-type')).toContain('text/html');
     const status = await (await fetch(`${url}/api/status`, { headers: { Authorization: `Bearer ${token}` } })).json();
@@ -75,9 +89,12 @@ describe.skipIf(!hasCompose)('docker-compose.yml', { timeout: 400_000 }, () => {
     };
     expect(await found('exec', await project.container('agent-a2'))).toEqual([keys[1], demands[1]]);
     expect(await found('exec', coordinator)).toEqual(secrets);
-    expect(await found('run', '--rm', '--network', 'none', '--user', 'root', (await inspect(coordinator)).Image)).toEqual([]);
+    // The image bears the project's label, by which `up` would follow this container and print all that it reads.
+    const apart = ['--rm', '--network', 'none', '--user', 'root', '--label', 'com.docker.compose.project='];
+    expect(await found('run', ...apart, (await inspect(coordinator)).Image)).toEqual([]);
     for (const { Config, HostConfig, Mounts, Name } of await project.inspectAll()) {
-      expect([Config.User, HostConfig.Init]).toEqual(['node', true]);
+      expect([Config.User, HostConfig.Init]).toEqual(['1000:1000', true]);
+      expect(Config.Env).toContain('http_proxy=http://127.0.0.1:9');
       for (const secret of secrets) expect(JSON.stringify(Config)).not.toContain(secret);
       const id = /agent-(a\d)/.exec(Name)?.[1];
       if (id) expect(Mounts.map(({ Source, RW }) => [/(a\d)(\.json|\/_data)$/.exec(Source)?.[1], RW])).toEqual(Array(2).fill([id, false]));
@@ -92,20 +109,35 @@ describe.skipIf(!hasCompose)('docker-compose.yml', { timeout: 400_000 }, () => {
     expect(changed.cost).toBeGreaterThan(optimum.cost + 1);
     expect(up.output.stdout).toMatch(/Telemetry includes the containers' health checks/);
 
-    up.child.kill('SIGINT');
+    up.pressCtrlC();
     const { stdout, stderr } = await up.ended;
     // A container that had to be killed for being slow would show 137.
     expect(await exitCodes()).toEqual(Array(7).fill(0));
-    expect(await copyResult(stdout)).toMatchObject({ status: 'converged', cost: changed.cost });
+    expect(await copyResult(foretold)).toMatchObject({ status: 'converged', cost: changed.cost });
+    expect((await docker('logs', /docker logs (\w+)/.exec(foretold)[1])).match(/paper: converged/g)).toHaveLength(3);
     expect(stdout).toContain('At the optimum.');
     expect(stdout).not.toContain('{"level"');
     for (const secret of secrets) expect(stdout + stderr).not.toContain(secret);
 
-    await project.run(['up', '--detach']);
+    await project.run(['up', '--detach'], proxied);
     await runningPast(coordinator, 0);
     expect((await ctl(coordinator, 'dashboard')).dashboard).not.toContain(token);
     await ctl(coordinator, 'pace', 0);
     expectOptimum(await eventually(() => ctl(coordinator, 'result'), 'the result'));
+    for (const { Id, State } of await project.inspectAll()) {
+      const { stderr: log } = await tryDocker('logs', '--since', State.StartedAt, Id);
+      expect(log).toMatch(/From round|Waiting for the coordinator|At the optimum/);
+      expect(log).not.toMatch(/warning|another run/);
+    }
+  });
+
+  test("a slice that the container's user may not read is refused with the cure", async () => {
+    const slice = put(scratch(), 'slice.json', readJson(example('compose/a1.json')));
+    chmodSync(slice, 0o600);
+    const flags = ['--slice', '/slice.json', '--key-file', '/key/key', '--coordinator', 'ws://127.0.0.1:7400'];
+    const run = ['run', '--rm', '--network', 'none', '--user', 4321, '--volume', `${slice}:/slice.json:ro`, project.image];
+    const { code, stderr } = await tryDocker(...run, 'allot-agent', ...flags);
+    expect([code, stderr]).toEqual([2, expect.stringMatching(/^allot-agent: --slice: user 4321 may not read .*chmod a\+r.*\n$/)]);
   });
 
   test('goes on when any one service is restarted, stopped and started, or killed and started', async () => {

@@ -4,6 +4,7 @@ import { AWKWARD_IDS, expectProportional, freePort, proportional, proportionalWi
 import { congestedCase, EXAMPLE, expectGridOptimum, hasCongested } from '../grid/support.js';
 import {
   BUILD_MS,
+  COMPOSE_COMMANDS,
   composeProject,
   ctl,
   docker,
@@ -29,9 +30,9 @@ async function deploy(file, ...flags) {
   return out;
 }
 
-async function projectOf(file, ...flags) {
-  const project = composeProject(await deploy(file, ...flags), await freePort());
-  onTestFinished(async () => void (await project.run(['down', '--volumes', '--rmi', 'local', '--timeout', 0])), BUILD_MS);
+async function projectOf(file, flags = [], command = undefined) {
+  const project = composeProject(await deploy(file, ...flags), await freePort(), command);
+  onTestFinished(async () => void (await project.run(['down', '--volumes', '--rmi', 'all', '--timeout', 0])), BUILD_MS);
   return project;
 }
 
@@ -51,9 +52,23 @@ describe.skipIf(!hasCompose)('a generated Compose project', { timeout: BUILD_MS 
     expectProportional(await resultIn(await project.container('coordinator')), AWKWARD_IDS);
   });
 
+  test.for(COMPOSE_COMMANDS.map((command) => command.join(' ')))(
+    'is built once by `%s` without BuildKit, and converges',
+    async (command) => {
+      const ids = ['c', 'a', 'b'];
+      const project = await projectOf(put(scratch(), 'scenario.json', proportional(ids)), [], command.split(' '));
+      const { code, stdout, stderr } = await project.start(['up', '--exit-code-from', 'coordinator'], {
+        ALLOT_ONCE: '1',
+        DOCKER_BUILDKIT: '0',
+      }).ended;
+      expect([code, (stdout + stderr).match(/Step 1\//g)?.length], stdout + stderr).toEqual([0, 1]);
+      expectProportional(await resultIn(await project.container('coordinator')), ids);
+    },
+  );
+
   test('solves a DC optimal power flow', async () => {
     const known = hasCongested ? congestedCase('5_pjm') : EXAMPLE;
-    const project = await projectOf(known.file, '--network', 'dc');
+    const project = await projectOf(known.file, ['--network', 'dc']);
     await project.run(ONCE, { ALLOT_ONCE: '1' });
     expectGridOptimum(await resultIn(await project.container('coordinator')), known);
   });
@@ -65,7 +80,7 @@ describe.skipIf(!hasCompose)('a generated Compose project', { timeout: BUILD_MS 
   });
 
   test('gives a script the status 3 for a run without an optimum, and keeps its result', async () => {
-    const project = await projectOf(put(scratch(), 'scenario.json', proportional(['a', 'b'])), '--max-rounds', 2);
+    const project = await projectOf(put(scratch(), 'scenario.json', proportional(['a', 'b'])), ['--max-rounds', 2]);
     expect((await project.start(ONCE, { ALLOT_ONCE: '1' }).ended).code).toBe(3);
     expect((await project.inspectAll()).map(({ RestartCount }) => RestartCount)).toEqual([0, 0, 0]);
     expect((await resultIn(await project.container('coordinator'))).status).toBe('max-rounds');
