@@ -115,8 +115,8 @@ describe.skipIf(!hasCompose)('docker-compose.yml', { timeout: 400_000 }, () => {
     expect(await exitCodes()).toEqual(Array(7).fill(0));
     expect(await copyResult(foretold)).toMatchObject({ status: 'converged', cost: changed.cost });
     expect((await docker('logs', /docker logs (\w+)/.exec(foretold)[1])).match(/paper: converged/g)).toHaveLength(3);
-    expect(stdout).toContain('At the optimum.');
-    expect(stdout).not.toContain('{"level"');
+    expect(stdout + stderr).toContain('At the optimum.');
+    expect(stdout + stderr).not.toContain('{"level"');
     for (const secret of secrets) expect(stdout + stderr).not.toContain(secret);
 
     await project.run(['up', '--detach'], proxied);
