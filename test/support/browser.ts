@@ -1,18 +1,20 @@
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { type Browser, chromium } from 'playwright-core';
+import { test } from 'vitest';
 
 const PROGRAM_NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'chrome.exe'];
 /** Left to itself, Chromium calls home as it starts. Tests use loopback alone. */
 const QUIET_FLAGS = ['--disable-quic', '--no-first-run', '--disable-background-networking', '--disable-component-update', '--disable-sync'];
 
-function findChromium(): string {
+function findChromium(): string | undefined {
   if (process.env.CHROMIUM) return process.env.CHROMIUM;
   const folders = (process.env.PATH ?? '').split(delimiter);
-  const found = PROGRAM_NAMES.flatMap((name) => folders.map((folder) => join(folder, name))).find((path) => existsSync(path));
-  if (!found) throw new Error('Browser tests need Chromium: put it on PATH, or set CHROMIUM to the program.');
-  return found;
+  return PROGRAM_NAMES.flatMap((name) => folders.map((folder) => join(folder, name))).find((path) => existsSync(path));
 }
+
+/** Reports a skip unless Chromium is on PATH, or CHROMIUM names it. */
+export const browserTest = test.skipIf(!findChromium());
 
 /** A headless Chromium with an empty profile. The caller closes it. */
 export async function launchBrowser(): Promise<Browser> {

@@ -1,6 +1,6 @@
-import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
 import { ENDLESS, HOSTILE, serve, triangle } from '../http/support.js';
-import { launchBrowser } from '../support/browser.js';
+import { browserTest as test, launchBrowser } from '../support/browser.js';
 import { until } from '../support/programs.js';
 
 let browser;

@@ -1,7 +1,7 @@
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished } from 'vitest';
 import { EXAMPLE } from '../grid/support.js';
 import { serve } from '../http/support.js';
-import { launchBrowser } from '../support/browser.js';
+import { browserTest as test, launchBrowser } from '../support/browser.js';
 
 test('the dashboard draws the grid at rest, and again when the load has changed', async () => {
   const swarm = await serve(EXAMPLE.file, '--network', 'dc');

@@ -2,8 +2,8 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { parse } from 'csv-parse/sync';
-import { expect, onTestFinished, test } from 'vitest';
-import { launchBrowser } from '../support/browser.js';
+import { expect, onTestFinished } from 'vitest';
+import { browserTest as test, launchBrowser } from '../support/browser.js';
 import { allot, scratch } from '../support/programs.js';
 import { saved, smallInput } from '../study/support.js';
 

@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -10,7 +11,7 @@ const read = (...path) => readFileSync(join(...path), 'utf8');
 const page = read(ROOT, 'docs/your-own-trigger.md');
 const blocks = (language) => [...page.matchAll(new RegExp(`^\`\`\`${language}\n([^]*?)^\`\`\``, 'gm'))].map(([, code]) => code);
 
-test(
+test.skipIf(spawnSync('python3', ['--version']).status !== 0)(
   'the page "Test your own trigger" works from an installed package, and shows the figure that it makes',
   { timeout: 600_000 },
   async () => {
