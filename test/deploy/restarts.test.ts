@@ -1,6 +1,9 @@
-import { readFileSync } from 'node:fs';
+import { once } from 'node:events';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { pipeline } from 'node:stream';
+import { expect, onTestFinished, test } from 'vitest';
 import { allot, BIN, scratch, start, until } from '../support/programs.js';
 import { splitForStandalone } from '../support/programs-standalone.js';
 import { expectProportional, freePort, proportional, put } from './support.js';
@@ -24,7 +27,10 @@ async function project(scenario: object = proportional(IDS)) {
   const ctl = async (...args: unknown[]) => JSON.parse((await allot('ctl', '--dir', out, '--json', ...args)).stdout);
   return {
     out,
+    port,
     ctl,
+    pod: () =>
+      start(process.execPath, [BIN.coordinator, ...flags.coordinator, '--listen', `127.0.0.1:${port}`, '--serve', '--kubernetes', 'grid']),
     coordinator: (...more: unknown[]) => launch(BIN.coordinator, ...flags.coordinator, '--listen', port, '--serve', ...more),
     agent: (index: number, ...more: unknown[]) =>
       launch(BIN.agent, ...flags.agents[index], '--coordinator', `ws://127.0.0.1:${port}`, '--state', join(dir, IDS[index]), ...more),
@@ -113,4 +119,36 @@ test('a pipe gets JSON lines unless sentences are asked for, and then the JSON g
     expect.objectContaining({ msg: 'agent out of reach', agent: 'south' }),
   );
   expect(coordinator.output.stderr + worded.output.stderr).not.toContain('{"');
+});
+
+test('a coordinator in a pod goes on with its run, though it was stopped with all its agents', async () => {
+  const swarm = await project();
+  const startAll = () => [swarm.pod(), swarm.agent(0), swarm.agent(1)];
+  const programs = startAll();
+  await swarm.ctl('wait');
+  await swarm.ctl('demand', 'south', 20);
+  await swarm.ctl('wait');
+  for (const program of programs) expect(await signal(program, 'SIGTERM')).toBe(0);
+  expect(programs[0].output.stdout).toMatch(/To get the result: kubectl -n grid exec \S+ -- cat \S+ > result\.json/);
+  startAll();
+  expectProportional(await swarm.ctl('wait'), IDS, 30);
+});
+
+test('an agent uses the key that was issued while it was dialling, and nobody warns', async () => {
+  const swarm = await project();
+  const coordinator = swarm.coordinator();
+  await said(coordinator, 'listening');
+  const keyFile = join(swarm.out, '../keys/north/key');
+  const key = readFileSync(keyFile);
+  writeFileSync(keyFile, '0'.repeat(64));
+  const gate = createServer((socket) => {
+    writeFileSync(keyFile, key);
+    pipeline(socket, connect(swarm.port, '127.0.0.1'), socket, () => {});
+  }).listen(0, '127.0.0.1');
+  onTestFinished(() => void gate.close());
+  await once(gate, 'listening');
+  const north = swarm.agent(0, '--coordinator', `ws://127.0.0.1:${gate.address().port}`);
+  swarm.agent(1);
+  expectProportional(await swarm.ctl('wait'), IDS);
+  expect(north.output.stderr + coordinator.output.stderr).not.toMatch(/another run|refused a connection/);
 });
