@@ -15,7 +15,8 @@ import type { ScenarioInput } from '../scenario/input.js';
 import { writeAtomically } from '../store/atomic.js';
 import type { SwarmClient } from './swarm-client.js';
 
-const VERDICT_WAIT_MS = 5000;
+const ARRIVAL_WAIT_MS = 20_000;
+const VERDICT_WAIT_MS = 3000;
 const POLL_MS = 100;
 
 /** Undefined where the coordinator was started by hand. */
@@ -66,7 +67,7 @@ export async function joinAgent(client: SwarmClient, file: string): Promise<stri
 
 /** A cost module may fail once the rounds begin, and its owner should hear of that. The new process is known by its pid. */
 async function checkNotRefused(client: SwarmClient, id: string, formerPid: number | null | undefined, file: string): Promise<void> {
-  for (const giveUpAt = Date.now() + VERDICT_WAIT_MS; Date.now() < giveUpAt; await sleep(POLL_MS)) {
+  for (let giveUpAt = Date.now() + ARRIVAL_WAIT_MS; Date.now() < giveUpAt; await sleep(POLL_MS)) {
     const status = await client.status().catch(() => undefined);
     const member = status?.members.find((candidate) => candidate.id === id && candidate.pid !== formerPid);
     if (member?.state === 'left')
@@ -74,6 +75,7 @@ async function checkNotRefused(client: SwarmClient, id: string, formerPid: numbe
         `${file}: its cost module failed in the rounds, and the swarm goes on without it; \`allot run\` has printed why`,
       );
     if (!status || (member && status.phase === 'resting')) return;
+    if (member) giveUpAt = Math.min(giveUpAt, Date.now() + VERDICT_WAIT_MS);
   }
 }
 

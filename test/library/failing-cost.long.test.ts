@@ -79,7 +79,10 @@ test('`ctl set` is refused if it leads a module to where it fails', async () => 
   await swarm.ctl('stop');
   const { code, stdout } = await swarm.ended;
   expect(code).toBe(0);
-  expect(JSON.parse(stdout.trim().split('\n').at(-1)).agents.map(({ allocation }) => allocation[0])).toEqual([expect.closeTo(16, 3), expect.closeTo(4, 3)]);
+  expect(JSON.parse(stdout.trim().split('\n').at(-1)).agents.map(({ allocation }) => allocation[0])).toEqual([
+    expect.closeTo(16, 3),
+    expect.closeTo(4, 3),
+  ]);
 });
 
 test('a newcomer whose cost fails is refused, and may come back with a better one', async () => {
