@@ -7,7 +7,7 @@ import { EXIT, explain } from '../src/program/exit.js';
 import { LOG_FORMAT_HELP, logFormatOf, stderrLog } from '../src/program/stderr-log.js';
 import type { Log } from '../src/output/log.js';
 import type { Key } from '../src/net/keys.js';
-import { parseSocketUrl, readKeyFile, readTls } from '../src/net/settings.js';
+import { checkReadable, parseSocketUrl, readKeyFile, readTls } from '../src/net/settings.js';
 import { loadSlice } from '../src/scenario/slice.js';
 import { agentFile } from '../src/store/records.js';
 import { addressesOf } from './addresses.js';
@@ -72,6 +72,7 @@ async function start(args: string[]): Promise<Started | undefined> {
     throw new InputError('--slice, --coordinator and --key-file are all needed. See allot-agent --help.');
   }
   const coordinator = parseSocketUrl(flags.coordinator, '--coordinator');
+  checkReadable(slice, '--slice');
   const spec = await loadSlice(slice);
   const rejoinSeconds = rejoinSecondsOf(flags['rejoin-seconds'], flags.state);
   const logFile = flags.state && agentFile(flags.state, spec.id).path.replace(/json$/, 'log');
@@ -89,7 +90,7 @@ async function start(args: string[]): Promise<Started | undefined> {
     log,
     onOptimum: (allocation) => log('info', 'at the optimum', allocation.length <= 4 ? { allocation } : {}),
   });
-  return { runtime, log, unfinished: rejoinSeconds ? new UnfinishedRun(flags.state!, runtime.host.machine, rejoinSeconds) : undefined };
+  return { runtime, log, unfinished: rejoinSeconds ? new UnfinishedRun(flags.state!, runtime.host, rejoinSeconds) : undefined };
 }
 
 /** The status to exit with, once the agent's part is over or it is stopped. */
@@ -118,7 +119,7 @@ export async function runStandalone(args: string[]): Promise<never> {
   } catch (error) {
     const status = explain('allot-agent', error);
     if (inContainer && status === EXIT.badInput) await holdIfLooping(stopped);
-    // A running agent that fails tells the coordinator, which ends the run.
+    // A running agent that fails tells the coordinator, which ends the run or goes on without it.
     return process.exit(inContainer && started && status === EXIT.failure ? await statusAfterRun(status, stopped) : status);
   }
 }
