@@ -101,6 +101,8 @@ async function solve(file: string, flags: SolveFlags, solver: Solver): Promise<v
   print(result, flags);
   const contradiction = result.verification?.contradiction;
   if (contradiction) throw new RunError(`--verify contradicts the verdict "${result.status}": ${contradiction}. Do not use this result.`);
+  if (result.verification?.status === 'undecided')
+    process.stderr.write(`allot: --verify cannot judge this result, which is therefore unchecked: ${result.verification.reason}.\n`);
   process.exitCode = exitCodeOf(result.status, result.verification);
 }
 

@@ -13,8 +13,13 @@ import { DISTINCT, type PriceRange, rangeNote, SHOWN } from './price-range.js';
 /** A dual under this share of the usual one counts as 0. */
 const NO_PRICE = 1e-3;
 
-export async function constrainedPriceNotes(specs: readonly AgentSpec[], coupling: Coupling, seconds: number): Promise<string[]> {
-  const problem = problemOf(specs, coupling);
+export async function constrainedPriceNotes(
+  specs: readonly AgentSpec[],
+  coupling: Coupling,
+  guess: number[][],
+  seconds: number,
+): Promise<string[]> {
+  const problem = { ...problemOf(specs, coupling), guess };
   const deadline = deadlineIn(seconds);
   let found: { solved: Solved; priced: PricedRow[]; unit: number } | undefined;
   const keep: Inspector = (optimum, search, priced) => {
@@ -50,7 +55,7 @@ export async function constrainedPriceNotes(specs: readonly AgentSpec[], couplin
       if (open.length === 1) return note;
       const [low, high] = face.rangeOf(open.map(termOf));
       const isFixed = high - low < Infinity && high - low <= DISTINCT * DISTINCT * Math.abs(high);
-      return isFixed ? `${note} Their sum, ${significant(high, 4)}, is fixed.` : note;
+      return isFixed ? `${note} ${open.length === 2 ? 'Only their' : 'Their'} sum, ${significant(high, 4)}, is fixed.` : note;
     });
   };
   return LinearProgram.with(largestMagnitude(duals) || 1, describe, deadline);

@@ -15,11 +15,11 @@ const LEAST_SECONDS = 5;
 const MOST_NOTES = 6;
 
 async function priceNotes(agents: AgentSpec[], found: PeriodResult, settings: RunSettings, seconds: number): Promise<string[]> {
+  const allocation = found.agents.map(({ allocation }) => allocation);
   try {
     if (isConstrained(agents, settings))
-      return await (await import('./constrained-prices.js')).constrainedPriceNotes(agents, settings, seconds);
+      return await (await import('./constrained-prices.js')).constrainedPriceNotes(agents, settings, allocation, seconds);
     if (isCoupled(agents[0].cost)) return [];
-    const allocation = found.agents.map(({ allocation }) => allocation);
     return plainPriceNotes(await problemsOf(agents), allocation, PROMISED * settings.stop.tolerance);
   } catch (error) {
     return [`Whether the prices are unique is not known: ${messageOf(error)}.`];
@@ -34,14 +34,14 @@ export async function withNotes(result: Result, agents: readonly AgentSpec[], se
     if (found.status !== 'converged' || found.agents.some(({ allocation }) => allocation.length === 0)) continue;
     const present = agentsIn(found, agents).map((agent) => inPeriod(agent, period));
     const notes = [
+      ...storageNotes(present, found, PROMISED * settings.stop.tolerance),
       ...(await priceNotes(present, found, settings, (endsAt - performance.now()) / 1000)),
-      ...found.agents.flatMap(({ allocation }, i) => storageNotes(present[i], allocation, PROMISED * settings.stop.tolerance)),
     ];
     for (const note of notes) periodsOf.set(note, [...(periodsOf.get(note) ?? []), String(period + 1)]);
   }
   const notes = [...periodsOf].map(([note, periods]) =>
     result.periods ? `${periods.length > 1 ? 'Periods' : 'Period'} ${listed(periods)}: ${note}` : note,
   );
-  if (notes.length > MOST_NOTES + 1) notes.push(`There are ${notes.splice(MOST_NOTES).length} more notes of these kinds.`);
+  if (notes.length > MOST_NOTES + 1) notes.push(`There are ${notes.splice(MOST_NOTES).length} more notes on prices and stores.`);
   return { ...result, notes: [...result.notes, ...notes] };
 }

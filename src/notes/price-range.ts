@@ -23,7 +23,11 @@ function rangeText({ low, high }: PriceRange): string {
 export function rangeNote(shown: readonly PriceRange[], count: number): string {
   const [{ name }] = shown;
   if (count === 1) return `The price${name && ` ${name}`} is not unique: ${rangeText(shown[0])} holds.`;
-  const ranges = shown.map((range) => `${range.name}, ${rangeText(range)} holds`);
+  // Neighbours often share one range, which is then said once.
+  const ranges = [...new Set(shown.map(rangeText))].map((text) => {
+    const names = shown.flatMap((range) => (rangeText(range) === text ? [range.name] : []));
+    return `${names.join(' and ')}, ${text} holds`;
+  });
   const more = count > shown.length ? `; and ${grouped(count - shown.length)} more` : '';
-  return `${grouped(count)} prices are not unique: ${ranges.join('; ')}${more}.`;
+  return `The price is not unique in ${grouped(count)} places: ${ranges.join('; ')}${more}.`;
 }

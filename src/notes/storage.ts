@@ -1,25 +1,36 @@
 /** A store may charge and discharge at once, since forbidding that is not convex. A result that relies on it says so. */
 import { largestMagnitude } from '../math/vector.js';
 import { listed, significant } from '../output/format.js';
+import type { PeriodResult } from '../protocol/result.js';
 import type { AgentSpec } from '../protocol/settings.js';
+import { NEGLIGIBLE } from '../verify/promise.js';
 
-/** The store does both just where doing one at a time would overfill it. `error` is the share of its size that is put down to the tolerance. */
-export function storageNotes({ id, storage }: AgentSpec, schedule: readonly number[], error: number): string[] {
-  if (!storage) return [];
+/** A store does both just where doing one at a time would overfill it. Returns those coordinates, from 1, and the energy that it wastes. */
+function wasteOf({ storage }: AgentSpec, schedule: readonly number[], error: number): { coordinates: number[]; wasted: number } {
+  const waste = { coordinates: [] as number[], wasted: 0 };
+  if (!storage) return waste;
   const { capacity, initial, chargeEfficiency, dischargeEfficiency } = storage;
-  const negligible = error * largestMagnitude(schedule) + 1e-9 * Math.min(capacity, initial + largestMagnitude(schedule));
-  const periods: string[] = [];
-  let [energy, wasted] = [initial, 0];
+  const negligible = error * Math.max(largestMagnitude(schedule), NEGLIGIBLE * initial);
+  let energy = initial;
   schedule.forEach((output, t) => {
     energy -= output > 0 ? output / dischargeEfficiency : output * chargeEfficiency;
     if (energy - capacity <= negligible) return;
-    periods.push(String(t + 1));
-    wasted += energy - capacity;
+    waste.coordinates.push(t + 1);
+    waste.wasted += energy - capacity;
     energy = capacity;
   });
-  if (periods.length === 0) return [];
-  const when = `${periods.length > 1 ? 'coordinates' : 'coordinate'} ${listed(periods)}`;
-  return [
-    `The store ${JSON.stringify(id)} charges and discharges in one period, which no battery can. It wastes ${significant(wasted, 4)} of energy that way, and would otherwise overfill in ${when}.`,
-  ];
+  return waste;
+}
+
+/** `agents` are in the order of the solution's. `error` is the share of an allocation that is put down to the tolerance. */
+export function storageNotes(agents: readonly AgentSpec[], found: PeriodResult, error: number): string[] {
+  const stores = found.agents
+    .map(({ id, allocation }, i) => ({ id, ...wasteOf(agents[i], allocation, error) }))
+    .filter(({ wasted }) => wasted > 0);
+  if (stores.length === 0) return [];
+  const places = stores.map(({ id, coordinates, wasted }) => {
+    const when = `${coordinates.length > 1 ? 'coordinates' : 'coordinate'} ${listed(coordinates.map(String))}`;
+    return `${JSON.stringify(id)} wastes ${significant(wasted, 4)} of energy that way (it would overfill in ${when})`;
+  });
+  return [`A store charges and discharges in one period, which no battery can: ${listed(places, 3)}.`];
 }

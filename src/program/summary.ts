@@ -39,7 +39,8 @@ function shortfallText(shortfall: readonly number[]): string {
   return `the demand is ${shortList(parts, 4)}`;
 }
 
-function verificationText({ status, solver, reason, cost, costGap, balanceGap, allocationGap }: Verification): string {
+function verificationText({ status, solver, reason, contradiction, cost, costGap, balanceGap, allocationGap }: Verification): string {
+  if (contradiction) return `no: ${contradiction}${cost === undefined ? '' : ` (central cost ${significant(cost, 10)})`}`;
   if (status === 'undecided') return `the central solver cannot judge these costs: ${reason}`;
   if (status !== 'optimal') return `the central solver finds the problem ${status}`;
   const unmeasured = solver === 'highs' ? 'by HiGHS' : 'the allocation is not unique';

@@ -12,6 +12,8 @@ export interface Problem extends Coupling {
   /** Those that are present, without the network agent. */
   agents: readonly AgentSpec[];
   network?: AgentSpec;
+  /** By agent, allocations near the optimum. They only save the search some steps. */
+  guess?: readonly number[][];
 }
 
 export function problemOf(specs: readonly AgentSpec[], { constraints = [], balanced }: Coupling): Problem {

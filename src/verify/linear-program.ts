@@ -36,13 +36,16 @@ const OPTIONS = {
   dual_feasibility_tolerance: 1e-9,
   small_matrix_value: 1e-12,
   infinite_bound: 1e200,
+  // Devex pricing. The default computes its weights anew after each added row, which takes seconds on a large grid.
+  simplex_dual_edge_weight_strategy: 1,
 };
-/** Tried in turn. Larger costs show HiGHS a near tie that lay under its tolerance. */
+/** Tried in turn. Larger costs show HiGHS a near tie that lay under its tolerance. A warm attempt keeps the basis, and factorises it anew. */
 const ATTEMPTS = [
-  { magnified: 1, options: {} },
-  { magnified: 2 ** 14, options: { presolve: 'off' } },
-  { magnified: 1, options: { presolve: 'off' } },
-  { magnified: 1, options: { presolve: 'on', solver: 'ipm' } },
+  { magnified: 1, start: 'hot', options: {} },
+  { magnified: 2 ** 14, start: 'warm', options: {} },
+  { magnified: 1, start: 'cold', options: { presolve: 'off' } },
+  { magnified: 2 ** 14, start: 'cold', options: {} },
+  { magnified: 1, start: 'cold', options: { presolve: 'on', solver: 'ipm' } },
 ];
 /** A duality gap under this share of the objective's terms needs no further attempt. */
 const CLOSED = 1e-10;
@@ -100,12 +103,15 @@ export class LinearProgram {
     this.data.columns[column].cost = cost;
   }
 
-  /** Each solve starts from the basis of the last. One that fails its check is tried afresh in another way. */
+  /** Each solve starts from the basis of the last. One that fails its check is tried in another way. */
   solve(): Outcome {
     this.flush();
     const { columns } = this.data;
     let best: Extract<Outcome, Vertex> | undefined;
-    for (const { magnified, options } of ATTEMPTS) {
+    for (const { magnified, start, options } of ATTEMPTS) {
+      const basis = start === 'warm' ? unlessItFails(() => this.model.getBasis()) : undefined;
+      if (start !== 'hot') this.model.clearSolver();
+      if (basis) unlessItFails(() => this.model.setBasis(basis));
       this.model.options.set({ presolve: 'choose', solver: 'choose', ...options });
       const costs = Float64Array.from(columns, ({ cost }) => cost * magnified);
       this.model.changeColsCost({ kind: 'range', from: 0, to: columns.length - 1 }, costs);
@@ -113,7 +119,6 @@ export class LinearProgram {
       if (outcome && outcome.status !== 'optimal') return outcome;
       if (outcome && outcome.gap < (best?.gap ?? Infinity)) best = outcome;
       if (best && best.gap <= CLOSED * (best.worth + sum(best.values.map((value, k) => Math.abs(value * columns[k].cost))))) return best;
-      this.model.clearSolver();
     }
     if (best) return best;
     throw new Error('HiGHS could not solve the problem to the accuracy that a check needs');

@@ -29,6 +29,8 @@ export interface Vertex {
 const FEASIBLE = 1e-8;
 const RESIDUAL = 1e-10;
 const ROUNDING = 1e-13;
+/** The basis of a grid with thousands of buses leaves up to this share. */
+const LARGE_RESIDUAL = 1e-7;
 
 /** `size` is the sum of the terms before they cancel. */
 export function activityOf(entries: Entries, values: Float64Array): { value: number; size: number } {
@@ -42,8 +44,8 @@ export function activityOf(entries: Entries, values: Float64Array): { value: num
 
 const pressedBound = ({ low, high }: Bounds, dual: number): number => (dual > 0 ? low : high);
 
-/** costs − Aᵀ duals, with 0 for what is under a column's `share` of its terms. */
-function reduce({ rows }: ProgramData, costs: Float64Array, duals: Float64Array, share: (column: number) => number): Float64Array {
+/** costs − Aᵀ duals, and the share of its terms that each is. */
+function reduce({ rows }: ProgramData, costs: Float64Array, duals: Float64Array): { reduced: Float64Array; shares: Float64Array } {
   const reduced = costs.slice();
   const floor = 0.01 * largestMagnitude(duals);
   const sizes = costs.map((cost) => Math.abs(cost) + floor);
@@ -53,7 +55,7 @@ function reduce({ rows }: ProgramData, costs: Float64Array, duals: Float64Array,
       sizes[column] += Math.abs(weight * duals[row]);
     }
   });
-  return reduced.map((cost, column) => (Math.abs(cost) <= share(column) * sizes[column] ? 0 : cost));
+  return { reduced, shares: reduced.map((cost, column) => cost && Math.abs(cost) / sizes[column]) };
 }
 
 /** The duality gap of a solution. It is infinite if the solution breaks a bound, or if its duals bound nothing. */
@@ -61,15 +63,19 @@ export function checkVertex(data: ProgramData, claimed: Pick<Vertex, 'values' | 
   const { values, duals: given } = claimed;
   const { columns, rows } = data;
   const costs = Float64Array.from(columns, ({ cost }) => cost);
-  // Outside the basis even the least reduced cost counts, over the whole way to a bound.
-  const reducedCosts = reduce(data, costs, given, (column) => {
-    const { low, high } = columns[column];
-    const isBasic = claimed.reducedCosts[column] === 0 && values[column] > low && values[column] < high;
-    return isBasic || high - low === Infinity ? RESIDUAL : ROUNDING;
+  let [gap, worth] = [0, 0];
+  const { reduced, shares } = reduce(data, costs, given);
+  const reducedCosts = reduced.map((cost, column) => {
+    const [{ low, high }, value] = [columns[column], values[column]];
+    // Outside the basis even the least reduced cost counts, over the whole way to a bound. Inside, it is the residual of a linear solve.
+    const isBasic = claimed.reducedCosts[column] === 0 && value > low && value < high;
+    if (shares[column] <= (isBasic || high - low === Infinity ? RESIDUAL : ROUNDING)) return 0;
+    if (!isBasic || shares[column] > LARGE_RESIDUAL) return cost;
+    gap += Math.abs(cost * value);
+    return 0;
   });
   const noise = ROUNDING * largestMagnitude(given);
   const duals = given.map((dual) => (Math.abs(dual) <= noise ? 0 : dual));
-  let [gap, worth] = [0, 0];
   const weigh = (bounds: Bounds, value: number, size: number, dual: number): void => {
     if (!(Math.max(bounds.low - value, value - bounds.high) <= FEASIBLE * Math.max(size, amount))) gap = Infinity;
     if (dual !== 0) gap += Math.abs(dual * (value - pressedBound(bounds, dual)));
@@ -87,7 +93,7 @@ export function checkVertex(data: ProgramData, claimed: Pick<Vertex, 'values' | 
 export function provesInfeasible(data: ProgramData, given: Float64Array): boolean {
   const noise = ROUNDING * largestMagnitude(given);
   const weights = given.map((weight) => (Math.abs(weight) <= noise ? 0 : weight));
-  const reduced = reduce(data, new Float64Array(data.columns.length), weights, () => RESIDUAL);
+  const { reduced, shares } = reduce(data, new Float64Array(data.columns.length), weights);
   let [excess, size] = [0, 0];
   const add = (bounds: Bounds, weight: number): void => {
     const term = weight && weight * pressedBound(bounds, weight);
@@ -95,7 +101,7 @@ export function provesInfeasible(data: ProgramData, given: Float64Array): boolea
     size += Math.abs(term);
   };
   data.rows.forEach((row, r) => add(row, weights[r]));
-  data.columns.forEach((bounds, column) => add(bounds, reduced[column]));
+  data.columns.forEach((bounds, column) => add(bounds, shares[column] <= RESIDUAL ? 0 : reduced[column]));
   return excess > ROUNDING * size;
 }
 

@@ -15,6 +15,8 @@ const CLOSED = 1e-10;
 const MAX_SOLVES = 400;
 /** A tangent this much steeper than any before, as at the pole of a logarithm, is taken further inside. */
 const STEEPER = 1e3;
+/** In usual amounts, where tangents are taken around a guess. */
+const AROUND = [-1e-2, 1e-2, -2e-5, 2e-5, 0];
 
 export interface Optimum {
   status: 'optimal';
@@ -120,6 +122,13 @@ export class TangentSearch {
     this.epigraphs = this.parts.flatMap(({ terms, exact }) => terms.map((term) => new Epigraph(program, term, !exact, this.price)));
     for (const { column } of this.epigraphs) program.setCost(column, 1);
     this.parts.forEach(({ linear }, i) => linear.forEach((slope, t) => this.setSlope(columns[i][t], slope)));
+    const guesses = new Map(problem.guess?.flatMap((own, i) => own.map((x, t) => [columns[i][t], x] as const)));
+    for (const epigraph of this.epigraphs) {
+      const [column, ...others] = epigraph.term.columns;
+      if (!epigraph.curved || others.length > 0 || !guesses.has(column)) continue;
+      const { low, high } = program.data.columns[column];
+      for (const x of new Set(AROUND.map((share) => clamp(guesses.get(column)! + share * scale.amount, low, high)))) epigraph.cutNear([x]);
+    }
     const centres = new Map(columns.flat().map((column) => [column, start.values[column]]));
     const curved = new Map(
       this.epigraphs.flatMap(({ term, curved }) => (curved ? term.columns.map((column, k) => [column, term.seeds[0][k]] as const) : [])),

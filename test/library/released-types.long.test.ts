@@ -7,7 +7,8 @@ import { scratch } from '../support/programs.js';
 import { fixture } from '../support/shared.js';
 import { breaks, publicShapes } from '../support/type-shapes.js';
 
-const isWritten = (name) => / (\w*(Input|Options)|Overrides|AgentChanges|CostModule|Method|Recursion|RuleSpec|Trigger|TriggerKind)$/.test(name);
+const isWritten = (name) =>
+  / (\w*(Input|Options)|Overrides|AgentChanges|CostModule|Method|Recursion|RuleSpec|Trigger|TriggerKind)$/.test(name);
 
 test('a program that was written against the release still compiles', () => {
   const released = JSON.parse(readFileSync(fixture('released-types.json'), 'utf8'));

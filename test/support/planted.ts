@@ -62,5 +62,6 @@ export function plant(seed) {
     agents: agents.map(({ x }, i) => ({ id: `a${i + 1}`, allocation: x })),
   };
   const size = sum(terms.map(Math.abs)) + volume * (Math.max(...prices.map(Math.abs)) + money);
-  return { input, scenario: resolveScenario(input), optimum, size, money, amount };
+  // A period's price is the first agent's marginal cost, unless a cap that binds can take over a part of it.
+  return { input, scenario: resolveScenario(input), optimum, size, hasUniquePrices: caps.every(({ price }) => price === 0) };
 }

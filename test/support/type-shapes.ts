@@ -14,7 +14,8 @@ export function publicShapes(dist) {
   const checker = program.getTypeChecker();
   const shapes = [];
   const positions = new Map();
-  const isBuiltIn = (symbol) => symbol?.declarations?.some((node) => /node_modules\/(typescript|@types)\//.test(node.getSourceFile().fileName));
+  const isBuiltIn = (symbol) =>
+    symbol?.declarations?.some((node) => /node_modules\/(typescript|@types)\//.test(node.getSourceFile().fileName));
   const flagsOf = (symbol) => (symbol.valueDeclaration ? ts.getCombinedModifierFlags(symbol.valueDeclaration) : 0);
   const signatureOf = (signature) => ({
     parameters: signature.parameters.map((parameter) => refer(checker.getTypeOfSymbol(parameter))),
@@ -63,7 +64,8 @@ export function breaks(before, now, isWritten) {
   const open = new Set();
   const sound = new Set();
   const members = ({ shapes }, position) => shapes[position].union ?? [position];
-  const kindOf = (shape) => shape.generic?.replace('Readonly', '') ?? (shape.keys ? 'object' : 'literal' in Object(shape) ? typeof shape.literal : shape);
+  const kindOf = (shape) =>
+    shape.generic?.replace('Readonly', '') ?? (shape.keys ? 'object' : 'literal' in Object(shape) ? typeof shape.literal : shape);
   const textOf = (shape) => JSON.stringify(shape.literal ?? kindOf(shape));
   const isAbsence = (shape) => shape === 'undefined' || shape === 'null';
 
