@@ -17,7 +17,7 @@ type FileProfile = Exclude<ProfileInput, Numbers[]>;
 interface OpenProfile {
   profile: ProfileTable;
   numbers: TableNumbers;
-  series?: Row[][];
+  series: Row[][];
 }
 
 const spelledOut = (profile: FileProfile): { file: string; column?: string } => (typeof profile === 'string' ? { file: profile } : profile);
@@ -44,10 +44,8 @@ export class ProfileFiles {
   demands(given: FileProfile, id: string, dimension: number, at: Path): Numbers[] {
     const { file, column } = spelledOut(given);
     try {
-      const opened = this.open(resolve(this.baseDir, file));
-      const { profile, numbers } = opened;
+      const { profile, numbers, series } = this.open(resolve(this.baseDir, file));
       const columns = chooseColumns(profile, column, id, dimension);
-      const series = (opened.series ??= periodsOf(profile, columns, this.options.profileRows).series);
       const sum = (period: number, index: number): number =>
         series.reduce((total, rows) => total + numbers.required(rows[period], index), 0);
       return series[0].map((_, period) => (columns.length === 1 ? sum(period, columns[0]) : columns.map((index) => sum(period, index))));
@@ -60,7 +58,9 @@ export class ProfileFiles {
   private open(path: string): OpenProfile {
     if (!this.opened.has(path)) {
       const profile = new ProfileTable({ text: readText(path, this.options), source: path }, this.names.get(path)!);
-      this.opened.set(path, { profile, numbers: new TableNumbers(profile.table, profile.dataColumns, this.options) });
+      const named = this.names.get(path)!.flatMap((name) => profile.column(name) ?? []);
+      const { series } = periodsOf(profile, new Set(named.length > 0 ? named : profile.dataColumns), this.options.profileRows);
+      this.opened.set(path, { profile, series, numbers: new TableNumbers(profile.table, profile.dataColumns, this.options) });
     }
     return this.opened.get(path)!;
   }

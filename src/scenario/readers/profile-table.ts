@@ -33,6 +33,7 @@ export class ProfileTable {
   readonly table: Table;
   /** The columns that do not just label the period. */
   readonly dataColumns: number[];
+  private readonly data: Set<number>;
   private readonly byName = new Map<string, number[]>();
 
   /** `names` are the headings that may be asked for, and `isOther` knows any more that mark the header. */
@@ -59,14 +60,19 @@ export class ProfileTable {
       if (columns) columns.push(column);
       else this.byName.set(key, [column]);
     }
+    this.data = new Set(this.dataColumns);
     this.refuseSummary();
+  }
+
+  /** Whether a column labels the period. */
+  isLabel(column: number): boolean {
+    return !this.data.has(column);
   }
 
   /** A row of sums under the table would pass for one more period. */
   private refuseSummary(): void {
     const { source, rows } = this.table;
-    const data = new Set(this.dataColumns);
-    const labels = ({ cells }: Row): string[] => cells.filter((cell, column) => cell !== '' && !data.has(column));
+    const labels = ({ cells }: Row): string[] => cells.filter((cell, column) => cell !== '' && this.isLabel(column));
     const unlabelled = rows.filter((row) => labels(row).length === 0);
     const lastAlone = rows.length > 1 && unlabelled.length === 1 && unlabelled[0] === rows.at(-1);
     const summary = lastAlone ? unlabelled[0] : rows.find((row) => labels(row).some(isSummary));

@@ -76,11 +76,12 @@ export function withProfile(
   const own = options.profileColumn === undefined ? ids.map((id) => profile.column(id)) : [];
   const { kind, picks } = chooseColumns(profile, own, options.profileColumn, refuse);
   const used = picks.map(({ index }) => index);
-  const periods = periodsOf(profile, used, options.profileRows);
+  const periods = periodsOf(profile, new Set(used), options.profileRows);
   const { periodMinutes } = options;
   const length = periodMinutes === undefined ? periods.length : (): PeriodLength => ({ minutes: periodMinutes, because: 'as given' });
 
-  const unused = dataColumns.filter((column) => !used.includes(column) && !periods.columns.includes(column));
+  const read = new Set([...used, ...periods.columns]);
+  const unused = dataColumns.filter((column) => !read.has(column));
   if (unused.length > 0 && kind === 'own') {
     const near = nearest(table.header.cells[unused[0]], ids);
     const cure =
@@ -106,12 +107,12 @@ export function withProfile(
       length,
       numbers,
     });
-    const read = (row: Row): number => (kind === 'factor' ? numbers.ratio(row, pick.index) : numbers.required(row, pick.index));
+    const valueIn = (row: Row): number => (kind === 'factor' ? numbers.ratio(row, pick.index) : numbers.required(row, pick.index));
     return {
       text,
       values: periods.series[0].map((_, period) =>
         scaled(
-          periods.series.reduce((sum, zone) => sum + read(zone[period]), 0),
+          periods.series.reduce((sum, zone) => sum + valueIn(zone[period]), 0),
           factor,
         ),
       ),

@@ -28,10 +28,10 @@ export interface Periods {
 const AS_LISTED = '--profile-rows listed if each row is a period, in the order of the file';
 
 /** `used` are the columns of demand, and `how` is `--profile-rows`. */
-export function periodsOf(profile: ProfileTable, used: number[], how: string | undefined): Periods {
+export function periodsOf(profile: ProfileTable, used: Set<number>, how: string | undefined): Periods {
   const { source, header } = profile.table;
   const refuse = (row: Row | undefined, detail: string): never => failAtLine(source, row?.line, detail);
-  const free = [...header.cells.keys()].filter((column) => !used.includes(column));
+  const free = [...header.cells.keys()].filter((column) => !used.has(column));
   const [rows, ...picked] = how === undefined || ['sum', 'sorted', 'listed'].includes(how) ? [profile.table.rows] : pickRows(profile, how);
   const unread = (row: Row, column: number): never =>
     refuse(row, `${quote(row.cells[column])} cannot be read as a time; mend it, or add ${AS_LISTED}`);
@@ -41,7 +41,7 @@ export function periodsOf(profile: ProfileTable, used: number[], how: string | u
   const untimed: PeriodLength = { minutes: 60, because: 'since the profile has no times; --period-minutes changes that' };
   if (!timeline) {
     if (how === 'sum' || how === 'sorted') refuse(undefined, `--profile-rows ${how} needs times, and no column has any that can be read`);
-    const isTimed = free.some((column) => !profile.dataColumns.includes(column) && timeKind(header.cells[column])) || how === 'listed';
+    const isTimed = free.some((column) => profile.isLabel(column) && timeKind(header.cells[column])) || how === 'listed';
     const length = (need: string): PeriodLength => (isTimed ? unknownLength(undefined, 'the times are not read', need) : untimed);
     return { series: [rows], columns: [], text: `${plural(rows.length, 'period')}, in the order of the rows`, length };
   }
@@ -49,7 +49,9 @@ export function periodsOf(profile: ProfileTable, used: number[], how: string | u
   const { times, columns, scale } = timeline;
   const label = (at: number): string => quote(columns.map((column) => rows[at].cells[column]).join(' '));
   const repeats = occurrences(times);
-  const zone = free.find((column) => !columns.includes(column) && profile.dataColumns.includes(column) && isZone(rows, column, times));
+  const zone = (repeats.includes(1) ? free : []).find(
+    (column) => !columns.includes(column) && !profile.isLabel(column) && isZone(rows, column, times),
+  );
   const zones = new Map<string | number, number[]>();
   rows.forEach((row, at) => {
     const name = zone !== undefined ? row.cells[zone] : how === 'sum' ? repeats[at] : 0;

@@ -48,7 +48,7 @@ export function timelineOf(
   refuse: (row: Row, column: number) => never,
 ): Timeline | undefined {
   const headings = profile.table.header.cells;
-  const labels = free.filter((column) => !profile.dataColumns.includes(column));
+  const labels = free.filter((column) => profile.isLabel(column));
   // An empty cell repeats the one above it, as where a day's date is written once.
   const read = (columns: number[], parse: (cell: string) => number): Part[] =>
     columns.flatMap((column) => {
@@ -118,12 +118,10 @@ export function timelineOf(
   if (parts.length > 0 && size === 1) return timeline;
 
   const span = hasClock || hour ? HOUR : DAY;
-  const counts = ({ values }: Part): boolean =>
-    values.every(Number.isInteger) && spanOf(values) + 1 === distinct(values) && distinct(values) > 1;
   const unknown = read(
     free.filter((column) => (parts.length > 0 ? span === DAY && size >= 23 : column === 0)),
     numberIn,
-  ).find(counts);
+  ).find(isCounter);
   const guessed = !counter;
   counter ??= unknown;
   if (parts.length === 0) {
@@ -157,6 +155,12 @@ export function timelineOf(
     columns: [...columns, ...(counter ? [counter.column] : [])],
     times: numbers.map((value, row) => times[restarts ? row : 0] + (value - first) * length),
   };
+}
+
+/** Its values, each taken once and in order, are evenly spaced. Two values show that only if they are neighbours. */
+function isCounter({ values }: Part): boolean {
+  const [first, second, ...rest] = Float64Array.from(new Set(values)).sort();
+  return rest.length === 0 ? second - first === 1 : rest.every((value, at) => Math.abs((value - first) / (second - first) - at - 2) < 0.01);
 }
 
 /** Without a year, February has 29 days only if the 29th is there. */
