@@ -4,7 +4,7 @@ import { messageOf } from '../src/output/errors.js';
 import type { SavedAgent } from '../src/host/agent.js';
 import type { Disk } from '../src/host/checkpointer.js';
 import type { Log } from '../src/output/log.js';
-import type { Holding } from '../src/protocol/agent/memory.js';
+import type { Holding } from '../src/solver/memory.js';
 import type { AgentSpec } from '../src/protocol/settings.js';
 import type { CheckpointFile } from '../src/store/checkpoint.js';
 import { digestOf, Fingerprint } from '../src/store/fingerprint.js';

@@ -1,4 +1,4 @@
-import { isModule } from '../src/math/costs/user-module.js';
+import { isModule } from '../src/problem/costs/user-module.js';
 import type { AgentCheckpoint } from '../src/protocol/agent/machine.js';
 import type { AgentChanges } from './amend.js';
 

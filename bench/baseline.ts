@@ -1,6 +1,6 @@
 /** The benchmarks' baseline. Unlike in `allot compare`, every run goes on until the swarm stops by itself. */
 import { RunError } from '../src/output/errors.js';
-import type { Result } from '../src/protocol/result.js';
+import type { Result } from '../src/solver/result.js';
 import type { MethodName, Scenario } from '../src/protocol/settings.js';
 import { resolveScenario } from '../src/scenario/resolve.js';
 import { toInput } from '../src/scenario/to-input.js';

@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { byteSize } from '../src/output/format.js';
-import type { Result } from '../src/protocol/result.js';
+import type { Result } from '../src/solver/result.js';
 import type { Scenario } from '../src/protocol/settings.js';
 import { loadScenario } from '../src/scenario/load.js';
 import { toInput } from '../src/scenario/to-input.js';

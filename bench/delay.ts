@@ -11,7 +11,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { table } from '../src/output/format.js';
-import type { Result } from '../src/protocol/result.js';
+import type { Result } from '../src/solver/result.js';
 import { SYNCS } from '../src/protocol/settings.js';
 import { RunFolder } from '../src/store/run-folder.js';
 import { splitForStandalone } from '../test/support/programs-standalone.js';

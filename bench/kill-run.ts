@@ -8,8 +8,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { SwarmClient } from '../src/cli/swarm-client.js';
 import { seededRandom } from '../src/math/random.js';
-import type { SwarmStatus } from '../src/protocol/coordinator/view.js';
-import type { Result } from '../src/protocol/result.js';
+import type { SwarmStatus } from '../src/solver/view.js';
+import type { Result } from '../src/solver/result.js';
 import { RunFolder } from '../src/store/run-folder.js';
 import { groupMembers, killGroup } from '../test/support/programs-alive.js';
 

@@ -2,7 +2,7 @@
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { Result } from '../src/protocol/result.js';
+import type { Result } from '../src/solver/result.js';
 import { RunFolder } from '../src/store/run-folder.js';
 import { allot, BASELINE, inRepo, jsonFrom, median, show, sideBySide } from './support.js';
 

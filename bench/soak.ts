@@ -20,7 +20,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
 import type { Update } from '../coordinator/telemetry/update.js';
 import { grouped, table } from '../src/output/format.js';
-import type { SwarmStatus } from '../src/protocol/coordinator/view.js';
+import type { SwarmStatus } from '../src/solver/view.js';
 import type { SwarmFile } from '../src/store/run-folder.js';
 import { growthOf, LEAK_BYTES_PER_ROUND } from './growth.js';
 import { inRepo, median } from './support.js';

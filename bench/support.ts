@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { table } from '../src/output/format.js';
-import type { Result } from '../src/protocol/result.js';
+import type { Result } from '../src/solver/result.js';
 import { casesDir } from '../test/support/shared.js';
 
 export const inRepo = (path: string): string => fileURLToPath(new URL(`../${path}`, import.meta.url));

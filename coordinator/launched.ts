@@ -2,7 +2,7 @@ import type { CoordinatorBrief } from '../src/program/briefs.js';
 import { tellLauncher } from '../src/program/launched.js';
 import { createLog, type Log } from '../src/output/log.js';
 import { keyFromText } from '../src/net/keys.js';
-import { PROGRESS_INTERVAL_MS, progressOf } from '../src/protocol/progress.js';
+import { PROGRESS_INTERVAL_MS, progressOf } from '../src/solver/progress.js';
 import { coordinatorFile } from '../src/store/records.js';
 import { startCoordinator } from './start.js';
 

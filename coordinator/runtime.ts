@@ -11,7 +11,7 @@ import type { Tls } from '../src/net/websocket.js';
 import type { LogLevel } from '../src/protocol/coordinator/host.js';
 import type { CoordinatorMachine } from '../src/protocol/coordinator/machine.js';
 import type { Message } from '../src/protocol/messages.js';
-import { assembleResult, type Measurements, type Outcome, type Result, type Status, type TraceRow } from '../src/protocol/result.js';
+import { assembleResult, type Measurements, type Outcome, type Result, type Status, type TraceRow } from '../src/solver/result.js';
 import { isAgentId } from '../src/protocol/settings.js';
 import { addCounts, bytesOf, CLASS_INDEX, countFrame, framesOf, wireSize } from '../src/protocol/traffic.js';
 import { frameSize } from '../src/protocol/wire/frame.js';

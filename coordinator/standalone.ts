@@ -23,7 +23,7 @@ import { Marker } from '../src/program/marker.js';
 import { LOG_FORMAT_HELP, logFormatOf, stderrLog } from '../src/program/stderr-log.js';
 import { agentKey, apiToken, dashboardLink, type Key, keyToText, newSecret } from '../src/net/keys.js';
 import { checkReadable, LOOPBACK, parseAddress, parseSocketUrl, reachableUrl, readKeyFile, readTls } from '../src/net/settings.js';
-import type { Result } from '../src/protocol/result.js';
+import type { Result } from '../src/solver/result.js';
 import { loadRoster } from '../src/scenario/slice.js';
 import { writeAtomically } from '../src/store/atomic.js';
 import { coordinatorFile, type CoordinatorRecord } from '../src/store/records.js';

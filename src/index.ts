@@ -1,12 +1,12 @@
 /** The library. docs/library.md describes it; `allot/agent` embeds one agent in a program. */
 import { type LaunchOptions, runScenario } from './launch/run.js';
-import type { GridSpec } from './math/grid/grid.js';
+import type { GridSpec } from './problem/grid.js';
 import { review } from './notes/review.js';
 import { InputError } from './output/errors.js';
-import { noteOverloads } from './output/grid/overloads.js';
-import type { SolveOptions } from './protocol/solve-options.js';
-import { overridesIn } from './protocol/overrides.js';
-import type { Result } from './protocol/result.js';
+import { noteOverloads } from './display/grid/overloads.js';
+import type { SolveOptions } from './solver/solve-options.js';
+import { overridesIn } from './solver/overrides.js';
+import type { Result } from './solver/result.js';
 import type { Scenario } from './protocol/settings.js';
 import type { ScenarioInput } from './scenario/input.js';
 import { loadScenario as loadResolved, type LoadOptions, loadWithGrid } from './scenario/load.js';
@@ -20,15 +20,15 @@ import type { Sweep } from './study/sweep/row.js';
 import type { SweepOptions } from './study/sweep/sweep.js';
 
 export type { CostModule } from './cost-loader/load.js';
-export type { Agent as MethodAgent, Method, Recursion, Start, StepData } from './math/methods/method.js';
-export type { RuleSpec } from './math/rule.js';
-export type { Observation, Trigger, TriggerKind, TriggerParameters } from './math/triggers/trigger.js';
+export type { Agent as MethodAgent, Method, Recursion, Start, StepData } from './methods/method.js';
+export type { RuleSpec } from './methods/rule.js';
+export type { Observation, Trigger, TriggerKind, TriggerParameters } from './methods/triggers/trigger.js';
 export type { Row as ComparisonRow } from './study/row.js';
 export type { SweepRow } from './study/sweep/row.js';
 export type { CompareOptions, Comparison, Sweep, SweepOptions };
 export { InputError, RunError } from './output/errors.js';
 export type { RunningSwarm } from './launch/supervisor.js';
-export type { Progress } from './protocol/progress.js';
+export type { Progress } from './solver/progress.js';
 export type {
   AgentResult,
   Algorithm,
@@ -40,7 +40,7 @@ export type {
   Status,
   TraceRow,
   Verification,
-} from './protocol/result.js';
+} from './solver/result.js';
 export type { ByClass } from './protocol/traffic.js';
 export type { AgentInput, CostInput, FaultInput, GraphInput, TopologyInput } from './scenario/input.js';
 export type { LoadOptions, Overrides, ScenarioInput };

@@ -2,7 +2,7 @@
 import { agentKey, keyToText } from '../../src/net/keys.js';
 import { NO_JOINING, noLeaving } from '../../src/program/grid-refusals.js';
 import type { CoordinatorMachine } from '../../src/protocol/coordinator/machine.js';
-import { statusOf } from '../../src/protocol/coordinator/view.js';
+import { statusOf } from '../../src/solver/view.js';
 import { isDeparture } from '../../src/protocol/faults/index.js';
 import { isAgentId } from '../../src/protocol/settings.js';
 import type { CoordinatorRuntime } from '../runtime.js';

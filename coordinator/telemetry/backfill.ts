@@ -1,4 +1,4 @@
-import { CHARTED_COORDINATES, HISTORY_ROWS, strideFor } from '../../src/protocol/agent/history.js';
+import { CHARTED_COORDINATES, HISTORY_ROWS, strideFor } from '../../src/solver/history.js';
 import type { RunState } from '../../src/protocol/coordinator/state.js';
 import type { Recaller } from './recaller.js';
 import { recalledSamples } from './sample.js';

@@ -1,5 +1,5 @@
 import type { Epoch } from '../../src/protocol/coordinator/epoch.js';
-import type { Residual } from '../../src/protocol/coordinator/residual.js';
+import type { Residual } from '../../src/methods/residual.js';
 import type { RunState } from '../../src/protocol/coordinator/state.js';
 import { Denials } from './denials.js';
 import { Firings, ROUNDS_KEPT } from './firings.js';

@@ -1,6 +1,6 @@
 import { Counter, Gauge, Registry } from 'prom-client';
-import type { SwarmStatus } from '../../src/protocol/coordinator/view.js';
-import type { Status } from '../../src/protocol/result.js';
+import type { SwarmStatus } from '../../src/solver/view.js';
+import type { Status } from '../../src/solver/result.js';
 import { type ByClass, TRAFFIC_CLASSES } from '../../src/protocol/traffic.js';
 import type { Counters } from './counters.js';
 import type { Traffic } from './traffic.js';

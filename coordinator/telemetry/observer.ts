@@ -1,5 +1,5 @@
 import type { Registry } from 'prom-client';
-import { statusOf } from '../../src/protocol/coordinator/view.js';
+import { statusOf } from '../../src/solver/view.js';
 import type { CoordinatorRuntime } from '../runtime.js';
 import { Backfill } from './backfill.js';
 import { Counters } from './counters.js';

@@ -1,5 +1,5 @@
-import { statusOf, type SwarmStatus } from '../../src/protocol/coordinator/view.js';
-import type { Result } from '../../src/protocol/result.js';
+import { statusOf, type SwarmStatus } from '../../src/solver/view.js';
+import type { Result } from '../../src/solver/result.js';
 import type { CoordinatorRuntime } from '../runtime.js';
 import type { Recaller } from './recaller.js';
 

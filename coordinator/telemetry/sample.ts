@@ -1,7 +1,7 @@
 import { sum } from '../../src/math/vector.js';
-import { HISTORY_ROWS } from '../../src/protocol/agent/history.js';
-import type { Network } from '../../src/protocol/coordinator/network.js';
-import { residualOf } from '../../src/protocol/coordinator/residual.js';
+import { HISTORY_ROWS } from '../../src/solver/history.js';
+import type { Network } from '../../src/protocol/coordinator/group.js';
+import { residualOf } from '../../src/methods/residual.js';
 import type { Member } from '../../src/protocol/coordinator/roster.js';
 import type { RunState } from '../../src/protocol/coordinator/state.js';
 import type { Message } from '../../src/protocol/messages.js';

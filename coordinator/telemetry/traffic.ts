@@ -1,4 +1,4 @@
-import { type LinkResult, linkResults } from '../../src/protocol/result.js';
+import { type LinkResult, linkResults } from '../../src/solver/result.js';
 import { addCounts, type ByClass, bytesOf, framesOf } from '../../src/protocol/traffic.js';
 import type { CoordinatorRuntime } from '../runtime.js';
 import type { History } from './history.js';

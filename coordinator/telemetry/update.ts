@@ -1,6 +1,6 @@
 import { createHash, randomUUID } from 'node:crypto';
-import { statusOf, type SwarmStatus } from '../../src/protocol/coordinator/view.js';
-import { linkResults, type Solution } from '../../src/protocol/result.js';
+import { statusOf, type SwarmStatus } from '../../src/solver/view.js';
+import { linkResults, type Solution } from '../../src/solver/result.js';
 import type { CoordinatorRuntime } from '../runtime.js';
 import type { Denial } from './denials.js';
 import type { AuditRecord, History, RoundRecord } from './history.js';

@@ -4,7 +4,7 @@
  * A step from x to x′ with the reach b shows that s = (x − x′) / b is a subgradient of h at x′. No allocation can then
  * undercut h(x′) by more than Σ |s| × the distance to the limit that s points away from, so the search knows when it is done.
  */
-import type { Cost, Limits } from '../math/costs/cost.js';
+import type { Cost, Limits } from '../problem/costs/cost.js';
 import { dot, largest } from '../math/vector.js';
 
 const SETTINGS = {

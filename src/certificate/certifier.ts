@@ -1,21 +1,21 @@
-import { methods } from '../math/methods/index.js';
+import { methods } from '../methods/index.js';
 import { exp2 } from '../math/portable.js';
 import { largestMagnitude, norm, sum } from '../math/vector.js';
-import type { Choice } from '../protocol/coordinator/choice.js';
-import type { LineWatch } from '../protocol/coordinator/line-watch.js';
-import type { Network } from '../protocol/coordinator/network.js';
+import type { Choice } from '../methods/plan.js';
+import type { LineWatch } from '../models/grid/line-watch.js';
+import type { Network } from '../protocol/coordinator/group.js';
 import { ask, type Inquiry, type Poll } from '../protocol/coordinator/poll.js';
-import { ROUNDING_LEVEL, TOLERANCE_FACTOR } from '../protocol/coordinator/stopping-rule.js';
-import { OVERFLOW, rough } from '../protocol/level.js';
+import { ROUNDING_LEVEL, TOLERANCE_FACTOR } from '../methods/stopping-rule.js';
+import { OVERFLOW, rough } from '../problem/level.js';
 import { unitFor } from '../protocol/masked-sum.js';
 import type { Message } from '../protocol/messages.js';
-import { type Solution, type Status, UNBOUNDED } from '../protocol/result.js';
+import { type Solution, type Status, UNBOUNDED } from '../solver/result.js';
 import type { RunSettings } from '../protocol/settings.js';
 import { proveInfeasible } from './infeasibility.js';
 import { type Certificate, certify } from './optimality.js';
 import type { SearchSpace } from './price-search.js';
 import { constraintResults, coordinateSizes, hasRoom, NEGLIGIBLE, type Row, rowsOf } from './rows.js';
-import { excessOf, roomOf, type Totals, totalsOf, totalsRequest, volumesOf } from './totals.js';
+import { excessOf, roomOf, type Totals, totalsOf, totalsRequest, volumesOf } from '../models/totals.js';
 import { lookForRay } from './unboundedness.js';
 
 /** The search for a feasible point may take this many probes, and one more for so many turns, which keeps its bytes a small share. */

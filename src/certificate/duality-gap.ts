@@ -1,6 +1,6 @@
 /** An agent's answers about one price: how far its allocation is from a best response, and the most that it can supply. */
 import { distance, dot, largest, norm } from '../math/vector.js';
-import { coarse, fromProportions, OVERFLOW } from '../protocol/level.js';
+import { coarse, fromProportions, OVERFLOW } from '../problem/level.js';
 import type { Message } from '../protocol/messages.js';
 import { checkDimension } from '../protocol/violation.js';
 import { bestResponse, finishes, withoutCost } from './best-response.js';

@@ -5,7 +5,7 @@
 import { largest, norm, sum } from '../math/vector.js';
 import { listed } from '../output/format.js';
 import { ask, type Inquiry } from '../protocol/coordinator/poll.js';
-import { coarse, toProportions } from '../protocol/level.js';
+import { coarse, toProportions } from '../problem/level.js';
 import { sumTerms, TERM_BYTES, unitFor } from '../protocol/masked-sum.js';
 import type { Message } from '../protocol/messages.js';
 import { checkDimension, insist } from '../protocol/violation.js';

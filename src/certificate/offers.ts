@@ -5,7 +5,7 @@
  * its marginal cost would then pass the price. Amounts and prices go as whole octaves, rounded up, so they take a byte each.
  */
 import { exp2, log2 } from '../math/portable.js';
-import { coarse, fromProportions, toProportions } from '../protocol/level.js';
+import { coarse, fromProportions, toProportions } from '../problem/level.js';
 import { norm, sum } from '../math/vector.js';
 import type { Message } from '../protocol/messages.js';
 import { finishes } from './best-response.js';

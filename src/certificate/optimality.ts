@@ -8,7 +8,7 @@
  */
 import { clamp, dot, largest, norm, sum } from '../math/vector.js';
 import { ask, type Inquiry } from '../protocol/coordinator/poll.js';
-import { coarse, OVERFLOW, toProportions } from '../protocol/level.js';
+import { coarse, OVERFLOW, toProportions } from '../problem/level.js';
 import type { Message } from '../protocol/messages.js';
 import { checkDimension, insist } from '../protocol/violation.js';
 import { encodeDeficits, premiumOf } from './offers.js';

@@ -1,5 +1,5 @@
-import type { Ramp } from '../math/horizon/ramp.js';
-import type { Problem } from '../math/methods/method.js';
+import type { Ramp } from '../local/horizon/ramp.js';
+import type { Problem } from '../methods/method.js';
 import { largestMagnitude } from '../math/vector.js';
 
 /** What an agent answers a certificate's questions from. Nothing in it belongs to the method that found the allocation. */

@@ -10,7 +10,7 @@ import { ascend } from '../math/quasi-newton.js';
 import { exp2, log2 } from '../math/portable.js';
 import { clamp, largest, largestMagnitude, norm, sum } from '../math/vector.js';
 import { ask, type Inquiry } from '../protocol/coordinator/poll.js';
-import { coarse, toProportions } from '../protocol/level.js';
+import { coarse, toProportions } from '../problem/level.js';
 import { sumTerms } from '../protocol/masked-sum.js';
 import type { Message, Search } from '../protocol/messages.js';
 import { insist } from '../protocol/violation.js';

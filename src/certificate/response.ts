@@ -1,7 +1,7 @@
 /** An agent's part in a search for prices: its proximal step at the prices asked, of which the coordinator learns only sums. */
 import { exp2 } from '../math/portable.js';
 import { clamp, largest } from '../math/vector.js';
-import { coarse, fromProportions } from '../protocol/level.js';
+import { coarse, fromProportions } from '../problem/level.js';
 import type { Message, Search } from '../protocol/messages.js';
 import { checkDimension } from '../protocol/violation.js';
 import { finishes, withoutCost } from './best-response.js';

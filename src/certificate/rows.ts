@@ -2,10 +2,10 @@
 import { largest, sumVectors } from '../math/vector.js';
 import { sumTerms } from '../protocol/masked-sum.js';
 import type { Message } from '../protocol/messages.js';
-import type { ConstraintResult } from '../protocol/result.js';
+import type { ConstraintResult } from '../solver/result.js';
 import type { RunSettings } from '../protocol/settings.js';
-import { layoutOf, requirementsOf } from '../protocol/shared-rows.js';
-import { type Totals, volumesOf } from './totals.js';
+import { layoutOf, requirementsOf } from '../models/layout.js';
+import { type Totals, volumesOf } from '../models/totals.js';
 
 /** A total this far below its parts has cancelled, and is held to that absolute accuracy. */
 export const NEGLIGIBLE = 1e-3;

@@ -1,13 +1,13 @@
 /** What `allot run` and `allot simulate` do once their flags are read. */
 import { closeSync, existsSync, mkdirSync, openSync, realpathSync, statSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import type { GridSpec } from '../math/grid/grid.js';
+import type { GridSpec } from '../problem/grid.js';
 import { review } from '../notes/review.js';
-import { noteOverloads } from '../output/grid/overloads.js';
+import { noteOverloads } from '../display/grid/overloads.js';
 import { InputError, messageOf, RunError } from '../output/errors.js';
 import { exitCodeOf } from '../program/exit.js';
-import type { SolveOptions } from '../protocol/solve-options.js';
-import type { Result, TraceRow } from '../protocol/result.js';
+import type { SolveOptions } from '../solver/solve-options.js';
+import type { Result, TraceRow } from '../solver/result.js';
 import type { Scenario } from '../protocol/settings.js';
 import { loadWithGrid } from '../scenario/load.js';
 import { flagOf } from '../scenario/overrides.js';

@@ -5,8 +5,8 @@ import { InputError, RunError } from '../output/errors.js';
 import { agentKey, dashboardLink, keyFromText, ownerKey } from '../net/keys.js';
 import { changeAgent } from '../net/owner.js';
 import { hostAndPort } from '../net/websocket.js';
-import type { SwarmStatus } from '../protocol/coordinator/view.js';
-import type { Result } from '../protocol/result.js';
+import type { SwarmStatus } from '../solver/view.js';
+import type { Result } from '../solver/result.js';
 import { RunFolder, type SwarmFile } from '../store/run-folder.js';
 
 const TIMEOUT_MS = 20_000;

@@ -1,8 +1,8 @@
 import type { LogLevel } from '../protocol/coordinator/host.js';
-import type { Progress } from '../protocol/progress.js';
+import type { Progress } from '../solver/progress.js';
 import { grouped, significant } from '../output/format.js';
 import { createLog } from '../output/log.js';
-import { sentenceOf } from '../output/sentences.js';
+import { sentenceOf } from '../display/sentences.js';
 import type { LogFormat } from '../program/stderr-log.js';
 
 const CLEAR_LINE = '\r\x1b[K';

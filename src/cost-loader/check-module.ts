@@ -1,5 +1,5 @@
 import { InputError } from '../output/errors.js';
-import type { Limits } from '../math/costs/cost.js';
+import type { Limits } from '../problem/costs/cost.js';
 import { largestMagnitude } from '../math/vector.js';
 import { seededRandom } from '../math/random.js';
 import { checkGradient } from './check-gradient.js';

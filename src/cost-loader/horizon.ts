@@ -1,7 +1,7 @@
-import type { Cost } from '../math/costs/cost.js';
-import { Battery } from '../math/horizon/battery.js';
+import type { Cost } from '../problem/costs/cost.js';
+import { Battery } from '../local/horizon/battery.js';
 import { HorizonCost } from '../local/horizon-cost.js';
-import { piecesOf } from '../math/horizon/marginals.js';
+import { piecesOf } from '../local/horizon/marginals.js';
 import { Schedules } from '../local/schedules.js';
 import type { AgentSpec } from '../protocol/settings.js';
 

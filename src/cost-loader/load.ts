@@ -1,6 +1,6 @@
-import type { Cost } from '../math/costs/cost.js';
-import { costKindOf } from '../math/costs/index.js';
-import { vectorOf } from '../math/costs/vectors.js';
+import type { Cost } from '../problem/costs/cost.js';
+import { costKindOf } from '../problem/costs/index.js';
+import { vectorOf } from '../problem/costs/vectors.js';
 import type { AgentSpec } from '../protocol/settings.js';
 
 export type { CostModule } from './cost-module.js';

@@ -1,6 +1,6 @@
 import { InputError, RunError } from '../output/errors.js';
-import type { Cost, Limits } from '../math/costs/cost.js';
-import { Differences } from '../math/costs/differences.js';
+import type { Cost, Limits } from '../problem/costs/cost.js';
+import { Differences } from '../problem/costs/differences.js';
 import type { AgentSpec } from '../protocol/settings.js';
 import { checkModule } from './check-module.js';
 import { importCostModule } from './import-module.js';

@@ -1,4 +1,4 @@
-import type { Limits } from '../math/costs/cost.js';
+import type { Limits } from '../problem/costs/cost.js';
 import { clamp, largestMagnitude } from '../math/vector.js';
 import type { AgentSpec } from '../protocol/settings.js';
 

@@ -1,6 +1,6 @@
-import type { Limits } from '../math/costs/cost.js';
-import type { Differences } from '../math/costs/differences.js';
-import { SeparableCost } from '../math/costs/separable.js';
+import type { Limits } from '../problem/costs/cost.js';
+import type { Differences } from '../problem/costs/differences.js';
+import { SeparableCost } from '../problem/costs/separable.js';
 import type { UserFunctions } from './user-functions.js';
 
 /** A module cost in dimension 1, where clamping the user's prox to the limits is exact. */

@@ -1,8 +1,8 @@
-import type { Cost, Limits } from '../math/costs/cost.js';
-import type { Differences } from '../math/costs/differences.js';
-import { NumericProx } from '../math/costs/numeric-prox.js';
-import { complianceOf, eigenvalues } from '../math/costs/spectrum.js';
-import { isFree } from '../math/costs/vectors.js';
+import type { Cost, Limits } from '../problem/costs/cost.js';
+import type { Differences } from '../problem/costs/differences.js';
+import { NumericProx } from '../problem/costs/numeric-prox.js';
+import { complianceOf, eigenvalues } from '../problem/costs/spectrum.js';
+import { isFree } from '../problem/costs/vectors.js';
 import { clamp, largestMagnitude } from '../math/vector.js';
 import type { UserFunctions } from './user-functions.js';
 

@@ -1,5 +1,5 @@
-import { isModule } from '../math/costs/user-module.js';
-import { RULE_ROLES } from '../math/rule.js';
+import { isModule } from '../problem/costs/user-module.js';
+import { RULE_ROLES } from '../methods/rule.js';
 import { agentKey, type Key, keyToText, newSecret } from '../net/keys.js';
 import type { AgentSpec, Scenario } from '../protocol/settings.js';
 import { withRule } from '../scenario/resolve-rules.js';

@@ -3,7 +3,7 @@ import { InputError, messageOf, RunError } from '../output/errors.js';
 import type { Log } from '../output/log.js';
 import type { AgentHost } from '../protocol/agent/host.js';
 import { type AgentCheckpoint, AgentMachine } from '../protocol/agent/machine.js';
-import type { Holding } from '../protocol/agent/memory.js';
+import type { Holding } from '../solver/memory.js';
 import type { LinkTally, Message, Peer, FaultOrder } from '../protocol/messages.js';
 import { DEFAULT_TIMING } from '../protocol/timing.js';
 import { Violation } from '../protocol/violation.js';

@@ -4,7 +4,7 @@ import type { CoordinatorHost, Timer } from '../protocol/coordinator/host.js';
 import { CoordinatorMachine } from '../protocol/coordinator/machine.js';
 import { firstCheckpoint } from '../protocol/coordinator/state.js';
 import type { Message, FaultOrder } from '../protocol/messages.js';
-import type { Measurements, Outcome } from '../protocol/result.js';
+import type { Measurements, Outcome } from '../solver/result.js';
 import type { RunSettings } from '../protocol/settings.js';
 import { type Timing, timingFor } from '../protocol/timing.js';
 import { addCounts } from '../protocol/traffic.js';

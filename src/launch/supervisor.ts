@@ -4,8 +4,8 @@ import { agentKey, apiToken, dashboardLink, keyToText, newSecret } from '../net/
 import type { Address } from '../net/listener.js';
 import { reachableUrl } from '../net/settings.js';
 import type { Tls } from '../net/websocket.js';
-import type { SolveOptions } from '../protocol/solve-options.js';
-import type { Result } from '../protocol/result.js';
+import type { SolveOptions } from '../solver/solve-options.js';
+import type { Result } from '../solver/result.js';
 import type { AgentSpec, RunSettings } from '../protocol/settings.js';
 import { DEFAULT_TIMING } from '../protocol/timing.js';
 import { loadSlice } from '../scenario/slice.js';

@@ -1,6 +1,6 @@
-import type { Cost, Limits } from '../math/costs/cost.js';
-import { Differences } from '../math/costs/differences.js';
-import type { Pull } from '../math/horizon/marginals.js';
+import type { Cost, Limits } from '../problem/costs/cost.js';
+import { Differences } from '../problem/costs/differences.js';
+import type { Pull } from './horizon/marginals.js';
 import { carve, clamp } from '../math/vector.js';
 import type { NewtonMatrix } from './newton-matrix.js';
 

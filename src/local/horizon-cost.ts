@@ -1,6 +1,6 @@
-import type { Cost, Limits } from '../math/costs/cost.js';
-import { type Chain, newPull, type Piece, PiecewiseMarginals, type Pull } from '../math/horizon/marginals.js';
-import { SampledMarginals } from '../math/horizon/sampled-marginals.js';
+import type { Cost, Limits } from '../problem/costs/cost.js';
+import { type Chain, newPull, type Piece, PiecewiseMarginals, type Pull } from './horizon/marginals.js';
+import { SampledMarginals } from './horizon/sampled-marginals.js';
 import { allFinite, carve, largestMagnitude } from '../math/vector.js';
 import type { Schedules } from './schedules.js';
 import type { CostOverSet } from './shared-coupling.js';

@@ -1,9 +1,9 @@
-import type { Limits } from '../math/costs/cost.js';
-import { Quadratic } from '../math/costs/quadratic.js';
-import type { Battery } from '../math/horizon/battery.js';
-import { type Chain, newPull, PiecewiseMarginals, type Pull } from '../math/horizon/marginals.js';
-import { type Ramp, RampChain, rampExcess, rampRows } from '../math/horizon/ramp.js';
-import { StorageChain } from '../math/horizon/storage-chain.js';
+import type { Limits } from '../problem/costs/cost.js';
+import { Quadratic } from '../problem/costs/quadratic.js';
+import type { Battery } from './horizon/battery.js';
+import { type Chain, newPull, PiecewiseMarginals, type Pull } from './horizon/marginals.js';
+import { type Ramp, RampChain, rampExcess, rampRows } from './horizon/ramp.js';
+import { StorageChain } from './horizon/storage-chain.js';
 import type { SparseRow } from '../math/sparse-rows.js';
 import { allFinite, clamp, largestMagnitude } from '../math/vector.js';
 import { type OwnSet, StepSolver } from './step-solver.js';

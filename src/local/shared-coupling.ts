@@ -1,6 +1,6 @@
-import type { Cost, Limits } from '../math/costs/cost.js';
-import type { Coupling } from '../math/coupling/coupling.js';
-import { newPull, type Pull } from '../math/horizon/marginals.js';
+import type { Cost, Limits } from '../problem/costs/cost.js';
+import type { Coupling } from '../problem/coupling.js';
+import { newPull, type Pull } from './horizon/marginals.js';
 import { type SparseRow, SparseRows } from '../math/sparse-rows.js';
 import { carve, clamp, sum } from '../math/vector.js';
 import { STEP_SETTINGS as SETTINGS } from './settings.js';

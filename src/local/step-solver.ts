@@ -9,9 +9,9 @@
  *
  * Here v is x and then the auxiliary variables, and an own row has a reach of 0. A shift is a multiplier over σ, so it is an amount.
  */
-import type { Cost, Limits } from '../math/costs/cost.js';
-import { findRoot, type MonotoneFunction } from '../math/costs/root.js';
-import type { Pull } from '../math/horizon/marginals.js';
+import type { Cost, Limits } from '../problem/costs/cost.js';
+import { findRoot, type MonotoneFunction } from '../problem/costs/root.js';
+import type { Pull } from './horizon/marginals.js';
 import { type SparseRow, SparseRows } from '../math/sparse-rows.js';
 import { carve, clamp, largestMagnitude, norm } from '../math/vector.js';
 import { Envelope } from './envelope.js';

@@ -1,8 +1,8 @@
 /** What a converged result does not show of itself. This needs every cost, so only the command that holds the whole problem can add it. */
-import { isCoupled } from '../math/costs/disagreement.js';
+import { isCoupled } from '../problem/costs/disagreement.js';
 import { messageOf } from '../output/errors.js';
 import { listed } from '../output/format.js';
-import type { PeriodResult, Result } from '../protocol/result.js';
+import type { PeriodResult, Result } from '../solver/result.js';
 import { type AgentSpec, atPeriod, type RunSettings } from '../protocol/settings.js';
 import { PROMISED } from '../verify/promise.js';
 import { agentsIn, isConstrained, problemsOf } from '../verify/verify.js';

@@ -1,7 +1,7 @@
 /** With only limits and a balance, any price holds from the most that a unit less would save to the least that a unit more would cost. */
-import { solveCentrally } from '../math/central.js';
-import { marginsOf } from '../math/central/margins.js';
-import { type CentralAgent, type Holding, holdingsAt } from '../math/central/problem.js';
+import { solveCentrally } from '../verify/central.js';
+import { marginsOf } from '../verify/central/margins.js';
+import { type CentralAgent, type Holding, holdingsAt } from '../verify/central/problem.js';
 import { inCoordinate } from '../verify/priced-rows.js';
 import { DISTINCT, type PriceRange, rangeNote, SHOWN } from './price-range.js';
 

@@ -1,5 +1,5 @@
 /** What the command that holds the whole problem adds to the swarm's result. */
-import type { Result } from '../protocol/result.js';
+import type { Result } from '../solver/result.js';
 import { atPeriod, type Scenario } from '../protocol/settings.js';
 import { verify } from '../verify/verify.js';
 import { withNotes } from './notes.js';

@@ -1,7 +1,7 @@
 /** A store may charge and discharge at once, since forbidding that is not convex. A result that relies on it says so. */
 import { largestMagnitude } from '../math/vector.js';
 import { listed, significant } from '../output/format.js';
-import type { PeriodResult } from '../protocol/result.js';
+import type { PeriodResult } from '../solver/result.js';
 import type { AgentSpec } from '../protocol/settings.js';
 import { NEGLIGIBLE } from '../verify/promise.js';
 

@@ -2,8 +2,8 @@
 import type { Address } from '../net/listener.js';
 import type { Tls } from '../net/websocket.js';
 import type { LogLevel } from '../protocol/coordinator/host.js';
-import type { Progress } from '../protocol/progress.js';
-import type { Result, TraceRow } from '../protocol/result.js';
+import type { Progress } from '../solver/progress.js';
+import type { Result, TraceRow } from '../solver/result.js';
 import type { AgentSpec, RunSettings } from '../protocol/settings.js';
 
 /** Marks a child of the launcher. Its brief comes over the pipe, so no key is on a command line or in the environment. */

@@ -2,7 +2,7 @@
 import { hostname } from 'node:os';
 import { basename } from 'node:path';
 import { InputError } from '../output/errors.js';
-import type { Result } from '../protocol/result.js';
+import type { Result } from '../solver/result.js';
 import type { FaultInput } from '../scenario/input.js';
 
 interface Switchable {

@@ -1,10 +1,10 @@
 /** The flags that several commands share. */
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { TlsFiles } from '../net/settings.js';
-import type { RuleSpec } from '../math/rule.js';
+import type { RuleSpec } from '../methods/rule.js';
 import { CODECS, METHODS, SYNCS, TRIGGERS } from '../protocol/settings.js';
 import type { FaultInput } from '../scenario/input.js';
-import { type Overrides, overridesIn } from '../protocol/overrides.js';
+import { type Overrides, overridesIn } from '../solver/overrides.js';
 import { DC_MODELS, NETWORKS, type ReadOptions } from '../scenario/readers/options.js';
 
 export function numberFlag(text: string): number {

@@ -1,6 +1,6 @@
 import { grouped } from '../output/format.js';
-import { congestedLines, lineText, priceRangeText } from '../output/grid/facts.js';
-import type { Solution } from '../protocol/result.js';
+import { congestedLines, lineText, priceRangeText } from '../display/grid/facts.js';
+import type { Solution } from '../solver/result.js';
 
 const SHOWN_LINES = 8;
 

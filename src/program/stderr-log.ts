@@ -1,6 +1,6 @@
 import { InputError } from '../output/errors.js';
 import { createLog, type Log } from '../output/log.js';
-import { sentenceOf } from '../output/sentences.js';
+import { sentenceOf } from '../display/sentences.js';
 
 export type LogFormat = 'text' | 'json';
 

@@ -1,5 +1,5 @@
-import { methods } from '../math/methods/index.js';
-import type { Algorithm, PeriodResult, Result, Status, Verification } from '../protocol/result.js';
+import { methods } from '../methods/index.js';
+import type { Algorithm, PeriodResult, Result, Status, Verification } from '../solver/result.js';
 import { TRAFFIC_CLASSES } from '../protocol/traffic.js';
 import { byteSize, grouped, plural, significant, table } from '../output/format.js';
 import { networkFacts } from './network-summary.js';

@@ -1,5 +1,5 @@
 /** Every message, its fields in wire order, and its byte class. docs/protocol.md tells how they are used. */
-import { coarse, fine, ratio, rough } from './level.js';
+import { coarse, fine, ratio, rough } from '../problem/level.js';
 import { CODECS, METHODS, TRIGGERS } from './settings.js';
 import type { TrafficClass } from './traffic.js';
 import { MAX_WINDOW_ROUNDS } from './window.js';

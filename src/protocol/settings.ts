@@ -1,11 +1,11 @@
 /** The plain data that describes a run, after defaults are filled in and names are checked. */
-import type { Numbers } from '../math/costs/cost.js';
-import type { CostSpec } from '../math/costs/index.js';
-import type { GridSpec } from '../math/grid/grid.js';
-import { namedMethods } from '../math/methods/index.js';
-import type { RuleSpecs } from '../math/rule.js';
-import { triggers } from '../math/triggers/index.js';
-import type { TriggerParameters } from '../math/triggers/trigger.js';
+import type { Numbers } from '../problem/costs/cost.js';
+import type { CostSpec } from '../problem/costs/index.js';
+import type { GridSpec } from '../problem/grid.js';
+import { namedMethods } from '../methods/index.js';
+import type { RuleSpecs } from '../methods/rule.js';
+import { triggers } from '../methods/triggers/index.js';
+import type { TriggerParameters } from '../methods/triggers/trigger.js';
 import type { Fault } from './faults/index.js';
 
 const namesOf = <T extends object>(kinds: T): readonly [keyof T, ...(keyof T)[]] => Object.keys(kinds) as [keyof T];

@@ -3,9 +3,9 @@
  * so it cannot reach the first three at all, and can move the allocation only in a round, never between the coordinator's questions.
  */
 import { show } from '../cost-loader/user-functions.js';
-import type { Cost } from '../math/costs/cost.js';
-import { type FullMethod, METHOD_DEFAULTS } from '../math/methods/defaults.js';
-import { type Agent, type Method, type Recursion, type Start, updateShare } from '../math/methods/method.js';
+import type { Cost } from '../problem/costs/cost.js';
+import { type FullMethod, METHOD_DEFAULTS } from '../methods/defaults.js';
+import { type Agent, type Method, type Recursion, type Start, updateShare } from '../methods/method.js';
 import type { Guard } from './guard.js';
 import { guardedTrigger } from './guarded-trigger.js';
 import type { Options } from './import-rule.js';

@@ -1,4 +1,4 @@
-import type { TriggerFactory } from '../math/triggers/trigger.js';
+import type { TriggerFactory } from '../methods/triggers/trigger.js';
 import type { Guard } from './guard.js';
 import type { Options } from './import-rule.js';
 

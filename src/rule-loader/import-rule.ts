@@ -1,9 +1,9 @@
 /** Imports the file of a trigger or a method, and checks what it exports. */
 import { importUserFile } from '../cost-loader/import-module.js';
 import { show } from '../cost-loader/user-functions.js';
-import type { Method } from '../math/methods/method.js';
-import type { RuleRole, RuleSpec } from '../math/rule.js';
-import type { TriggerKind } from '../math/triggers/trigger.js';
+import type { Method } from '../methods/method.js';
+import type { RuleRole, RuleSpec } from '../methods/rule.js';
+import type { TriggerKind } from '../methods/triggers/trigger.js';
 import { InputError } from '../output/errors.js';
 import { suggest } from '../scenario/wording.js';
 

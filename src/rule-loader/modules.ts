@@ -1,6 +1,6 @@
-import type { RuleRole, RuleSpec } from '../math/rule.js';
-import { type Holding, problemOf } from '../protocol/agent/memory.js';
-import type { Modules } from '../protocol/agent/rules.js';
+import type { RuleRole, RuleSpec } from '../methods/rule.js';
+import { type Holding, problemOf } from '../solver/memory.js';
+import type { Modules } from '../methods/rules.js';
 import { Guard } from './guard.js';
 import { guardedMethod } from './guarded-method.js';
 import { guardedTrigger } from './guarded-trigger.js';

@@ -1,6 +1,6 @@
 /** The schemas of ramps, storage and shared constraints. */
 import { z } from 'zod';
-import type { Numbers } from '../math/costs/cost.js';
+import type { Numbers } from '../problem/costs/cost.js';
 import { LIMITS } from './limits.js';
 import { finite, flag, nonNegative, numberThat, record } from './shapes.js';
 import { grouped } from './wording.js';

@@ -1,5 +1,5 @@
-import type { Numbers } from '../math/costs/cost.js';
-import { costKindOf } from '../math/costs/index.js';
+import type { Numbers } from '../problem/costs/cost.js';
+import { costKindOf } from '../problem/costs/index.js';
 import type { AgentInput } from './input.js';
 import { fail, pathText, type Path } from './place.js';
 

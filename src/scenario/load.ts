@@ -1,7 +1,7 @@
 import { dirname, parse as parsePath, resolve } from 'node:path';
-import { isModule } from '../math/costs/user-module.js';
+import { isModule } from '../problem/costs/user-module.js';
 import { FAMILIES } from '../math/families.js';
-import type { GridSpec } from '../math/grid/grid.js';
+import type { GridSpec } from '../problem/grid.js';
 import type { Scenario } from '../protocol/settings.js';
 import type { AgentInput, ScenarioInput } from './input.js';
 import { LIMITS } from './limits.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Overrides } from '../protocol/overrides.js';
+import type { Overrides } from '../solver/overrides.js';
 import { locating } from './place.js';
 import { settings } from './schema.js';
 import { list, parse, record, share } from './shapes.js';

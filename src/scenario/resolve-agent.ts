@@ -1,4 +1,4 @@
-import type { Numbers } from '../math/costs/cost.js';
+import type { Numbers } from '../problem/costs/cost.js';
 import type { AgentSpec, TriggerParameters } from '../protocol/settings.js';
 import { inferDimension, sized, statedDimension, vector, type Dimension } from './dimension.js';
 import type { AgentInput, LimitInput } from './input.js';

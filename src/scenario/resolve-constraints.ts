@@ -1,6 +1,6 @@
 /** Shared constraints: the scenario's bounds, and each agent's coefficients in them. */
-import type { Numbers } from '../math/costs/cost.js';
-import { isCoupled } from '../math/costs/disagreement.js';
+import type { Numbers } from '../problem/costs/cost.js';
+import { isCoupled } from '../problem/costs/disagreement.js';
 import type { AgentSpec, RunSettings, SharedConstraint } from '../protocol/settings.js';
 import type { ConstraintInput } from './constraint-schema.js';
 import { type Dimension, sized, statedDimension, vector } from './dimension.js';

@@ -1,7 +1,7 @@
 /** The checks of a network agent: of its grid, and of how it fits the rest of a scenario. */
 import { DisjointSets } from '../math/graph.js';
-import { type Branch, branchName, type GridSpec, MERGING } from '../math/grid/grid.js';
-import { PowerFlow, SingularGrid } from '../math/grid/power-flow.js';
+import { type Branch, branchName, type GridSpec, MERGING } from '../problem/grid.js';
+import { PowerFlow, SingularGrid } from '../models/grid/power-flow.js';
 import { sum } from '../math/vector.js';
 import { isDeparture } from '../protocol/faults/index.js';
 import type { AgentSpec, Scenario } from '../protocol/settings.js';

@@ -1,7 +1,7 @@
 /** An agent's ramp and storage. They must leave it some schedule, since its every step is taken among those that they allow. */
-import { isCoupled } from '../math/costs/disagreement.js';
-import { Battery, type Storage } from '../math/horizon/battery.js';
-import type { Ramp } from '../math/horizon/ramp.js';
+import { isCoupled } from '../problem/costs/disagreement.js';
+import { Battery, type Storage } from '../local/horizon/battery.js';
+import type { Ramp } from '../local/horizon/ramp.js';
 import { Schedules } from '../local/schedules.js';
 import { significant } from '../output/format.js';
 import type { AgentSpec } from '../protocol/settings.js';

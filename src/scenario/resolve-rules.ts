@@ -1,7 +1,7 @@
 /** A user's trigger or method is named once for the swarm, and handed to each agent. The settings keep only the word `module`. */
 import { resolve } from 'node:path';
-import { RULE_ROLES, type RuleRole, type RuleSpec, type RuleSpecs } from '../math/rule.js';
-import type { Overrides } from '../protocol/overrides.js';
+import { RULE_ROLES, type RuleRole, type RuleSpec, type RuleSpecs } from '../methods/rule.js';
+import type { Overrides } from '../solver/overrides.js';
 import type { AgentSpec, RunSettings } from '../protocol/settings.js';
 import type { ScenarioInput } from './input.js';
 import { fail, locating, type Path } from './place.js';

@@ -1,6 +1,6 @@
-import { isCoupled } from '../math/costs/disagreement.js';
+import { isCoupled } from '../problem/costs/disagreement.js';
 import { linkKey } from '../math/graph.js';
-import { triggers } from '../math/triggers/index.js';
+import { triggers } from '../methods/triggers/index.js';
 import { isDeparture } from '../protocol/faults/index.js';
 import { type AgentSpec, DEFAULT_MAX_ROUNDS, type Fault, type Scenario, type Topology } from '../protocol/settings.js';
 import { inferDimension, statedDimension } from './dimension.js';

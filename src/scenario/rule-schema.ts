@@ -1,6 +1,6 @@
 /** How a scenario or a flag names a trigger or a method. */
 import { z } from 'zod';
-import type { ScriptPath } from '../protocol/overrides.js';
+import type { ScriptPath } from '../solver/overrides.js';
 import { record } from './shapes.js';
 
 const SCRIPT = /\.[cm]?[jt]s$/;

@@ -3,8 +3,8 @@
  * What depends on other parts is checked as it is resolved.
  */
 import { z } from 'zod';
-import { COST_KINDS, type CostInput } from '../math/costs/index.js';
-import type { CostSchemaKit } from '../math/costs/kind.js';
+import { COST_KINDS, type CostInput } from '../problem/costs/index.js';
+import type { CostSchemaKit } from '../problem/costs/kind.js';
 import { FAMILIES } from '../math/families.js';
 import type { SchemaKit } from '../math/schema-kit.js';
 import { FAULT_KINDS, type FaultInput } from '../protocol/faults/index.js';

@@ -3,7 +3,7 @@ import { HostedAgent, type SavedAgent } from '../host/agent.js';
 import type { Cancellable } from '../host/clock.js';
 import type { Attempt, Sockets } from '../host/sockets.js';
 import type { AgentMachine } from '../protocol/agent/machine.js';
-import type { Holding } from '../protocol/agent/memory.js';
+import type { Holding } from '../solver/memory.js';
 import type { Peer } from '../protocol/messages.js';
 import { LONGEST_RETRY_MS } from '../protocol/timing.js';
 import type { SimCoordinator } from './coordinator.js';

@@ -3,7 +3,7 @@ import type { Log } from '../output/log.js';
 import type { CoordinatorHost } from '../protocol/coordinator/host.js';
 import type { CoordinatorMachine } from '../protocol/coordinator/machine.js';
 import { LINK_KEY_BYTES } from '../protocol/messages.js';
-import type { Outcome } from '../protocol/result.js';
+import type { Outcome } from '../solver/result.js';
 import type { CoordinatorRecord } from '../store/records.js';
 import type { Network } from './network.js';
 import { SimProcess } from './process.js';

@@ -1,7 +1,7 @@
-import type { SolveOptions } from '../protocol/solve-options.js';
-import type { Holding } from '../protocol/agent/memory.js';
-import { PROGRESS_INTERVAL_MS, progressOf } from '../protocol/progress.js';
-import type { Result } from '../protocol/result.js';
+import type { SolveOptions } from '../solver/solve-options.js';
+import type { Holding } from '../solver/memory.js';
+import { PROGRESS_INTERVAL_MS, progressOf } from '../solver/progress.js';
+import type { Result } from '../solver/result.js';
 import type { Scenario } from '../protocol/settings.js';
 import { loadHolding } from '../rule-loader/load.js';
 import { type SimOptions, SimSwarm } from './swarm.js';

@@ -1,8 +1,8 @@
 import { setImmediate, setTimeout } from 'node:timers/promises';
 import { RunError } from '../output/errors.js';
 import { seededRandom } from '../math/random.js';
-import type { Holding } from '../protocol/agent/memory.js';
-import { assembleResult, type Outcome, type Result } from '../protocol/result.js';
+import type { Holding } from '../solver/memory.js';
+import { assembleResult, type Outcome, type Result } from '../solver/result.js';
 import type { RunSettings } from '../protocol/settings.js';
 import { DEFAULT_TIMING, LONGEST_RETRY_MS } from '../protocol/timing.js';
 import { bytesOf } from '../protocol/traffic.js';

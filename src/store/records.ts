@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import type { AgentCheckpoint } from '../protocol/agent/machine.js';
 import type { CoordinatorCheckpoint } from '../protocol/coordinator/state.js';
 import type { LinkTally } from '../protocol/messages.js';
-import type { Status } from '../protocol/result.js';
+import type { Status } from '../solver/result.js';
 import type { AgentSpec } from '../protocol/settings.js';
 import type { Counts } from '../protocol/traffic.js';
 import { CheckpointFile } from './checkpoint.js';

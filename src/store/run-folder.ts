@@ -1,8 +1,8 @@
 import { existsSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError, messageOf } from '../output/errors.js';
-import { busRows, lineRows, networkRows } from '../output/grid/tables.js';
-import { type Result, RESULT_VERSION } from '../protocol/result.js';
+import { busRows, lineRows, networkRows } from '../display/grid/tables.js';
+import { type Result, RESULT_VERSION } from '../solver/result.js';
 import { csvText } from '../scenario/csv.js';
 import { writeAtomically } from './atomic.js';
 import { Lock } from './lock.js';

@@ -1,6 +1,6 @@
 /** The rows of a comparison that come from the user: modules, and settings given by flags. */
 import { basename } from 'node:path';
-import type { RuleSpec } from '../math/rule.js';
+import type { RuleSpec } from '../methods/rule.js';
 import type { Scenario } from '../protocol/settings.js';
 import { importRule, roleOf } from '../rule-loader/import-rule.js';
 import { locating } from '../scenario/place.js';

@@ -1,5 +1,5 @@
 /** `allot compare` and the library's `compare`: from a source and options to a comparison. */
-import type { RuleSpec } from '../math/rule.js';
+import type { RuleSpec } from '../methods/rule.js';
 import { InputError } from '../output/errors.js';
 import type { Scenario } from '../protocol/settings.js';
 import { locating } from '../scenario/place.js';

@@ -1,7 +1,7 @@
 /** Modes and methods side by side, each stopped at the same true error. docs/studies.md gives the method. */
 import { InputError } from '../output/errors.js';
 import { isDeparture } from '../protocol/faults/index.js';
-import type { Result } from '../protocol/result.js';
+import type { Result } from '../solver/result.js';
 import type { MethodName, Scenario } from '../protocol/settings.js';
 import { ownModes, withUniqueIds } from './added-modes.js';
 import { type Baseline, findBaseline } from './baseline.js';

@@ -1,5 +1,5 @@
 /** A comparison as cells and sentences, for the terminal, for CSV and for the report alike. */
-import { methods } from '../math/methods/index.js';
+import { methods } from '../methods/index.js';
 import { byteSize, grouped, plural, significant, table } from '../output/format.js';
 import { TRAFFIC_CLASSES } from '../protocol/traffic.js';
 import { csvText } from '../scenario/csv.js';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { InputError } from '../output/errors.js';
-import type { Result } from '../protocol/result.js';
+import type { Result } from '../solver/result.js';
 import { RunFolder } from '../store/run-folder.js';
 
 /** JSON writes an overflowed number as null, and a run that diverged may hold some. */

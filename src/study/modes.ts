@@ -1,8 +1,8 @@
 /** The rows of a comparison. */
-import { isCoupled } from '../math/costs/disagreement.js';
-import { costKindOf } from '../math/costs/index.js';
-import type { RuleSpecs } from '../math/rule.js';
-import type { Algorithm } from '../protocol/result.js';
+import { isCoupled } from '../problem/costs/disagreement.js';
+import { costKindOf } from '../problem/costs/index.js';
+import type { RuleSpecs } from '../methods/rule.js';
+import type { Algorithm } from '../solver/result.js';
 import type { AgentSpec, CodecName, MethodName, Scenario, SyncName, TriggerName } from '../protocol/settings.js';
 import { simulateScenario } from '../sim/simulate.js';
 

@@ -1,6 +1,6 @@
 /** A run keeps no history, since telemetry would add to its bytes. The simulator runs it again to get one. */
 import { isDeepStrictEqual } from 'node:util';
-import type { Result } from '../protocol/result.js';
+import type { Result } from '../solver/result.js';
 import type { Scenario, TriggerName } from '../protocol/settings.js';
 import { simulateScenario } from '../sim/simulate.js';
 import { roundsFor } from './traced-run.js';

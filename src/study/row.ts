@@ -1,5 +1,5 @@
 /** One row of a comparison: a mode run to the target on every seed. */
-import type { Algorithm, Result } from '../protocol/result.js';
+import type { Algorithm, Result } from '../solver/result.js';
 import type { Scenario } from '../protocol/settings.js';
 import { type ByClass, TRAFFIC_CLASSES } from '../protocol/traffic.js';
 import { simulateScenario } from '../sim/simulate.js';

@@ -1,4 +1,4 @@
-import type { Result, TraceRow } from '../protocol/result.js';
+import type { Result, TraceRow } from '../solver/result.js';
 import type { Scenario } from '../protocol/settings.js';
 import { createSimSwarm } from '../sim/simulate.js';
 

@@ -1,9 +1,9 @@
 /** The ground truth of every study: how far an allocation is from the central solver's optimum. */
 import { loadCost } from '../cost-loader/load.js';
-import type { Cost } from '../math/costs/cost.js';
-import { isCoupled } from '../math/costs/disagreement.js';
+import type { Cost } from '../problem/costs/cost.js';
+import { isCoupled } from '../problem/costs/disagreement.js';
 import { distance, norm, sum, sumVectors } from '../math/vector.js';
-import type { TraceRow } from '../protocol/result.js';
+import type { TraceRow } from '../solver/result.js';
 import { type AgentSpec, atPeriod, type Scenario } from '../protocol/settings.js';
 import { optimumOf } from '../verify/verify.js';
 

@@ -1,7 +1,7 @@
 /** `--verify` for problems with ramps, storage, shared constraints or a grid. */
 import { norm, sum } from '../math/vector.js';
 import { messageOf } from '../output/errors.js';
-import type { PeriodResult, Verification } from '../protocol/result.js';
+import type { PeriodResult, Verification } from '../solver/result.js';
 import type { AgentSpec } from '../protocol/settings.js';
 import { findBreach } from './breaches.js';
 import { type Answer, meanAmount, optimumByCuts, plainCosts } from './cutting-planes.js';

@@ -1,7 +1,7 @@
 /** A cost as a sum of convex terms in as few columns each as can be found, since tangents close in on those much sooner. */
 import { EigenvalueDecomposition } from 'ml-matrix';
-import type { Cost } from '../math/costs/cost.js';
-import { vectorOf } from '../math/costs/vectors.js';
+import type { Cost } from '../problem/costs/cost.js';
+import { vectorOf } from '../problem/costs/vectors.js';
 import { seededRandom } from '../math/random.js';
 import { largestMagnitude, sum } from '../math/vector.js';
 import type { AgentSpec } from '../protocol/settings.js';

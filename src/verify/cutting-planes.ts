@@ -1,6 +1,6 @@
 /** The optimum of a constrained problem. The data may not show its scale, so the search is repeated in other units until it closes. */
 import { loadCost } from '../cost-loader/load.js';
-import type { Cost } from '../math/costs/cost.js';
+import type { Cost } from '../problem/costs/cost.js';
 import { clamp, sum } from '../math/vector.js';
 import { formulate, medianSize, type Problem, usualAmount } from './formulation.js';
 import { deadlineIn, LinearProgram, type Outcome, OutOfTime, TIME_LIMIT_SECONDS } from './linear-program.js';

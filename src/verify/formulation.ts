@@ -1,5 +1,5 @@
 /** The constraints of a problem as rows of a linear program, written from their definitions and not from the agents' steps. */
-import type { Numbers } from '../math/costs/cost.js';
+import type { Numbers } from '../problem/costs/cost.js';
 import { largestMagnitude, sum } from '../math/vector.js';
 import type { AgentSpec, RunSettings, SharedConstraint } from '../protocol/settings.js';
 import { combination, type Entries, LinearProgram } from './linear-program.js';

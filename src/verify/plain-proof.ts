@@ -1,8 +1,8 @@
 /** Checks the plain central solver's answer against the costs and limits. It throws where the answer does not hold. */
-import type { CentralAgent, CentralSolution } from '../math/central.js';
-import { scalesOf } from '../math/central/coupled.js';
-import { marginsOf } from '../math/central/margins.js';
-import { Holding, holdingsAt, total } from '../math/central/problem.js';
+import type { CentralAgent, CentralSolution } from './central.js';
+import { scalesOf } from './central/coupled.js';
+import { marginsOf } from './central/margins.js';
+import { Holding, holdingsAt, total } from './central/problem.js';
 import { sum } from '../math/vector.js';
 import { RunError } from '../output/errors.js';
 

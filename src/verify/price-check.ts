@@ -4,7 +4,7 @@
  */
 import { sum } from '../math/vector.js';
 import { significant } from '../output/format.js';
-import type { Solution } from '../protocol/result.js';
+import type { Solution } from '../solver/result.js';
 import type { PricedRow } from './priced-rows.js';
 import { activityOf } from './proofs.js';
 import type { Optimum, TangentSearch } from './tangent-search.js';

@@ -1,5 +1,5 @@
 /** The rows of a linear program whose prices a result reports. */
-import type { Solution } from '../protocol/result.js';
+import type { Solution } from '../solver/result.js';
 import type { Entries, LinearProgram } from './linear-program.js';
 
 export interface PriceLabel {

@@ -1,6 +1,6 @@
 /** What a verdict claims, and to what accuracy. */
 import { significant } from '../output/format.js';
-import type { Solution, Verification } from '../protocol/result.js';
+import type { Solution, Verification } from '../solver/result.js';
 
 /** A converged run is within this many tolerances of the optimum. */
 export const PROMISED = 10;

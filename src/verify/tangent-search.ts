@@ -2,7 +2,7 @@
  * HiGHS's simplex method on tangents of the costs. The linear program's value is a lower bound and the true cost of its
  * solution an upper one, so the answer carries its own proof, for quadratic costs as for any other.
  */
-import type { Cost } from '../math/costs/cost.js';
+import type { Cost } from '../problem/costs/cost.js';
 import { clamp, largestMagnitude, sum } from '../math/vector.js';
 import { type Term, type Terms, termsOf } from './cost-terms.js';
 import { medianSize, type Problem } from './formulation.js';

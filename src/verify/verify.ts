@@ -1,12 +1,12 @@
 import { loadCost } from '../cost-loader/load.js';
 import { messageOf, RunError } from '../output/errors.js';
 import { significant } from '../output/format.js';
-import { type CentralAgent, type CentralSolution, solveCentrally } from '../math/central.js';
-import { isCoupled } from '../math/costs/disagreement.js';
-import type { Problem } from '../math/methods/method.js';
+import { type CentralAgent, type CentralSolution, solveCentrally } from './central.js';
+import { isCoupled } from '../problem/costs/disagreement.js';
+import type { Problem } from '../methods/method.js';
 import { clamp, distance, norm, sum, sumVectors } from '../math/vector.js';
-import { problemOf } from '../protocol/agent/memory.js';
-import type { PeriodResult, Result, Verification } from '../protocol/result.js';
+import { problemOf } from '../solver/memory.js';
+import type { PeriodResult, Result, Verification } from '../solver/result.js';
 import { type AgentSpec, atPeriod } from '../protocol/settings.js';
 import type { Coupling } from './formulation.js';
 import { checkOptimum, tradesWithoutEnd } from './plain-proof.js';

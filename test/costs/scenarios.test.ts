@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { solveCentrally } from '../../src/math/central.js';
+import { solveCentrally } from '../../src/verify/central.js';
 import { loadScenario } from '../../src/scenario/load.js';
 import { casesDir, example, fixture, hasCases } from '../support/shared.js';
 import { agentOf } from './support.js';

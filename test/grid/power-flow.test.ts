@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { Matrix, SingularValueDecomposition, solve } from 'ml-matrix';
 import { expect, test } from 'vitest';
-import type { Branch, GridSpec } from '../../src/math/grid/grid.js';
-import { PowerFlow, SingularGrid } from '../../src/math/grid/power-flow.js';
+import type { Branch, GridSpec } from '../../src/problem/grid.js';
+import { PowerFlow, SingularGrid } from '../../src/models/grid/power-flow.js';
 
 const gridOf = (ids: number[], branches: Branch[]): GridSpec => ({ buses: ids.map((id) => ({ id, load: 0 })), branches, generators: [] });
 const line = (from: number, to: number, susceptance: number, shift = 0): Branch => ({ from, to, susceptance, shift });

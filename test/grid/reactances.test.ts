@@ -1,7 +1,7 @@
 /** Reactances of any size, against power flow in exact fractions. */
 import { expect, test } from 'vitest';
-import { MERGING } from '../../src/math/grid/grid.js';
-import { PowerFlow, SingularGrid } from '../../src/math/grid/power-flow.js';
+import { MERGING } from '../../src/problem/grid.js';
+import { PowerFlow, SingularGrid } from '../../src/models/grid/power-flow.js';
 import { dice } from '../support/problems.js';
 
 /** Every number that is drawn here is a whole multiple of 2^-100. */

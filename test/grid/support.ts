@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
-import type { Result } from '../../src/protocol/result.js';
+import type { Result } from '../../src/solver/result.js';
 import { congestedDir, example } from '../support/shared.js';
 
 export interface KnownOptimum {

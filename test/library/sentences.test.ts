@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { shellWord } from '../../src/deploy/names.js';
-import { sentenceOf } from '../../src/output/sentences.js';
+import { sentenceOf } from '../../src/display/sentences.js';
 import { proportional, put } from '../deploy/support.js';
 import { allot, BIN, scratch, start, until } from '../support/programs.js';
 

@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { loadCost } from '../../src/cost-loader/load.js';
 import { SharedCoupling } from '../../src/local/shared-coupling.js';
 import { StepSolver } from '../../src/local/step-solver.js';
-import { newPull } from '../../src/math/horizon/marginals.js';
+import { newPull } from '../../src/local/horizon/marginals.js';
 import { resolveAgent } from '../../src/scenario/resolve-agent.js';
 import { ownBreaches } from '../../src/verify/breaches.js';
 import { LinearProgram } from '../../src/verify/linear-program.js';

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { solveCentrally } from '../../src/math/central.js';
+import { solveCentrally } from '../../src/verify/central.js';
 import { agentOf, atEveryScale, expectStationary, moduleFolder, randomLimits, randomSpecs, times } from '../costs/support.js';
 import { example, fixture } from '../support/shared.js';
 

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { NUMBERS_KEPT, SampleStore } from '../../coordinator/telemetry/sample-store.js';
-import { AgentHistory, HISTORY_ROWS } from '../../src/protocol/agent/history.js';
-import type { Iterate } from '../../src/protocol/agent/iterate.js';
+import { AgentHistory, HISTORY_ROWS } from '../../src/solver/history.js';
+import type { Iterate } from '../../src/methods/iterate.js';
 
 const ALL = { kind: 'recall', ticket: 0, from: 0, until: Infinity, stride: 1 } as const;
 

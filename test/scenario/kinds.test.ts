@@ -1,7 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { expect, test } from 'vitest';
-import { COST_KINDS } from '../../src/math/costs/index.js';
+import { COST_KINDS } from '../../src/problem/costs/index.js';
 import { FAULT_KINDS, labelOf, ordersOf } from '../../src/protocol/faults/index.js';
 import { resolveFault } from '../../src/scenario/resolve-fault.js';
 

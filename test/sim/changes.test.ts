@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { loadCost } from '../../src/cost-loader/load.js';
-import { statusOf } from '../../src/protocol/coordinator/view.js';
+import { statusOf } from '../../src/solver/view.js';
 import { resolveAgent } from '../../src/scenario/resolve-agent.js';
 import { resolveScenario } from '../../src/scenario/resolve.js';
 import { createSimSwarm } from '../../src/sim/simulate.js';

@@ -1,10 +1,10 @@
 /** What `--verify` and the notes must get right on drawn problems. */
 import { expect } from 'vitest';
 import { simulate } from '../../src/index.js';
-import { MERGING } from '../../src/math/grid/grid.js';
-import { PowerFlow } from '../../src/math/grid/power-flow.js';
+import { MERGING } from '../../src/problem/grid.js';
+import { PowerFlow } from '../../src/models/grid/power-flow.js';
 import { withNotes } from '../../src/notes/notes.js';
-import { UNBOUNDED } from '../../src/protocol/result.js';
+import { UNBOUNDED } from '../../src/solver/result.js';
 import { resolveScenario } from '../../src/scenario/resolve.js';
 import { optimumOf, verify } from '../../src/verify/verify.js';
 import { plant } from './planted.js';

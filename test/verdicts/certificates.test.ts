@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { simulate } from '../../src/index.js';
 import { formatSummary } from '../../src/program/summary.js';
-import { UNBOUNDED } from '../../src/protocol/result.js';
+import { UNBOUNDED } from '../../src/solver/result.js';
 import { resolveScenario } from '../../src/scenario/resolve.js';
 import { createSimSwarm } from '../../src/sim/simulate.js';
 import { fixture } from '../support/shared.js';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { UNBOUNDED } from '../../src/protocol/result.js';
+import { UNBOUNDED } from '../../src/solver/result.js';
 import { falsehoodOf } from '../support/drawn/judge.js';
 import { optimumOf } from '../support/drawn/optimum.js';
 

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { solveCentrally } from '../../src/math/central.js';
+import { solveCentrally } from '../../src/verify/central.js';
 import { formatSummary } from '../../src/program/summary.js';
 import { simulate } from '../../src/index.js';
 import { loadScenario } from '../../src/scenario/load.js';

@@ -1,2 +1,2 @@
-export { congestedLines, lineText, priceRangeText } from '../../../src/output/grid/facts.js';
-export { gridPicture } from '../../../src/output/grid/picture.js';
+export { congestedLines, lineText, priceRangeText } from '../../../src/display/grid/facts.js';
+export { gridPicture } from '../../../src/display/grid/picture.js';

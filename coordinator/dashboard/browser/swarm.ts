@@ -1,5 +1,5 @@
 import type { FaultEntry } from '../../../src/protocol/coordinator/fault-schedule.js';
-import type { SwarmStatus } from '../../../src/protocol/coordinator/view.js';
+import type { SwarmStatus } from '../../../src/solver/view.js';
 import type { AuditRecord, RoundRecord } from '../../telemetry/history.js';
 import type { Sample } from '../../telemetry/sample.js';
 import type { Totals } from '../../telemetry/traffic.js';

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import type { Command } from 'commander';
-import type { RuleSpec } from '../../math/rule.js';
+import type { RuleSpec } from '../../methods/rule.js';
 import { EXIT } from '../../program/exit.js';
 import { numberFlag, ruleFlag } from '../../program/flags.js';
 import { addStudyFlags, interruptibly, makeFolder, showProgress, sourceOptionsOf, type StudyFlags } from '../study.js';

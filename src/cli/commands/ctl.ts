@@ -1,9 +1,9 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { InputError, RunError } from '../../output/errors.js';
 import type { FaultEntry } from '../../protocol/coordinator/fault-schedule.js';
-import type { SwarmStatus } from '../../protocol/coordinator/view.js';
+import type { SwarmStatus } from '../../solver/view.js';
 import { FAULT_KINDS, isDenial } from '../../protocol/faults/index.js';
-import type { Result } from '../../protocol/result.js';
+import type { Result } from '../../solver/result.js';
 import { EXIT, exitCodeOf } from '../../program/exit.js';
 import { jsonFlag, nonNegativeFlag, numberFlag, positiveFlag } from '../../program/flags.js';
 import { grouped, significant, table } from '../../output/format.js';

@@ -1,7 +1,7 @@
-import type { Cost, Limits } from '../costs/cost.js';
+import type { Cost, Limits } from '../../problem/costs/cost.js';
 import { carve, clamp } from '../vector.js';
-import type { Coupling } from './coupling.js';
-import type { Whitening } from './whitening.js';
+import type { Coupling } from '../../problem/coupling.js';
+import type { Whitening } from '../whitening.js';
 
 /** A generator on a grid. A is one column: its part in its island's balance, and in the flow on each watched line. */
 export class GeneratorCoupling implements Coupling {

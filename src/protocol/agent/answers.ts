@@ -3,15 +3,15 @@ import { gapOf, supplyOf } from '../../certificate/duality-gap.js';
 import type { OwnProblem } from '../../certificate/own-problem.js';
 import { Responder } from '../../certificate/response.js';
 import { SharedCoupling } from '../../local/shared-coupling.js';
-import type { Problem } from '../../math/methods/method.js';
+import type { Problem } from '../../methods/method.js';
 import { clamp, sum } from '../../math/vector.js';
 import { type LinkSeed, maskTerms } from '../masked-sum.js';
 import type { Message, Requirements } from '../messages.js';
 import type { AgentSpec } from '../settings.js';
 import { checkDimension, insist } from '../violation.js';
-import { GridKeeper } from './grid-keeper.js';
-import type { Iterate } from './iterate.js';
-import type { Memory } from './memory.js';
+import { GridKeeper } from '../../models/grid/keeper.js';
+import type { Iterate } from '../../methods/iterate.js';
+import type { Memory } from '../../solver/memory.js';
 
 /** What the rounds of an epoch began on, which a later change does not touch. */
 export interface Footing {

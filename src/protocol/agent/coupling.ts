@@ -1,14 +1,14 @@
 /** Builds what ties an agent to the others beyond the plain balance, from its slice and from what the coordinator says. */
-import type { Coupling } from '../../math/coupling/coupling.js';
+import type { Coupling } from '../../problem/coupling.js';
 import { GeneratorCoupling } from '../../math/coupling/generator.js';
 import { SharedCoupling, type SharedRow } from '../../local/shared-coupling.js';
-import { Whitening } from '../../math/coupling/whitening.js';
-import type { Problem } from '../../math/methods/method.js';
+import { Whitening } from '../../math/whitening.js';
+import type { Problem } from '../../methods/method.js';
 import type { Message, Requirements } from '../messages.js';
 import type { AgentSpec } from '../settings.js';
-import { layoutOf } from '../shared-rows.js';
+import { layoutOf } from '../../models/layout.js';
 import { checkDimension, insist } from '../violation.js';
-import { GridKeeper } from './grid-keeper.js';
+import { GridKeeper } from '../../models/grid/keeper.js';
 
 /** The agent's rows, with its part of each slack when `members` share it. */
 export function sharedRowsOf({ uses = {}, demand }: AgentSpec, requirements: Requirements, members: number): SharedRow[] {

@@ -1,5 +1,5 @@
-import type { Links } from '../../math/methods/method.js';
-import type { Observation } from '../../math/triggers/trigger.js';
+import type { Links } from '../../methods/method.js';
+import type { Observation } from '../../methods/triggers/trigger.js';
 import { norm } from '../../math/vector.js';
 import type { Codec, Copies } from '../codecs/codec.js';
 import { codecs } from '../codecs/index.js';

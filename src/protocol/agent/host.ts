@@ -1,5 +1,5 @@
 import type { LinkTally, Message, Peer, FaultOrder } from '../messages.js';
-import type { AgentHistory } from './history.js';
+import type { AgentHistory } from '../../solver/history.js';
 
 export interface Outlet {
   send(message: Message): void;

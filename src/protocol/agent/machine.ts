@@ -1,22 +1,22 @@
 import { InputError } from '../../output/errors.js';
-import { isCoupled } from '../../math/costs/disagreement.js';
-import type { Problem } from '../../math/methods/method.js';
+import { isCoupled } from '../../problem/costs/disagreement.js';
+import type { Problem } from '../../methods/method.js';
 import { SEED_BYTES } from '../masked-sum.js';
 import { type Message, PROTOCOL_VERSION, type Requirements } from '../messages.js';
 import { checkDimension, insist, Violation } from '../violation.js';
 import { answer, type Footing, resultOf } from './answers.js';
 import { couplingOf, sharedRowsOf } from './coupling.js';
-import { GridKeeper } from './grid-keeper.js';
-import { CHARTED_COORDINATES } from './history.js';
+import { GridKeeper } from '../../models/grid/keeper.js';
+import { CHARTED_COORDINATES } from '../../solver/history.js';
 import type { AgentHost } from './host.js';
-import { Iterate } from './iterate.js';
-import { finite, firstMemory, type Holding, type Memory, memoryOf, problemOf } from './memory.js';
-import { costOf, residualsOf } from './residuals.js';
+import { Iterate } from '../../methods/iterate.js';
+import { finite, firstMemory, type Holding, type Memory, memoryOf, problemOf } from '../../solver/memory.js';
+import { costOf, residualsOf } from '../../methods/report.js';
 import { Rounds } from './rounds.js';
-import { describeModules, type Modules, rulesOf } from './rules.js';
-import { scalesOf, withinLimits } from './scales.js';
+import { describeModules, type Modules, rulesOf } from '../../methods/rules.js';
+import { scalesOf, withinLimits } from '../../methods/scales.js';
 import { checkPlan, checkTuning, isLive, settledFlows } from './settlement.js';
-import { afterChange, afterWelcome, inForce, inPeriod, type Standing } from './standing.js';
+import { afterChange, afterWelcome, inForce, inPeriod, type Standing } from '../../solver/changes.js';
 
 /** Links come up in a rush; this long after one does, the agent reports those that are still missing. */
 const REPORT_DELAY_MS = 500;

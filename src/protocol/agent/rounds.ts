@@ -1,9 +1,9 @@
 import type { Grant, Message, PriceMessage } from '../messages.js';
 import { insist, Violation } from '../violation.js';
 import { firingBytes, markFired } from '../window.js';
-import { auditOf } from './residuals.js';
+import { auditOf } from '../../methods/report.js';
 import type { AgentHost, Outlet } from './host.js';
-import type { Iterate } from './iterate.js';
+import type { Iterate } from '../../methods/iterate.js';
 import { checkTuning, isLive } from './settlement.js';
 
 /** Looking ahead is wasted past the next wake-up, so the horizon follows the recent gaps between wake-ups. */

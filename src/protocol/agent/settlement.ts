@@ -1,6 +1,6 @@
 import type { Message, PlannedLink } from '../messages.js';
 import { checkDimension, insist } from '../violation.js';
-import type { Memory } from './memory.js';
+import type { Memory } from '../../solver/memory.js';
 
 export const isLive = ({ settlement }: PlannedLink): boolean => settlement !== 'keep' && settlement !== 'drop';
 

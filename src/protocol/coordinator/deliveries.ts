@@ -1,4 +1,4 @@
-import type { Network } from './network.js';
+import type { Network } from './group.js';
 
 /** Mirrors what the senders do, from who fires alone: a price is owed on each of the sender's links, and goes over it once it is up. */
 export class Deliveries {

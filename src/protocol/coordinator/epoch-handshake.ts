@@ -1,6 +1,6 @@
 import type { Message, Peer, Stamp } from '../messages.js';
 import type { CoordinatorHost } from './host.js';
-import { isConnected, type Network } from './network.js';
+import { isConnected, type Network } from './group.js';
 import type { Member, Roster } from './roster.js';
 
 /** Halts the agents into a new epoch and waits for their answers, and for links and agents that may yet come back. */

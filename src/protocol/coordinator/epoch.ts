@@ -1,25 +1,25 @@
 import { Certifier, type Point, usageOf, type Verdict } from '../../certificate/certifier.js';
-import { methods } from '../../math/methods/index.js';
+import { methods } from '../../methods/index.js';
 import type { GridPlan, Message, Stamp } from '../messages.js';
-import type { Status } from '../result.js';
+import type { Status } from '../../solver/result.js';
 import type { RunSettings } from '../settings.js';
 import { checkDimension, insist } from '../violation.js';
 import { aim, nextAim } from './attack.js';
-import { type AuditTiming, ForecastTiming } from './audit-timing.js';
-import { BestPoint } from './best-point.js';
-import type { Choice } from './choice.js';
+import { type AuditTiming, ForecastTiming } from '../../methods/audit-timing.js';
+import { BestPoint } from '../../methods/best-point.js';
+import type { Choice } from '../../methods/plan.js';
 import type { Attacker } from './fault-schedule.js';
 import type { CoordinatorHost } from './host.js';
-import type { LineWatch } from './line-watch.js';
-import type { Network, Reach } from './network.js';
+import type { LineWatch } from '../../models/grid/line-watch.js';
+import type { Network, Reach } from './group.js';
 import { RoundBarrier } from './round-barrier.js';
 import type { RoundSync } from './round-sync.js';
 import { RoundWindows } from './round-windows.js';
 import type { Inquiry, Poll } from './poll.js';
 import type { Member } from './roster.js';
-import { type Finding, ROUNDING_LEVEL, StoppingRule } from './stopping-rule.js';
+import { type Finding, ROUNDING_LEVEL, StoppingRule } from '../../methods/stopping-rule.js';
 import type { Pacing } from './pacing.js';
-import { TurnTiming } from './turn-timing.js';
+import { TurnTiming } from '../../methods/proximal/turn-timing.js';
 
 /** Islands may not be able to meet their own demand, so they get this many rounds to come to rest. */
 const MAX_ROUNDS_APART = 2000;

@@ -1,5 +1,5 @@
 import type { Message, FaultOrder } from '../messages.js';
-import type { Outcome, TraceRow } from '../result.js';
+import type { Outcome, TraceRow } from '../../solver/result.js';
 
 export type Timer = 'regroup' | 'grace' | 'pace' | 'partition' | 'period' | 'deadline' | `gone ${number}` | `expire ${number}`;
 export type LogLevel = 'debug' | 'info' | 'warn';

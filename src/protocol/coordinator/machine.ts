@@ -3,7 +3,7 @@ import type { EigenvalueSolver } from '../../math/spectrum.js';
 import { isDeparture } from '../faults/index.js';
 import { type Message, PROTOCOL_VERSION, type Stamp } from '../messages.js';
 import type { Fault, RunSettings } from '../settings.js';
-import { requirementsOf, rowCount } from '../shared-rows.js';
+import { requirementsOf, rowCount } from '../../models/layout.js';
 import { DEFAULT_TIMING, type Timing } from '../timing.js';
 import { checkDimension, Violation } from '../violation.js';
 import { countFirings } from '../window.js';
@@ -18,9 +18,9 @@ import { Poll } from './poll.js';
 import type { Leaving, Member } from './roster.js';
 import { FaultInjector } from './fault-injector.js';
 import { type CoordinatorCheckpoint, EPOCHS_PER_SYNC, type Phase, RunState } from './state.js';
-import { modulesQuestion } from './modules.js';
+import { modulesQuestion } from '../../methods/modules.js';
 import { Pacing } from './pacing.js';
-import { TraceAssembler } from './trace.js';
+import { TraceAssembler } from '../../solver/trace.js';
 
 export type { Phase };
 

@@ -1,6 +1,6 @@
 import type { Message } from '../messages.js';
 import type { RunSettings } from '../settings.js';
-import type { LineWatch } from './line-watch.js';
+import type { LineWatch } from '../../models/grid/line-watch.js';
 
 /** Why an agent's slice does not fit this problem, if it does not. To take it in would be to ignore a part of it in silence. */
 export function misfitOf(

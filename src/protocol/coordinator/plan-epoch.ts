@@ -1,9 +1,9 @@
 import type { EigenvalueSolver } from '../../math/spectrum.js';
 import { largest, sum } from '../../math/vector.js';
 import { InputError } from '../../output/errors.js';
-import { choose } from './choice.js';
+import { choose } from '../../methods/plan.js';
 import type { EpochPlan } from './epoch.js';
-import { Network } from './network.js';
+import { Network } from './group.js';
 import type { RunState } from './state.js';
 
 /** From the agents' answers to a halt. A serving swarm gets `maxRounds` anew for each change. */

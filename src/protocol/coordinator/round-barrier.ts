@@ -1,7 +1,7 @@
 import type { Message } from '../messages.js';
 import { insist } from '../violation.js';
 import type { CoordinatorHost } from './host.js';
-import type { Network } from './network.js';
+import type { Network } from './group.js';
 import { RoundSync } from './round-sync.js';
 
 /**

@@ -2,7 +2,7 @@ import type { Message } from '../messages.js';
 import { insist } from '../violation.js';
 import { Deliveries } from './deliveries.js';
 import type { CoordinatorHost } from './host.js';
-import type { Network } from './network.js';
+import type { Network } from './group.js';
 
 /** How the coordinator opens the rounds of one epoch, and learns that they are over. Each `sync` mode runs the same rounds. */
 export abstract class RoundSync {

@@ -1,4 +1,4 @@
-import { type Solution, type Status, UNBOUNDED } from '../result.js';
+import { type Solution, type Status, UNBOUNDED } from '../../solver/result.js';
 import type { Verdict } from '../../certificate/certifier.js';
 import type { CoordinatorHost } from './host.js';
 import { ask, type Inquiry, type Poll } from './poll.js';

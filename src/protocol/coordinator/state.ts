@@ -1,12 +1,12 @@
 import { norm, sum } from '../../math/vector.js';
-import type { Algorithm, Outcome, PeriodResult, Solution } from '../result.js';
+import type { Algorithm, Outcome, PeriodResult, Solution } from '../../solver/result.js';
 import type { Link, RunSettings } from '../settings.js';
 import type { Epoch } from './epoch.js';
 import type { Verdict } from '../../certificate/certifier.js';
 import { FaultSchedule, type FaultEntry } from './fault-schedule.js';
-import { LineWatch, type WatchRecord } from './line-watch.js';
+import { LineWatch, type WatchRecord } from '../../models/grid/line-watch.js';
 import { type Member, type MemberRecord, Roster } from './roster.js';
-import { excessOf } from '../../certificate/totals.js';
+import { excessOf } from '../../models/totals.js';
 
 export type Phase = 'assembling' | 'regrouping' | 'running' | 'resting' | 'ending' | 'ended';
 

@@ -1,5 +1,5 @@
 /** `--horizon`: the periods of a profile as the coordinates of one problem, tied together by the plants' ramps. */
-import type { Ramp } from '../../math/horizon/ramp.js';
+import type { Ramp } from '../../local/horizon/ramp.js';
 import { plural, significant } from '../../output/format.js';
 import type { AgentInput, ScenarioInput } from '../input.js';
 import { LIMITS } from '../limits.js';

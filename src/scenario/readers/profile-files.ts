@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { InputError } from '../../output/errors.js';
-import type { Numbers } from '../../math/costs/cost.js';
+import type { Numbers } from '../../problem/costs/cost.js';
 import type { AgentInput, ProfileInput } from '../input.js';
 import { fail, failAtLine, type Path } from '../place.js';
 import { idOf } from '../roster.js';

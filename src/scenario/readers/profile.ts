@@ -1,5 +1,5 @@
 /** `--profile`: one table that moves the demand of a whole scenario. */
-import type { Numbers } from '../../math/costs/cost.js';
+import type { Numbers } from '../../problem/costs/cost.js';
 import { significant } from '../../output/format.js';
 import type { AgentInput } from '../input.js';
 import { LIMITS } from '../limits.js';

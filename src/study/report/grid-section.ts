@@ -1,9 +1,9 @@
 /** The grid of a DC optimal power flow, as result.json has it. */
 import { grouped, plural, significant } from '../../output/format.js';
-import { congestedLines, lineName, priceRangeText } from '../../output/grid/facts.js';
-import { gridPicture, type Shape } from '../../output/grid/picture.js';
-import { busRows } from '../../output/grid/tables.js';
-import type { Result } from '../../protocol/result.js';
+import { congestedLines, lineName, priceRangeText } from '../../display/grid/facts.js';
+import { gridPicture, type Shape } from '../../display/grid/picture.js';
+import { busRows } from '../../display/grid/tables.js';
+import type { Result } from '../../solver/result.js';
 import { html, type Markup } from './markup.js';
 import { figureBlock, paragraph, section, tableBlock } from './page.js';
 

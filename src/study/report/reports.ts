@@ -1,6 +1,6 @@
 /** The pages of `allot report` and `allot compare --out`. */
 import { grouped, plural } from '../../output/format.js';
-import type { Result } from '../../protocol/result.js';
+import type { Result } from '../../solver/result.js';
 import type { Scenario } from '../../protocol/settings.js';
 import { compareModes, type Comparison, comparisonTruth } from '../compare.js';
 import { targetText } from '../comparison-text.js';

@@ -1,6 +1,6 @@
 /** The counterparts of the paper's figures 1 to 7, and the run's own error. */
 import { grouped, plural } from '../../output/format.js';
-import { isCoupled } from '../../math/costs/disagreement.js';
+import { isCoupled } from '../../problem/costs/disagreement.js';
 import type { Scenario } from '../../protocol/settings.js';
 import { evenly, type History } from '../history.js';
 import { isRival } from '../modes.js';

@@ -1,6 +1,6 @@
 /** What result.json says, with nothing from the replay. */
 import { byteSize, grouped, plural, significant } from '../../output/format.js';
-import type { Result, Status } from '../../protocol/result.js';
+import type { Result, Status } from '../../solver/result.js';
 import { TRAFFIC_CLASSES } from '../../protocol/traffic.js';
 import { isRival } from '../modes.js';
 import { html, type Markup } from './markup.js';

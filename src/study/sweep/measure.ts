@@ -1,6 +1,6 @@
 /** One run of a sweep. */
 import { messageOf } from '../../output/errors.js';
-import type { Result } from '../../protocol/result.js';
+import type { Result } from '../../solver/result.js';
 import type { Scenario } from '../../protocol/settings.js';
 import { simulateScenario } from '../../sim/simulate.js';
 import { runTraced } from '../traced-run.js';

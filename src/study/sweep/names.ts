@@ -1,6 +1,6 @@
 /** What a name in a sweep stands for: a flag, an option of a module, a trigger parameter, or a key of a fault. */
 import type { z } from 'zod';
-import { RULE_ROLES, type RuleRole } from '../../math/rule.js';
+import { RULE_ROLES, type RuleRole } from '../../methods/rule.js';
 import type { Scenario } from '../../protocol/settings.js';
 import { importRule } from '../../rule-loader/import-rule.js';
 import { faultSchema, parts } from '../../scenario/schema.js';

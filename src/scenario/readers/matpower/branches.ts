@@ -1,5 +1,5 @@
 /** The rows of mpc.branch as DC power flow sees them. */
-import { type Branch, MERGING } from '../../../math/grid/grid.js';
+import { type Branch, MERGING } from '../../../problem/grid.js';
 import { failAtLine } from '../../place.js';
 import type { DcModel } from '../options.js';
 import { BRANCH, ELECTRICAL } from './columns.js';

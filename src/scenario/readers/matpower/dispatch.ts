@@ -1,5 +1,5 @@
 /** A MATPOWER case as single-bus economic dispatch or DC optimal power flow, with an agent for each generator in service. */
-import type { GridSpec } from '../../../math/grid/grid.js';
+import type { GridSpec } from '../../../problem/grid.js';
 import { InputError } from '../../../output/errors.js';
 import type { AgentInput, LinkInput, ScenarioInput } from '../../input.js';
 import { LIMITS } from '../../limits.js';

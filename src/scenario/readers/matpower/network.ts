@@ -1,6 +1,6 @@
 /** `--network dc`: the agent that holds a case's buses, loads and branches. */
-import type { Branch, GridSpec } from '../../../math/grid/grid.js';
-import { islandsOf } from '../../../math/grid/islands.js';
+import type { Branch, GridSpec } from '../../../problem/grid.js';
+import { islandsOf } from '../../../models/grid/islands.js';
 import { sum } from '../../../math/vector.js';
 import type { AgentInput } from '../../input.js';
 import { grouped, listed } from '../../wording.js';

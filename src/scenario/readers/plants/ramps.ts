@@ -1,5 +1,5 @@
 /** From a present output, a plant can reach only what its ramp limits allow. */
-import type { Ramp } from '../../../math/horizon/ramp.js';
+import type { Ramp } from '../../../local/horizon/ramp.js';
 import type { Ramps } from '../horizon.js';
 import { scaled } from '../table-numbers.js';
 import type { Row } from '../table-rows.js';

@@ -1,0 +1,158 @@
+import type { Cost, Limits } from '../problem/costs/cost.js';
+import type { Coupling } from '../problem/coupling.js';
+import type { Rule } from './rule.js';
+import type { TriggerFactory } from './triggers/trigger.js';
+
+/** One agent's private problem. */
+export interface Problem {
+  readonly cost: Cost;
+  readonly limits: Limits;
+  /** C. */
+  readonly demand: Float64Array;
+}
+
+/** An agent's links. Vectors that belong to links lie end to end, in the order of the neighbours' indices. */
+export interface Links {
+  readonly count: number;
+  /** a_ij in this round: 0 where the link is down. */
+  readonly weights: Float64Array;
+  /** The largest a_ij of any graph. */
+  readonly fullWeights: readonly number[];
+  /** ŝ_j, the signal last heard from each neighbour. */
+  readonly heard: Float64Array;
+  /** F_ij, the resource that has gone to each neighbour. The other end holds −F_ij, to the bit. */
+  readonly flows: Float64Array;
+}
+
+/** What a recursion reads and writes. */
+export interface Agent extends Problem {
+  /** X. */
+  readonly allocation: Float64Array;
+  /** For a method that takes `linkedProblems`. With one, `demand` and all vectors but X have an entry for each of its rows. */
+  readonly coupling?: Coupling;
+  /** y, what X puts into the sums. Without a coupling it is X itself. */
+  readonly resource: Float64Array;
+  /** v, the agent's share of the resource: Σ v = Σ C in every round. */
+  readonly share: Float64Array;
+  /** What the agent would broadcast: its price s, then whatever else the method shares. */
+  readonly signal: Float64Array;
+  /** ŝ, the signal as last broadcast. */
+  readonly said: Float64Array;
+  readonly links: Links;
+  /** The method's own numbers. All that `advance` changes lives in these vectors, so that lookahead can rewind it. */
+  readonly state: Float64Array;
+}
+
+/** How an epoch begins. */
+export interface Start {
+  /** h. */
+  readonly step: number;
+  /** Whether allocation and price come from earlier rounds. */
+  readonly warm: boolean;
+  /** For a tuned method: see `Tuning`. */
+  readonly tuning?: Tuning;
+  /** For a tuned method: by coordinate, the octaves by which its prices are smaller than the largest. */
+  readonly priceOctaves?: ArrayLike<number>;
+}
+
+/** What the coordinator tells a tuned method at the start and after each audit. */
+export interface Tuning {
+  /** How many turns each link may take before the next tuning. */
+  readonly turns: number;
+  /** Whether the agent waits for the next tuning before it steps. */
+  readonly synchronous?: boolean;
+  /** Where to restart: at the mean since the last restart, where the iterate is, or as at the very start. */
+  readonly restart?: 'mean' | 'here' | 'start';
+  /** With a restart: whether to over-relax strongly from there on. */
+  readonly bold?: boolean;
+  /** By coordinate, the step's distance from h, in quarter octaves. One entry stands for all. */
+  readonly stepShifts?: ArrayLike<number>;
+  /** With a restart: by coordinate, the octaves by which the signal's unit grows. All that was said before is then void. */
+  readonly unitShifts?: ArrayLike<number>;
+  /** Lets go of the links that have taken no turn since this was last asked. */
+  readonly release?: boolean;
+}
+
+/** How a tuned method's iterate moves, in the units of the signal. */
+export interface Motion {
+  /** The size of the latest turn. */
+  speed: number;
+  /** By coordinate, how far prices and flows have come since the last restart. */
+  priceTravel: Float64Array;
+  flowTravel: Float64Array;
+  /** Whether prices have taken another direction than before that restart. */
+  turned: boolean;
+}
+
+/** One agent's recursion, for one epoch. */
+export interface Recursion {
+  /** From round k to k + 1. Returns false if it had nothing to do, and such a round does not count for the trigger. */
+  advance(): boolean | void;
+  /** s, where that is not simply the start of the signal. */
+  price?(): Float64Array;
+  /** How far the price is from a subgradient at the allocation, for methods where they differ. */
+  slack?(): number;
+  /** The last three are for a tuned method. This one is called after each `advance` that is no mere look ahead. */
+  record?(): void;
+  motion?(): Motion;
+  tune?(tuning: Tuning): void;
+}
+
+/** What the first step is chosen from. A module is asked by each agent, with its own `ownStep` and l, and the least step is taken. */
+export interface StepData {
+  /** A typical quantity over a typical marginal cost. */
+  ownStep: number;
+  meanDegree: number;
+  /** l, the largest Lipschitz constant; 0 if none is known. */
+  lipschitz: number;
+  /** λ_d, the largest Laplacian eigenvalue of any graph. It is computed when asked for. */
+  spectralRadius(): number;
+}
+
+/** An update rule. The file of `--method` exports one, as its default export or member by member. */
+export interface Method<Options = object> extends Rule<Options> {
+  /** Sets up the first round: at the start, and whenever the swarm regroups. `state` is then zeros, and the flows run on. */
+  begin(agent: Agent, start: Start, options: Options): Recursion;
+  /** The step unless the user gives one, and the bound below which convergence is proved, if there is one. Default: Theorem 1's step. */
+  firstStep?(data: StepData, options: Options): { step: number; bound?: number };
+  /** The length of `state`. Default: 0. */
+  stateSize?(dimension: number, links: number): number;
+  /** The length of the signal, in multiples of the dimension. Default: 1. */
+  readonly signalVectors?: number;
+  /** It cannot respect limits, kinks, or a cost with no Lipschitz constant. */
+  readonly needsSmoothCosts?: boolean;
+  /** The error that the adaptive trigger may leave, as a share of the gaps to the neighbours. Default: 0.45. */
+  readonly errorShare?: number;
+  /** A rule of the method's own, which replaces every built-in event trigger. */
+  readonly trigger?: TriggerFactory<Options>;
+}
+
+export interface BuiltInMethod extends Method {
+  /** The coordinator restarts it and changes its step as it runs, and counts time in turns of the links. */
+  readonly tuned?: boolean;
+  /** It can respect ramps, storage, shared constraints and grids. */
+  readonly linkedProblems?: boolean;
+  /** The costs couple neighbours, and at the optimum all allocations are equal. */
+  readonly couplesNeighbours?: boolean;
+  /** Rebuilt from a paper's abstract, as a rival to compare with. */
+  readonly reconstruction?: boolean;
+}
+
+/** v = C − Σ_j F_ij. */
+export function updateShare({ share, demand, links: { flows } }: Agent): void {
+  share.set(demand);
+  for (let at = 0; at < flows.length;) for (let d = 0; d < share.length; d++) share[d] -= flows[at++];
+}
+
+/** Writes r = Σ_j a_ij (ŝ_i − ŝ_j), and adds `gain` times each link's term to its flow. */
+export function moveFlows({ said, links: { count, weights, heard, flows } }: Agent, gain: number, r: Float64Array): void {
+  r.fill(0);
+  for (let link = 0; link < count; link++) {
+    if (weights[link] === 0) continue;
+    for (let d = 0; d < r.length; d++) {
+      const term = weights[link] * (said[d] - heard[link * said.length + d]);
+      r[d] += term;
+      flows[link * r.length + d] += gain * term;
+    }
+  }
+}

@@ -1,0 +1,152 @@
+/**
+ * Time for a tuned method, counted in turns of the links. The next audit falls when the links that have been up a given
+ * number of times connect the swarm, and until then no link may take many more turns than that. An attack on all links
+ * therefore only pauses the run, and one on some links cannot let the rest run far ahead.
+ */
+import { DisjointSets } from '../../math/graph.js';
+import { exp2 } from '../../math/portable.js';
+import { clamp, sum } from '../../math/vector.js';
+import type { Message } from '../../protocol/messages.js';
+import type { AuditTiming, Reading } from '../audit-timing.js';
+import type { Choice } from '../plan.js';
+import type { Network } from '../../protocol/coordinator/group.js';
+import { adjustUnits } from './price-units.js';
+import { RestartRule } from './restart-rule.js';
+
+type Tuning = NonNullable<Message<'steer'>['tuning']>;
+
+/** Turns between audits: this many, or later this share of the epoch's. */
+const WINDOW = { least: 6, share: 0.03, most: 1000 };
+/** Under random loss some links are luckier than others, and may take this many times the window's turns. */
+const LEAD = 2;
+/**
+ * Where parts of the swarm take turns at being connected, each part would solve its own problem against stale prices,
+ * which need not converge. If a link is up more than `spell` times before the swarm is connected once, windows are this short.
+ */
+const UNEVEN = { spell: 3, window: 2, searchRounds: 4096 };
+
+/** Counts how often each link is up, round by round, until those that have been up `turns` times connect all that can be. */
+class Window {
+  /** The last round counted. */
+  round: number;
+  mostUps = 0;
+  private readonly ups: Int32Array;
+  private readonly joined: DisjointSets;
+
+  constructor(
+    private readonly network: Network,
+    private readonly firstRound: number,
+    readonly turns: number,
+    private readonly kind: 'usual' | 'ignoring loss' | 'all links' = 'usual',
+  ) {
+    this.round = firstRound - 1;
+    this.ups = new Int32Array(network.links.length);
+    this.joined = new DisjointSets(network.linksOf.length);
+  }
+
+  get complete(): boolean {
+    if (this.round < this.firstRound + this.turns - 1) return false;
+    const { pieces, usable } = this.network.prospectsAt(this.round);
+    return this.kind === 'all links' ? usable.every((link) => this.ups[link] >= this.turns) : this.joined.count <= pieces;
+  }
+
+  /** Whether the links that will be up again were all up equally often. */
+  get uniform(): boolean {
+    return this.network.prospectsAt(this.round).usable.every((link) => this.ups[link] === this.mostUps);
+  }
+
+  countRound(): void {
+    const { links, schedule } = this.network;
+    const round = ++this.round;
+    const graph = this.network.graphAt(round);
+    for (let link = 0; link < links.length; link++) {
+      if (schedule.weight(link, round, graph, this.kind === 'ignoring loss') === 0) continue;
+      this.mostUps = Math.max(this.mostUps, ++this.ups[link]);
+      if (this.ups[link] === this.turns) this.joined.union(links[link].a, links[link].b);
+    }
+  }
+}
+
+export class TurnTiming implements AuditTiming {
+  turns = 0;
+  readonly firstTuning: Tuning;
+  private restarts: RestartRule;
+  private window!: Window;
+  private startedAt = 0;
+  private advisedAt = 0;
+  /** The last resort: every link takes one turn, and only then do the agents step. That is the method with no fault, however slow. */
+  private synchronous = false;
+
+  constructor(
+    private readonly network: Network,
+    private readonly choice: Choice,
+  ) {
+    const { stepShifts } = choice;
+    this.restarts = new RestartRule(choice);
+    this.firstTuning = { ...this.open(network.firstRound), stepShifts: stepShifts.some(Boolean) ? stepShifts.slice() : undefined };
+  }
+
+  /** The geometric mean over the coordinates. */
+  get step(): number {
+    const { step, stepShifts } = this.choice;
+    return step * exp2(sum(stepShifts) / stepShifts.length / 4);
+  }
+
+  due(limit: number): number {
+    const { window } = this;
+    while (!window.complete && window.round < limit) window.countRound();
+    return window.complete ? window.round : Infinity;
+  }
+
+  next({ round, audits, anew, lean }: Reading): Tuning {
+    const { turns, restarts, network } = this;
+    if (anew) return this.startOver(round + 1);
+    if (turns < this.advisedAt + WINDOW.least) return this.open(round + 1);
+    this.advisedAt = turns;
+    const split = network.islands(round).length > 1;
+    const advice = restarts.advise(turns, audits, split, lean);
+    const unitShifts = advice.restart && !split ? adjustUnits(this.choice, audits) : undefined;
+    const fallsBack = restarts.unstable && !this.synchronous && !this.window.uniform;
+    if (unitShifts || fallsBack) restarts.beginAnew(turns);
+    this.synchronous ||= fallsBack;
+    return { ...this.open(round + 1), release: true, ...advice, unitShifts };
+  }
+
+  private startOver(round: number): Tuning {
+    const { stepShifts, firstStepShifts, priceOctaves, firstPriceOctaves } = this.choice;
+    const unitShifts = priceOctaves.map((octaves, d) => octaves - firstPriceOctaves[d]);
+    this.synchronous ||= !this.window.uniform;
+    stepShifts.set(firstStepShifts);
+    priceOctaves.set(firstPriceOctaves);
+    this.restarts = new RestartRule(this.choice);
+    this.restarts.beginAnew((this.advisedAt = this.startedAt = this.turns));
+    return {
+      ...this.open(round),
+      restart: 'start',
+      stepShifts: firstStepShifts,
+      unitShifts: unitShifts.some(Boolean) ? unitShifts : undefined,
+    };
+  }
+
+  private open(round: number): Pick<Tuning, 'turns' | 'synchronous'> {
+    if (this.synchronous) {
+      this.window = new Window(this.network, round, 1, 'all links');
+      this.turns++;
+      return { turns: 1, synchronous: true };
+    }
+    const uneven = this.isUneven(round);
+    const usual = Math.round(clamp(WINDOW.share * (this.turns - this.startedAt), WINDOW.least, WINDOW.most));
+    // An agent on its own is at its optimum after one step.
+    const turns = uneven || this.network.links.length === 0 ? UNEVEN.window : usual;
+    this.window = new Window(this.network, round, turns);
+    this.turns += turns;
+    return { turns: uneven ? turns : LEAD * turns };
+  }
+
+  /** Random loss does not count, since the method is proved to converge under it. */
+  private isUneven(round: number): boolean {
+    const sweep = new Window(this.network, round, 1, 'ignoring loss');
+    while (!sweep.complete && sweep.mostUps <= UNEVEN.spell && sweep.round < round + UNEVEN.searchRounds) sweep.countRound();
+    return sweep.mostUps > UNEVEN.spell;
+  }
+}

@@ -1,0 +1,59 @@
+/** The trigger and the method that an agent runs: built in, or its user's own. */
+import type { FullMethod } from './defaults.js';
+import { methods } from './index.js';
+import { triggers } from './triggers/index.js';
+import type { BuiltInTrigger } from './triggers/trigger.js';
+import type { Message, Scales } from '../protocol/messages.js';
+import { insist } from '../protocol/violation.js';
+
+export interface Loaded<Rule> {
+  rule: Rule;
+  /** Names the agent and the file, and starts every message. */
+  owner: string;
+  pure: boolean;
+}
+
+/** Users' modules, each behind its guard. */
+export interface Modules {
+  trigger?: Loaded<BuiltInTrigger>;
+  method?: Loaded<FullMethod>;
+}
+
+export interface Rules {
+  method: FullMethod;
+  trigger: BuiltInTrigger;
+  /** Whose state the trigger's is, so that no other takes it over after a restart. */
+  triggerName: string;
+  /** Those of the modules among the two. */
+  owners: string[];
+}
+
+export function rulesOf(plan: Pick<Message<'start'>, 'method' | 'trigger'>, modules: Modules): Rules {
+  const owners: string[] = [];
+  const held = <Rule>(loaded: Loaded<Rule> | undefined): Rule => {
+    insist(loaded !== undefined, 'a plan names a module that the agent lacks');
+    owners.push(loaded.owner);
+    return loaded.rule;
+  };
+  const method = plan.method === 'module' ? held(modules.method) : methods[plan.method];
+  if (plan.trigger === 'module') return { method, trigger: held(modules.trigger), triggerName: modules.trigger!.owner, owners };
+  const named = triggers[plan.trigger];
+  const trigger = method.trigger && !named.periodic ? { create: method.trigger, rearms: named.rearms } : named;
+  return { method, trigger, triggerName: plan.trigger, owners };
+}
+
+/** What the coordinator must know of the modules that it asked about. */
+export function describeModules(asked: Message<'halt'>['modules'], modules: Modules, own: Scales): Scales['modules'] {
+  if (!asked) return undefined;
+  const trigger = asked.trigger ? modules.trigger : undefined;
+  const method = asked.graph && modules.method;
+  const impure = [trigger, method].find((loaded) => loaded?.pure === false)?.owner;
+  if (!method) return { trigger: trigger !== undefined, impure };
+  const { spectralRadius, meanDegree } = asked.graph!;
+  const { signalVectors, needsSmoothCosts = false, firstStep } = method.rule;
+  const first = firstStep(
+    { ownStep: own.ownStep ?? 1, lipschitz: own.lipschitz ?? 0, meanDegree, spectralRadius: () => spectralRadius },
+    {},
+  );
+  return { trigger: trigger !== undefined, impure, method: { signalVectors, needsSmoothCosts, ...first } };
+}

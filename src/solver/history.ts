@@ -1,0 +1,58 @@
+import type { Message } from '../protocol/messages.js';
+import type { Iterate } from '../methods/iterate.js';
+import { finite } from './memory.js';
+import { costOf } from '../methods/report.js';
+
+/** Enough of the allocation for a chart. */
+export const CHARTED_COORDINATES = 8;
+export const HISTORY_ROWS = 256;
+
+type Row = Message<'history'>['rows'][number];
+
+/** The least power of two that has at most `rows` multiples from 0 to `round`. */
+export function strideFor(round: number, rows: number): number {
+  let stride = 1;
+  while (round >= stride * rows) stride *= 2;
+  return stride;
+}
+
+function costOrNothing(iterate: Iterate): number | undefined {
+  try {
+    return finite(costOf(iterate));
+  } catch {
+    // A user's cost may have no value here, and a run that never asks for one must not fail of it.
+    return undefined;
+  }
+}
+
+/**
+ * An agent's own past, for whoever comes to watch later. It only reads the iterate, and sends nothing.
+ * The stride depends on the round alone, so all agents keep the same rounds, whenever they were started.
+ */
+export class AgentHistory {
+  private rows: Row[] = [];
+  private stride = 1;
+
+  /** Call it for each round that is really run, before the iterate moves on. */
+  record(iterate: Iterate): void {
+    const { round } = iterate;
+    if (round >= this.stride * HISTORY_ROWS) {
+      this.stride = strideFor(round, HISTORY_ROWS);
+      this.rows = this.rows.filter((row) => row.round % this.stride === 0);
+    }
+    if (round % this.stride !== 0) return;
+    // A round that a failure cut short may be run again.
+    while ((this.rows.at(-1)?.round ?? -1) >= round) this.rows.pop();
+    const allocation = iterate.agent.allocation.slice(0, CHARTED_COORDINATES).map(finite);
+    this.rows.push({ round, eta: finite(iterate.eta), allocation, cost: costOrNothing(iterate) });
+  }
+
+  select({ from, until, stride }: Message<'recall'>): Row[] {
+    return this.rows.filter(({ round }) => round >= from && round < until && round % stride === 0);
+  }
+
+  clear(): void {
+    this.rows = [];
+    this.stride = 1;
+  }
+}

@@ -1,0 +1,81 @@
+import { type Progress, progressOf } from './progress.js';
+import type { Algorithm, Status } from './result.js';
+import type { FaultEntry } from '../protocol/coordinator/fault-schedule.js';
+import type { CoordinatorMachine } from '../protocol/coordinator/machine.js';
+
+/** The swarm as the coordinator knows it without asking anyone. */
+export interface SwarmStatus extends Progress {
+  name: string;
+  dimension: number;
+  /** In a DC optimal power flow, the agent that holds the grid. */
+  networkAgent?: string;
+  /** Why the swarm is resting, if it is. */
+  status: Status | null;
+  /** What the result says of a status such as `stalled`. */
+  reason: string | null;
+  period: number;
+  paused: boolean;
+  roundMs: number;
+  regroupings: number;
+  algorithm: Algorithm | null;
+  /** δ(k), from 1. */
+  graph: number;
+  graphCount: number;
+  members: {
+    id: string;
+    state: 'online' | 'offline' | 'left';
+    broadcasts: number;
+    pid: number | null;
+    host: string | null;
+    port: number | null;
+  }[];
+  /** `idle`: not in the active graph. `down`: an announced fault holds it down. `dead`: its ends have lost each other. */
+  links: { link: [string, string]; state: 'up' | 'idle' | 'down' | 'dead' }[];
+  faults: FaultEntry[];
+  islands: string[][] | null;
+}
+
+export function statusOf(machine: CoordinatorMachine): SwarmStatus {
+  const { state, pacing } = machine;
+  const { roster, round, settings } = state;
+  const network = state.epoch?.network;
+  const graph = network?.graphAt(round) ?? 0;
+  const planned = new Map(network?.links.map((link, position) => [link.key, { live: link.live, position }]));
+  const stateOf = (key: number, weights: number[]): SwarmStatus['links'][number]['state'] => {
+    const link = planned.get(key);
+    if (!network || !link?.live) return 'dead';
+    const inUse = weights[graph] > 0;
+    // Asked of a graph that has the link, so that a fault shows whichever graph is active.
+    if (network.schedule.weight(link.position, round, inUse ? graph : weights.findIndex((weight) => weight > 0)) === 0) return 'down';
+    return inUse ? 'up' : 'idle';
+  };
+  return {
+    name: settings.name,
+    dimension: settings.dimension,
+    networkAgent: settings.networkAgent,
+    ...progressOf(machine),
+    status: machine.phase === 'resting' ? (state.solution?.status ?? 'partitioned') : null,
+    reason: state.solution?.reason ?? null,
+    period: state.period,
+    paused: pacing.paused,
+    roundMs: pacing.roundMs,
+    regroupings: Math.max(0, state.regroupings),
+    algorithm: state.algorithm,
+    graph: graph + 1,
+    graphCount: roster.graphs.length,
+    members: roster.members.map(({ id, left, online, broadcasts, contact }) => ({
+      id,
+      state: left ? 'left' : online ? 'online' : 'offline',
+      broadcasts,
+      pid: contact?.pid ?? null,
+      host: contact?.host ?? null,
+      port: contact?.port ?? null,
+    })),
+    links: roster.links.map(({ a, b, key, weights }) => ({
+      link: [roster.members[a].id, roster.members[b].id],
+      state: stateOf(key, weights),
+    })),
+    faults: state.faults.prune(round),
+    islands: state.islands?.map((island) => island.map(({ id }) => id)) ?? null,
+  };
+}
