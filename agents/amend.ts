@@ -1,12 +1,12 @@
 import { CostError } from '../src/cost-loader/cost-error.js';
 import { loadCost } from '../src/cost-loader/load.js';
+import { scalesOf } from '../src/methods/scales.js';
 import { InputError } from '../src/output/errors.js';
 import { isCoupled } from '../src/problem/costs/disagreement.js';
 import { isModule } from '../src/problem/costs/user-module.js';
-import { type Holding, problemOf } from '../src/solver/memory.js';
-import { scalesOf } from '../src/methods/scales.js';
-import type { AgentSpec } from '../src/protocol/settings.js';
 import type { AgentInput } from '../src/scenario/input.js';
+import { type Holding, problemOf } from '../src/solver/memory.js';
+import type { AgentSpec } from '../src/solver/settings.js';
 
 const CHANGEABLE = ['demand', 'min', 'max', 'cost'] as const;
 

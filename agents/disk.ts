@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs';
 import { loadCost } from '../src/cost-loader/load.js';
-import { messageOf } from '../src/output/errors.js';
 import type { SavedAgent } from '../src/host/agent.js';
 import type { Disk } from '../src/host/checkpointer.js';
+import { messageOf } from '../src/output/errors.js';
 import type { Log } from '../src/output/log.js';
 import type { Holding } from '../src/solver/memory.js';
-import type { AgentSpec } from '../src/protocol/settings.js';
+import type { AgentSpec } from '../src/solver/settings.js';
 import type { CheckpointFile } from '../src/store/checkpoint.js';
 import { digestOf, Fingerprint } from '../src/store/fingerprint.js';
 import { agentFile, type AgentRecord, withInfiniteLimits } from '../src/store/records.js';

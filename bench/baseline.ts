@@ -1,13 +1,14 @@
 /** The benchmarks' baseline. Unlike in `allot compare`, every run goes on until the swarm stops by itself. */
+import type { MethodName } from '../src/methods/settings.js';
 import { RunError } from '../src/output/errors.js';
-import type { Result } from '../src/solver/result.js';
-import type { MethodName, Scenario } from '../src/protocol/settings.js';
 import { resolveScenario } from '../src/scenario/resolve.js';
 import { toInput } from '../src/scenario/to-input.js';
 import { createSimSwarm } from '../src/sim/simulate.js';
-import type { Verdict } from '../src/study/run-to-target.js';
+import type { Result } from '../src/solver/result.js';
+import type { Scenario } from '../src/solver/settings.js';
 import { methodsFrom, periodicWith, refusalOf } from '../src/study/baseline.js';
 import { inMode } from '../src/study/modes.js';
+import type { Verdict } from '../src/study/run-to-target.js';
 import { factorText, type Saving, SAVING_FACTORS, SAVING_MODES, savingOf } from '../src/study/saving.js';
 import { type Attempt, sweepStep, withStep } from '../src/study/step-sweep.js';
 import { truthOf } from '../src/study/truth.js';

@@ -3,10 +3,10 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { byteSize } from '../src/output/format.js';
-import type { Result } from '../src/solver/result.js';
-import type { Scenario } from '../src/protocol/settings.js';
 import { loadScenario } from '../src/scenario/load.js';
 import { toInput } from '../src/scenario/to-input.js';
+import type { Result } from '../src/solver/result.js';
+import type { Scenario } from '../src/solver/settings.js';
 import { againstBestPeriodic, bestText, SAVING_COLUMNS, savingCells, withDefaults } from './baseline.js';
 import { allot, inRepo, median, publicCase, show, sideBySide } from './support.js';
 

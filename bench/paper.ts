@@ -2,8 +2,8 @@
 import { join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { table } from '../src/output/format.js';
-import type { Scenario } from '../src/protocol/settings.js';
 import { loadScenario } from '../src/scenario/load.js';
+import type { Scenario } from '../src/solver/settings.js';
 import { writeAtomically } from '../src/store/atomic.js';
 import { compareModes, type Comparison } from '../src/study/compare.js';
 import { comparisonCsv, formatComparison } from '../src/study/comparison-text.js';

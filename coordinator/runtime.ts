@@ -1,20 +1,20 @@
 import { randomInt } from 'node:crypto';
 import { EventEmitter } from 'node:events';
 import { type CoordinatorSetup, HostedCoordinator } from '../src/host/coordinator.js';
-import type { Log } from '../src/output/log.js';
 import { systemClock } from '../src/net/clock.js';
 import { agentKey, type Key, linkSecret, toggleSeal } from '../src/net/keys.js';
 import { NET_LIMITS } from '../src/net/limits.js';
 import { type Address, Listener, type ListenerOptions } from '../src/net/listener.js';
 import { injectProcessFault } from '../src/net/process-faults.js';
 import type { Tls } from '../src/net/websocket.js';
+import type { Log } from '../src/output/log.js';
 import type { LogLevel } from '../src/protocol/coordinator/host.js';
-import type { CoordinatorMachine } from '../src/protocol/coordinator/machine.js';
 import type { Message } from '../src/protocol/messages.js';
-import { assembleResult, type Measurements, type Outcome, type Result, type Status, type TraceRow } from '../src/solver/result.js';
-import { isAgentId } from '../src/protocol/settings.js';
+import { isAgentId, type Status } from '../src/protocol/settings.js';
 import { addCounts, bytesOf, CLASS_INDEX, countFrame, framesOf, wireSize } from '../src/protocol/traffic.js';
 import { frameSize } from '../src/protocol/wire/frame.js';
+import type { CoordinatorMachine } from '../src/solver/machines.js';
+import { assembleResult, type Measurements, type Outcome, type Result, type TraceRow } from '../src/solver/result.js';
 import type { CheckpointFile } from '../src/store/checkpoint.js';
 import type { CoordinatorRecord } from '../src/store/records.js';
 import { Farewell } from './farewell.js';
@@ -180,7 +180,7 @@ export class CoordinatorRuntime extends EventEmitter<Events> {
       [sent],
       received.flatMap((counts) => (counts ? [counts] : [])),
     );
-    const residual = state.epoch?.stoppingRule.residual?.value;
+    const residual = state.method?.residual?.value;
     const { round, broadcasts } = state;
     this.log('debug', 'progress', { round, broadcasts, residual, coordinatorBytes: bytesOf(own), coordinatorFrames: framesOf(own) });
   }

@@ -1,19 +1,19 @@
 /** The library. docs/library.md describes it; `allot/agent` embeds one agent in a program. */
+import { noteOverloads } from './display/grid/overloads.js';
 import { type LaunchOptions, runScenario } from './launch/run.js';
-import type { GridSpec } from './problem/grid.js';
 import { review } from './notes/review.js';
 import { InputError } from './output/errors.js';
-import { noteOverloads } from './display/grid/overloads.js';
-import type { SolveOptions } from './solver/solve-options.js';
-import { overridesIn } from './solver/overrides.js';
-import type { Result } from './solver/result.js';
-import type { Scenario } from './protocol/settings.js';
+import type { GridSpec } from './problem/grid.js';
 import type { ScenarioInput } from './scenario/input.js';
-import { loadScenario as loadResolved, type LoadOptions, loadWithGrid } from './scenario/load.js';
+import { type LoadOptions, loadScenario as loadResolved, loadWithGrid } from './scenario/load.js';
 import type { NetworkOptions } from './scenario/readers/options.js';
 import { type Overrides, resolveScenario } from './scenario/resolve.js';
 import { toInput } from './scenario/to-input.js';
 import { simulateScenario } from './sim/simulate.js';
+import { overridesIn } from './solver/overrides.js';
+import type { Result } from './solver/result.js';
+import type { Scenario } from './solver/settings.js';
+import type { SolveOptions } from './solver/solve-options.js';
 import type { CompareOptions } from './study/compare-source.js';
 import type { Comparison } from './study/compare.js';
 import type { Sweep } from './study/sweep/row.js';
@@ -23,7 +23,7 @@ export type { CostModule } from './cost-loader/load.js';
 export type { Agent as MethodAgent, Method, Recursion, Start, StepData } from './methods/method.js';
 export type { RuleSpec } from './methods/rule.js';
 export type { Observation, Trigger, TriggerKind, TriggerParameters } from './methods/triggers/trigger.js';
-export type { Row as ComparisonRow } from './study/row.js';
+export type { ComparisonRow } from './study/row.js';
 export type { SweepRow } from './study/sweep/row.js';
 export type { CompareOptions, Comparison, Sweep, SweepOptions };
 export { InputError, RunError } from './output/errors.js';
@@ -34,13 +34,13 @@ export type {
   Algorithm,
   Departed,
   LinkResult,
-  NetworkResult,
   PeriodResult,
   Result,
-  Status,
   TraceRow,
   Verification,
 } from './solver/result.js';
+export type { NetworkResult } from './models/results.js';
+export type { Status } from './protocol/settings.js';
 export type { ByClass } from './protocol/traffic.js';
 export type { AgentInput, CostInput, FaultInput, GraphInput, TopologyInput } from './scenario/input.js';
 export type { LoadOptions, Overrides, ScenarioInput };

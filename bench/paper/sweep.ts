@@ -2,8 +2,8 @@
 import { sweep as runSweep } from '../../src/index.js';
 import { seededRandom } from '../../src/math/random.js';
 import { norm } from '../../src/math/vector.js';
-import type { Scenario } from '../../src/protocol/settings.js';
 import { toInput } from '../../src/scenario/to-input.js';
+import type { Scenario } from '../../src/solver/settings.js';
 import { firstChoice } from '../../src/study/modes.js';
 import type { Arrival } from '../../src/study/sweep/row.js';
 import { truthOf } from '../../src/study/truth.js';

@@ -1,12 +1,12 @@
 /** The two theorems, watched on the true error. */
-import { grouped, significant } from '../../src/output/format.js';
 import { sum } from '../../src/math/vector.js';
-import type { Scenario } from '../../src/protocol/settings.js';
+import { grouped, significant } from '../../src/output/format.js';
+import type { Scenario } from '../../src/solver/settings.js';
 import { Envelope, type Point } from '../../src/study/envelope.js';
-import { runTraced } from '../../src/study/traced-run.js';
 import { firstChoice } from '../../src/study/modes.js';
 import { type Curve, curveFigure, TRUE_ERROR } from '../../src/study/report/curve-figure.js';
 import type { Figure } from '../../src/study/report/page.js';
+import { runTraced } from '../../src/study/traced-run.js';
 import { truthOf } from '../../src/study/truth.js';
 
 /** Runs end here, well above rounding. */

@@ -1,10 +1,10 @@
 /** The routes that look at a swarm and act on it. docs/http-api.md describes each. */
 import { agentKey, keyToText } from '../../src/net/keys.js';
 import { NO_JOINING, noLeaving } from '../../src/program/grid-refusals.js';
-import type { CoordinatorMachine } from '../../src/protocol/coordinator/machine.js';
-import { statusOf } from '../../src/solver/view.js';
 import { isDeparture } from '../../src/protocol/faults/index.js';
 import { isAgentId } from '../../src/protocol/settings.js';
+import type { CoordinatorMachine } from '../../src/solver/machines.js';
+import { statusOf } from '../../src/solver/view.js';
 import type { CoordinatorRuntime } from '../runtime.js';
 import { type Call, HttpError, type Route } from './route.js';
 

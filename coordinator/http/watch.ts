@@ -1,7 +1,7 @@
 /** The routes for those who watch a swarm. Their code is loaded by the first request, since most runs have none. */
 import type { CoordinatorRuntime } from '../runtime.js';
 import { History } from '../telemetry/history.js';
-import type { Observer } from '../telemetry/observer.js';
+import { Observer } from '../telemetry/observer.js';
 import { type Call, HttpError, type Route, send } from './route.js';
 
 async function sendAsset({ response }: Call, name: string): Promise<void> {

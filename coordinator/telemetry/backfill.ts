@@ -1,8 +1,8 @@
 import { CHARTED_COORDINATES, HISTORY_ROWS, strideFor } from '../../src/solver/history.js';
-import type { RunState } from '../../src/protocol/coordinator/state.js';
+import type { RunState } from '../../src/solver/state.js';
 import type { Recaller } from './recaller.js';
-import { recalledSamples } from './sample.js';
 import { NUMBERS_KEPT, type SampleStore } from './sample-store.js';
+import { recalledSamples } from './sample.js';
 
 /** Samples that are this close need nothing between them. */
 const MAX_ROUNDS_UNSAMPLED = 4;

@@ -1,6 +1,6 @@
-import type { Epoch } from '../../src/protocol/coordinator/epoch.js';
 import type { Residual } from '../../src/methods/residual.js';
-import type { RunState } from '../../src/protocol/coordinator/state.js';
+import type { Epoch } from '../../src/protocol/coordinator/epoch.js';
+import type { RunState } from '../../src/solver/state.js';
 import { Denials } from './denials.js';
 import { Firings, ROUNDS_KEPT } from './firings.js';
 import { type PeriodicCost, PeriodicEstimate } from './periodic.js';
@@ -56,7 +56,7 @@ export class History {
     const start = Math.max(from, this.firstRound, end - Math.min(limit, ROUNDS_KEPT));
     const records: RoundRecord[] = [];
     for (let round = start; round < end; round++)
-      records.push({ round, graph: this.epoch!.network.graphAt(round) + 1, fired: this.firings.at(round) });
+      records.push({ round, graph: this.epoch!.group.graphAt(round) + 1, fired: this.firings.at(round) });
     return records;
   }
 
@@ -79,7 +79,7 @@ export class History {
       this.quietSinceMs += beats * this.heartbeatMs;
       this.periodic.countHeartbeats(epoch, beats);
     }
-    const { residual } = epoch.stoppingRule;
+    const residual = this.state.method?.residual;
     if (!residual || residual === this.residual) return;
     this.residual = residual;
     this.periodic.countAudit(epoch);

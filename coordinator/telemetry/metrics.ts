@@ -1,7 +1,7 @@
 import { Counter, Gauge, Registry } from 'prom-client';
-import type { SwarmStatus } from '../../src/solver/view.js';
-import type { Status } from '../../src/solver/result.js';
+import type { Status } from '../../src/protocol/settings.js';
 import { type ByClass, TRAFFIC_CLASSES } from '../../src/protocol/traffic.js';
+import type { SwarmStatus } from '../../src/solver/view.js';
 import type { Counters } from './counters.js';
 import type { Traffic } from './traffic.js';
 

@@ -18,7 +18,7 @@ const fromAgent = (message: Message): number => wireSize(frameSize(message), tru
 export const bothWays = (message: Message): number => fromCoordinator(message) + fromAgent(message);
 
 /** What an audit adds to one agent's round. */
-function auditBytes(audit: Message<'audit'>, steer: Message<'steer'> = { kind: 'steer' }): number {
+function auditBytes(audit: Message<'audit'>, steer: Message<'steer'> = { kind: 'steer', order: [] }): number {
   const tick = { expected: 1, skip: 0, graph: 0 };
   const check = fromCoordinator({ kind: 'check', lookBack: 0, ...tick }) - fromCoordinator({ kind: 'tick', ...tick });
   return check + fromAgent({ ...audit, firings: undefined }) + fromCoordinator(steer);
@@ -38,12 +38,12 @@ export class PeriodicEstimate implements PeriodicCost {
   countThrough(epoch: Epoch, round: number): void {
     if (epoch !== this.epoch) this.byGraph = [];
     this.epoch = epoch;
-    const { network } = epoch;
+    const { group } = epoch;
     const length = round + 1 - this.countedTo;
     const counted = Math.min(length, MAX_ROUNDS_COUNTED);
     for (let k = round + 1 - counted; k <= round; k++) {
-      const graph = network.graphAt(k);
-      const cost = network.schedule.followsGraph ? (this.byGraph[graph] ??= this.costOf(epoch, k, graph)) : this.costOf(epoch, k, graph);
+      const graph = group.graphAt(k);
+      const cost = group.schedule.followsGraph ? (this.byGraph[graph] ??= this.costOf(epoch, k, graph)) : this.costOf(epoch, k, graph);
       this.exchanges += Math.round((cost.exchanges * length) / counted);
       this.controlBytes += Math.round((cost.controlBytes * length) / counted);
     }
@@ -51,23 +51,24 @@ export class PeriodicEstimate implements PeriodicCost {
   }
 
   /** Encoding every agent's audit again would slow the rounds, so the agents take turns to stand for all. */
-  countAudit({ auditsInOrder: audits, lastSteer }: Epoch): void {
-    this.controlBytes += audits.length * auditBytes(audits[this.audits++ % audits.length], lastSteer);
+  countAudit({ audits, group: { members }, lastSteer }: Epoch): void {
+    const audit = audits.get(members[this.audits++ % members.length].index);
+    if (audit) this.controlBytes += members.length * auditBytes(audit, lastSteer);
   }
 
   /** A periodic swarm at rest would keep its connections alive too. */
-  countHeartbeats({ network }: Epoch, beats: number): void {
-    const connections = network.members.length + network.links.filter((link) => link.live).length;
+  countHeartbeats({ group }: Epoch, beats: number): void {
+    const connections = group.members.length + group.links.filter((link) => link.live).length;
     this.controlBytes += beats * connections * bothWays({ kind: 'heartbeat' });
   }
 
-  private costOf({ network }: Epoch, round: number, graph: number): PeriodicCost {
+  private costOf({ group }: Epoch, round: number, graph: number): PeriodicCost {
     const doneBytes = fromAgent({ kind: 'done', promise: 0 });
     let linkEnds = 0;
     let controlBytes = 0;
-    for (const { index } of network.members) {
+    for (const { index } of group.members) {
       let expected = 0;
-      for (const link of network.linksOf[index]) if (network.schedule.weight(link, round, graph) > 0) expected++;
+      for (const link of group.linksOf[index]) if (group.schedule.weight(link, round, graph) > 0) expected++;
       linkEnds += expected;
       controlBytes += fromCoordinator({ kind: 'tick', expected, skip: 0, graph }) + doneBytes;
     }

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { HostedCoordinator } from '../../src/host/coordinator.js';
 import type { Message } from '../../src/protocol/messages.js';
+import { history, type HistoryEntry } from '../../src/solver/payloads.js';
 
 /** Together with a probe's, this stays within the time that the dashboard gives a request. */
 const PATIENCE_MS = 1500;
@@ -8,7 +9,7 @@ const CHECK_EVERY_MS = 4;
 
 type Rounds = Omit<Message<'recall'>, 'kind' | 'ticket'>;
 /** By position in the roster; empty for an agent that is not there. */
-export type Histories = Message<'history'>['rows'][];
+export type Histories = HistoryEntry[][];
 
 /** Asks the agents for their histories, one question at a time. */
 export class Recaller {
@@ -34,9 +35,9 @@ export class Recaller {
     const { roster } = host.machine.state;
     const ticket = ++this.tickets;
     const asked = roster.present.filter(({ online }) => online);
-    const awaited = (): boolean => asked.some(({ history, online }) => online && history?.ticket !== ticket);
+    const awaited = (): boolean => asked.some(({ history: own, online }) => online && own?.ticket !== ticket);
     host.drive(() => asked.forEach(({ index }) => host.send(index, { kind: 'recall', ticket, ...rounds })));
     for (const giveUpAtMs = performance.now() + PATIENCE_MS; awaited() && performance.now() < giveUpAtMs;) await sleep(CHECK_EVERY_MS);
-    return awaited() ? undefined : roster.members.map(({ history }) => (history?.ticket === ticket ? history.rows : []));
+    return awaited() ? undefined : roster.members.map(({ history: own }) => (own?.ticket === ticket ? history.unpack(own.history).entries : []));
   }
 }

@@ -1,16 +1,14 @@
 import { sum } from '../../src/math/vector.js';
-import { HISTORY_ROWS } from '../../src/solver/history.js';
-import type { Network } from '../../src/protocol/coordinator/group.js';
 import { residualOf } from '../../src/methods/residual.js';
+import type { Group } from '../../src/protocol/coordinator/group.js';
 import type { Member } from '../../src/protocol/coordinator/roster.js';
-import type { RunState } from '../../src/protocol/coordinator/state.js';
-import type { Message } from '../../src/protocol/messages.js';
+import { HISTORY_ROWS } from '../../src/solver/history.js';
+import type { AgentSnapshot } from '../../src/solver/payloads.js';
+import type { RunState } from '../../src/solver/state.js';
 import type { Histories } from './recaller.js';
 
 /** After a regrouping, a link that has yet to carry a price reads as a gap the size of the price itself. */
 const ROUNDS_TO_SETTLE = 10;
-
-type Snapshot = Message<'snapshot'>;
 
 /** The agents' answers to one probe, or one round of their histories. Lists go by position in the status's `members`, with null for one that gave none. */
 export interface Sample {
@@ -29,8 +27,8 @@ export interface Sample {
 /** A chart needs no more digits, and each costs a byte. */
 const shorten = (value: number, digits: number): number => Number(value.toPrecision(digits));
 
-/** The most hops from the first member over live links. Unlike `Network.reach`, it changes nothing. */
-function depthOf({ members, links, linksOf }: Network): number {
+/** The most hops from the first member over live links. Unlike `Group.reach`, it changes nothing. */
+function depthOf({ members, links, linksOf }: Group): number {
   const depths = new Map([[members[0].index, 0]]);
   let deepest = 0;
   for (const [agent, depth] of depths) {
@@ -41,21 +39,21 @@ function depthOf({ members, links, linksOf }: Network): number {
   return deepest;
 }
 
-function estimateResidual({ epoch, settings, islands, round }: RunState, snapshots: Snapshot[]): number | null {
+function estimateResidual({ epoch, method, settings, islands, round }: RunState, snapshots: AgentSnapshot[]): number | null {
   const residuals = snapshots.flatMap((snapshot) => snapshot.residuals ?? []);
-  if (!epoch || islands || residuals.length < snapshots.length) return null;
-  if (epoch.network.firstRound > 0 && round < epoch.network.firstRound + ROUNDS_TO_SETTLE) return null;
-  return shorten(residualOf(residuals, depthOf(epoch.network), epoch.plan.choice, settings.stop.tolerance).value, 3);
+  if (!epoch || !method || islands || residuals.length < snapshots.length) return null;
+  if (epoch.group.firstRound > 0 && round < epoch.group.firstRound + ROUNDS_TO_SETTLE) return null;
+  return shorten(residualOf(residuals, depthOf(epoch.group), method.plan, settings.stop.tolerance).value, 3);
 }
 
-function byAgent(answers: (Pick<Snapshot, 'eta' | 'allocation'> | undefined)[]): Pick<Sample, 'eta' | 'allocation'> {
+function byAgent(answers: (Pick<AgentSnapshot, 'eta' | 'allocation'> | undefined)[]): Pick<Sample, 'eta' | 'allocation'> {
   return {
     eta: answers.map((answer) => (answer ? shorten(answer.eta, 3) : null)),
     allocation: answers.map((answer) => (answer ? Array.from(answer.allocation, (value) => shorten(value, 7)) : null)),
   };
 }
 
-export function sampleOf(state: RunState, round: number, answers: (Snapshot | undefined)[]): Omit<Sample, 'afterGap'> {
+export function sampleOf(state: RunState, round: number, answers: (AgentSnapshot | undefined)[]): Omit<Sample, 'afterGap'> {
   const snapshots = answers.flatMap((answer) => answer ?? []);
   const complete = snapshots.length > 0 && snapshots.length === state.roster.present.length;
   return {

@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { HostedCoordinator } from '../../src/host/coordinator.js';
-import { sampleOf } from './sample.js';
+import { snapshot } from '../../src/solver/payloads.js';
 import type { SampleStore } from './sample-store.js';
+import { sampleOf } from './sample.js';
 
 /** However many watch, probes are this far apart, and further in a large swarm. */
 const MIN_INTERVAL_MS = 100;
@@ -64,7 +65,7 @@ export class Sampler {
     const { round, roster } = state;
     const { moment } = this;
     const earlier = new Map(roster.present.filter(({ online }) => online).map((member) => [member, member.snapshot]));
-    const allAnswered = (): boolean => [...earlier].every(([member, snapshot]) => member.snapshot !== snapshot || !member.online);
+    const allAnswered = (): boolean => [...earlier].every(([member, before]) => member.snapshot !== before || !member.online);
 
     this.probes++;
     this.host.drive(() => machine.probe());
@@ -72,7 +73,7 @@ export class Sampler {
     this.nextProbeAtMs = performance.now() + Math.max(MIN_INTERVAL_MS, INTERVAL_MS_PER_AGENT * earlier.size);
     this.sampledMoment = allAnswered() ? moment : undefined;
     const answers = roster.members.map((member) =>
-      earlier.has(member) && member.snapshot !== earlier.get(member) ? member.snapshot : undefined,
+      earlier.has(member) && member.snapshot !== earlier.get(member) ? snapshot.unpack(member.snapshot!.snapshot) : undefined,
     );
     this.store.append({ ...sampleOf(state, round, answers), afterGap: this.inGap });
     this.inGap = false;

@@ -21,8 +21,8 @@ export interface Traffic extends Totals {
 }
 
 /** Prices are sized here and not as the rounds go, so that a run which nobody watches does no such work. */
-export function periodicBytesOf({ state: { epoch, settings }, periodicCost }: History): PeriodicBytes {
-  const width = settings.dimension * (epoch?.plan.choice.signalVectors ?? 1);
+export function periodicBytesOf({ state: { method, settings }, periodicCost }: History): PeriodicBytes {
+  const width = settings.dimension * (method?.plan.signalVectors ?? 1);
   // Whole numbers pack shorter than real prices do.
   const exchangeBytes = bothWays({ kind: 'price', values: new Float64Array(width).fill(Math.PI) });
   return { data: periodicCost.exchanges * exchangeBytes, control: periodicCost.controlBytes };

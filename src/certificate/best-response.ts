@@ -29,14 +29,14 @@ export interface BestResponse {
   shift: Float64Array;
 }
 
-export interface Responder {
+export interface Objective {
   cost: Pick<Cost, 'prox' | 'oneReach' | 'project'>;
   limits: Limits;
 }
 
 /** `priceSizes` are the sizes of the terms of q − ∇g, and `sizes` those of the coordinates. Both are above 0. */
 export function bestResponse(
-  { cost, limits }: Responder,
+  { cost, limits }: Objective,
   X: Float64Array,
   q: Float64Array,
   priceSizes: Float64Array,
@@ -82,7 +82,7 @@ export function finishes(solve: () => boolean): boolean {
 }
 
 /** An agent's own set with no cost on it. */
-export function withoutCost({ cost, limits }: Responder): Responder {
+export function withoutCost({ cost, limits }: Objective): Objective {
   const prox: Cost['prox'] = (price, anchor, reach, { min, max }, x) => {
     // A projection treats all coordinates alike.
     for (let d = 0; d < x.length; d++) x[d] = anchor[d] + reach[cost.project ? 0 : d] * price[d];

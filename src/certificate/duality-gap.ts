@@ -1,11 +1,12 @@
 /** An agent's answers about one price: how far its allocation is from a best response, and the most that it can supply. */
 import { distance, dot, largest, norm } from '../math/vector.js';
-import { coarse, fromProportions, OVERFLOW } from '../problem/level.js';
-import type { Message } from '../protocol/messages.js';
+import type { AnswerOf, QuestionOf } from '../protocol/topic.js';
 import { checkDimension } from '../protocol/violation.js';
+import { coarse, fromProportions, OVERFLOW } from '../protocol/wire/level.js';
 import { bestResponse, finishes, withoutCost } from './best-response.js';
 import { offersOf } from './offers.js';
-import { type OwnProblem, rowShiftFor } from './own-problem.js';
+import { ownPriceAt, type OwnProblem, rowShiftFor } from './own-problem.js';
+import type { CERTIFY, Gap, SUPPLY } from './topics.js';
 
 /** Far enough to get off a kink, in shares of the allocation. */
 const MARGIN = 1e-9;
@@ -55,19 +56,19 @@ function moveOf({ cost, limits, allocation: X }: OwnProblem, q: Float64Array, pr
   return response.reduce((most, x, d) => Math.max(most, orOverflow(Math.abs(x - X[d]) / sizes[d])), 0);
 }
 
-export function sizesOf({ size, sizeProportions }: Message<'certify' | 'supply'>, dimension: number): Float64Array {
+export function sizesOf({ size, sizeProportions }: QuestionOf<typeof CERTIFY | typeof SUPPLY>, dimension: number): Float64Array {
   checkDimension(dimension, sizeProportions);
   return fromProportions(coarse.fromLevel(size), sizeProportions, dimension);
 }
 
-export function gapOf(asked: Message<'certify'>, own: OwnProblem): Message<'gap'> {
+export function gapOf(asked: QuestionOf<typeof CERTIFY>, own: OwnProblem): Gap {
   const { cost, allocation: X } = own;
   const { atLimit, deficits } = asked;
   checkDimension(X.length, atLimit, deficits);
   const sizes = sizesOf(asked, X.length);
   // An allocation that is not allowed may well be cheaper than the optimum, so it is the worst, however slight the excess.
-  if (!isAllowed(own, sizes)) return { kind: 'gap', gap: OVERFLOW, move: OVERFLOW, margins: atLimit?.map((side) => -side * OVERFLOW) };
-  const { price: q, size: terms } = own.ownPrice(asked.price);
+  if (!isAllowed(own, sizes)) return { gap: OVERFLOW, move: OVERFLOW, margins: atLimit?.map((side) => -side * OVERFLOW) };
+  const { price: q, size: terms } = ownPriceAt(own, asked.price);
   const slope = new Float64Array(X.length);
   cost.gradient(X, slope);
   const prices = terms.map((size, d) => size || (Math.abs(slope[d]) < OVERFLOW && Math.abs(slope[d])) || largest(terms) || 1);
@@ -75,7 +76,6 @@ export function gapOf(asked: Message<'certify'>, own: OwnProblem): Message<'gap'
   const leastPrice = coarse.fromLevel(asked.leastPrice);
   const floored = prices.map((price) => Math.max(price, leastPrice));
   return {
-    kind: 'gap',
     gap: orOverflow(gainOf(own, point, q, slope) + margin),
     move: moveOf(own, q, floored, sizes),
     offers: deficits && offersOf(own, deficits, q, sizes),
@@ -85,12 +85,12 @@ export function gapOf(asked: Message<'certify'>, own: OwnProblem): Message<'gap'
 }
 
 /** The term is no less than the largest ⟨Aᵀd, x⟩ of any allocation that the agent may take. */
-export function supplyOf(asked: Message<'supply'>, own: OwnProblem): Message<'supplied'> {
-  const { price: q, size: terms } = own.ownPrice(asked.direction);
+export function supplyOf(asked: QuestionOf<typeof SUPPLY>, own: OwnProblem): AnswerOf<typeof SUPPLY> {
+  const { price: q, size: terms } = ownPriceAt(own, asked.direction);
   const prices = terms.map((size) => size || largest(terms) || 1);
   const { point, margin, shift } = bestResponse(withoutCost(own), own.allocation, q, prices, sizesOf(asked, q.length));
   const supply = dot(q, point) + margin;
   // A mask is drawn either way, so that all agents go on counting them alike.
-  const term = own.mask([supply], asked.unit);
-  return { kind: 'supplied', term: Math.abs(supply) <= asked.within ? term : undefined, shift: rowShiftFor(own, shift, asked.direction) };
+  const term = own.masks.hide([supply], asked.unit);
+  return { term: Math.abs(supply) <= asked.within ? term : undefined, shift: rowShiftFor(own, shift, asked.direction) };
 }

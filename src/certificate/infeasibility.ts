@@ -5,12 +5,13 @@
 import { largest, norm, sum } from '../math/vector.js';
 import { listed } from '../output/format.js';
 import { ask, type Inquiry } from '../protocol/coordinator/poll.js';
-import { coarse, toProportions } from '../problem/level.js';
 import { sumTerms, TERM_BYTES, unitFor } from '../protocol/masked-sum.js';
-import type { Message } from '../protocol/messages.js';
+import type { AnswerOf } from '../protocol/topic.js';
 import { checkDimension, insist } from '../protocol/violation.js';
+import { coarse, toProportions } from '../protocol/wire/level.js';
 import { MAX_SHIFTS, shiftedPrice } from './price-shifts.js';
-import { boundAt, type Row, signed } from './rows.js';
+import { boundAt, type CheckedRow, signed } from './rows.js';
+import { SUPPLY } from './topics.js';
 
 /** The supply must fall short by this share of the rows' worth, which is well above the rounding of the agents' answers. */
 const MARGIN = 1e-10;
@@ -19,7 +20,7 @@ const ANY_AMOUNT = 1e9;
 /** A row is named if it carries this share of the largest row's worth. */
 const NAMED = 0.03;
 
-function reasonOf(rows: readonly Row[], worths: readonly number[]): string {
+function reasonOf(rows: readonly CheckedRow[], worths: readonly number[]): string {
   const culprits = rows.map((row, r) => ({ ...row, worth: worths[r] })).filter(({ worth }) => worth >= NAMED * largest(worths));
   const others = culprits.filter(({ balances }) => !balances);
   const names = listed((others.length > 0 ? others.sort((a, b) => b.worth - a.worth) : culprits).map(({ name }) => name));
@@ -28,8 +29,8 @@ function reasonOf(rows: readonly Row[], worths: readonly number[]): string {
 }
 
 /** Returns why the problem is infeasible, if the agents' answers prove that it is. `sizes` are by coordinate. */
-export function* proveInfeasible(rows: readonly Row[], climb: Float64Array, sizes: Float64Array, agents: number): Inquiry<string | undefined> {
-  const check = ({ term, shift }: Message<'supplied'>): void => {
+export function* proveInfeasible(rows: readonly CheckedRow[], climb: Float64Array, sizes: Float64Array, agents: number): Inquiry<string | undefined> {
+  const check = ({ term, shift }: AnswerOf<typeof SUPPLY>): void => {
     checkDimension(rows.length, shift);
     insist(!term || term.length === TERM_BYTES, 'a supply has the wrong size');
   };
@@ -41,7 +42,7 @@ export function* proveInfeasible(rows: readonly Row[], climb: Float64Array, size
     if (!(within > 0 && within < Infinity)) break;
     const unit = unitFor(agents * within);
     const sized = { size: coarse.toLevel(norm(sizes)), sizeProportions: toProportions(sizes) };
-    const answers = yield* ask({ kind: 'supply', direction, within, unit, ...sized }, 'supplied', check);
+    const answers = yield* ask(SUPPLY, { direction, within, unit, ...sized }, check);
     const terms = answers.flatMap(({ term }) => (term ? [term] : []));
     const supply = terms.length === agents ? sumTerms(terms, unit)[0] : Infinity;
     const asked = sum(rows.map((row, r) => direction[r] * (boundAt(row, direction[r]) - (row.offset ?? 0))));

@@ -5,11 +5,11 @@
  * its marginal cost would then pass the price. Amounts and prices go as whole octaves, rounded up, so they take a byte each.
  */
 import { exp2, log2 } from '../math/portable.js';
-import { coarse, fromProportions, toProportions } from '../problem/level.js';
 import { norm, sum } from '../math/vector.js';
-import type { Message } from '../protocol/messages.js';
+import { coarse, fromProportions, toProportions } from '../protocol/wire/level.js';
 import { finishes } from './best-response.js';
 import type { OwnProblem } from './own-problem.js';
+import type { Gap } from './topics.js';
 
 /** A deficit's code is its sign times 1 + the octaves by which it is below its coordinate's size. 0 stands for none. */
 const amountOf = (code: number, size: number): number => Math.sign(code) * size * exp2(1 - Math.abs(code));
@@ -52,7 +52,7 @@ export function offersOf(own: OwnProblem, deficits: Float64Array, price: Float64
 }
 
 /** The most that it costs to make up the deficits, beyond their worth at the price. Infinity if one of them has no offer. */
-export function premiumOf(deficits: readonly number[], price: Float64Array, answers: readonly Message<'gap'>[]): number {
+export function premiumOf(deficits: readonly number[], price: Float64Array, answers: readonly Gap[]): number {
   return sum(
     deficits.map((deficit, d) => {
       const best = answers.reduce((least, { offers }) => Math.min(least, offers?.[d] || Infinity), Infinity);

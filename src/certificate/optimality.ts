@@ -8,13 +8,14 @@
  */
 import { clamp, dot, largest, norm, sum } from '../math/vector.js';
 import { ask, type Inquiry } from '../protocol/coordinator/poll.js';
-import { coarse, OVERFLOW, toProportions } from '../problem/level.js';
-import type { Message } from '../protocol/messages.js';
+import type { QuestionOf } from '../protocol/topic.js';
 import { checkDimension, insist } from '../protocol/violation.js';
+import { coarse, OVERFLOW, toProportions } from '../protocol/wire/level.js';
 import { encodeDeficits, premiumOf } from './offers.js';
 import { PriceSearch, type Probe, type SearchSpace } from './price-search.js';
 import { MAX_SHIFTS, shiftedPrice } from './price-shifts.js';
-import { boundAt, excessOver, NEGLIGIBLE, type Row, signed, violationOf } from './rows.js';
+import { boundAt, type CheckedRow, excessOver, NEGLIGIBLE, type OwnResult, signed, violationOf } from './rows.js';
+import { CERTIFY, type Gap } from './topics.js';
 
 const SETTINGS = {
   /** A point counts as feasible if its rows are off by this share of their terms, or by less where the tolerance is tight. */
@@ -49,11 +50,11 @@ export interface Certificate {
 }
 
 export interface Claim extends SearchSpace {
-  results: readonly Message<'result'>[];
+  results: readonly OwnResult[];
   /** The price to try, by row, and the size below which an agent's own price counts as 0. */
   price: Float64Array;
   leastPrice?: number;
-  /** See `Room`. */
+  /** See `Point`. */
   atLimit?: number[];
   /** The costs couple neighbours, and at the optimum all allocations are equal and cost nothing. */
   consensus: boolean;
@@ -67,22 +68,22 @@ export interface Claim extends SearchSpace {
 /** The agents' answers at one price. */
 interface Attempt {
   price: Float64Array;
-  answers: Message<'gap'>[];
+  answers: Gap[];
   /** No less than cost − optimum. */
   above: number;
 }
 
-const slacksAt = (rows: readonly Row[], price: Float64Array): number[] => rows.map((row, r) => row.value - boundAt(row, price[r]));
+const slacksAt = (rows: readonly CheckedRow[], price: Float64Array): number[] => rows.map((row, r) => row.value - boundAt(row, price[r]));
 
 function precisionOf(allowed: number): number {
   const { most, ofAllowed, least } = SETTINGS.feasible;
   return clamp(ofAllowed * allowed, least, most);
 }
 
-const isMet = (row: Row, allowed: number): boolean => excessOver(row) <= precisionOf(allowed) * Math.max(row.size, row.volume);
+const isMet = (row: CheckedRow, allowed: number): boolean => excessOver(row) <= precisionOf(allowed) * Math.max(row.size, row.volume);
 
 /** What the rows' errors are worth at these prices, with none of them cancelling another. */
-const worthOfExcess = (rows: readonly Row[], price: Float64Array): number => dot(price.map(Math.abs), rows.map(excessOver));
+const worthOfExcess = (rows: readonly CheckedRow[], price: Float64Array): number => dot(price.map(Math.abs), rows.map(excessOver));
 
 /** By coordinate, what the balance lacks, where those are the only rows. */
 function deficitsOf({ rows, sizes, confirm, allowed }: Claim): number[] | undefined {
@@ -93,8 +94,7 @@ function deficitsOf({ rows, sizes, confirm, allowed }: Claim): number[] | undefi
 function* attempt(claim: Claim, price: Float64Array): Inquiry<Attempt> {
   const { rows, sizes, atLimit, leastPrice = 0, consensus } = claim;
   const deficits = consensus ? undefined : deficitsOf(claim);
-  const question: Message<'certify'> = {
-    kind: 'certify',
+  const question: QuestionOf<typeof CERTIFY> = {
     price,
     size: coarse.toLevel(norm(sizes)),
     sizeProportions: toProportions(sizes),
@@ -102,7 +102,7 @@ function* attempt(claim: Claim, price: Float64Array): Inquiry<Attempt> {
     leastPrice: coarse.toLevel(leastPrice),
     atLimit: atLimit?.some(Boolean) ? Float64Array.from(atLimit) : undefined,
   };
-  const answers = yield* ask(question, 'gap', ({ margins, offers, shift }) => {
+  const answers = yield* ask(CERTIFY, question, ({ margins, offers, shift }) => {
     checkDimension(sizes.length, margins, offers);
     checkDimension(rows.length, shift);
     insist(!question.atLimit || !!margins, 'a gap lacks what was asked for');

@@ -6,16 +6,16 @@
  *     any    projections of the demands, which give some feasible point
  *     ray    steps of the problem as it looks from infinitely far, which give a direction in which the cost falls for ever
  */
-import { ascend } from '../math/quasi-newton.js';
 import { exp2, log2 } from '../math/portable.js';
+import { ascend } from '../math/quasi-newton.js';
 import { clamp, largest, largestMagnitude, norm, sum } from '../math/vector.js';
 import { ask, type Inquiry } from '../protocol/coordinator/poll.js';
-import { coarse, toProportions } from '../problem/level.js';
 import { sumTerms } from '../protocol/masked-sum.js';
-import type { Message, Search } from '../protocol/messages.js';
 import { insist } from '../protocol/violation.js';
+import { coarse, toProportions } from '../protocol/wire/level.js';
 import { stepped } from './response.js';
-import { hasRoom, type Row } from './rows.js';
+import { type CheckedRow, hasRoom } from './rows.js';
+import { RESPOND, type Search } from './topics.js';
 
 const SETTINGS = {
   /** By goal, how many times the rows' sizes one agent's response may be. */
@@ -28,12 +28,12 @@ const SETTINGS = {
 
 /** The magnitudes of a problem, which set the length of the agents' steps. */
 export interface SearchSpace {
-  rows: readonly Row[];
+  rows: readonly CheckedRow[];
   agents: number;
   /** By coordinate of an allocation: its size, and a typical price. */
   sizes: Float64Array;
   prices: Float64Array;
-  /** Where rows are far from orthogonal, the inverse of their Gram matrix. */
+  /** Where rows are far from orthogonal, the inverse of their Gram matrix, whose scale is 1. */
   inverseGram?(amounts: Float64Array): Float64Array;
   /** Where there are rows beyond `rows`, whether these allocations, or this ray, pass none of them by more than `margin`. */
   confirm?(allocations: Float64Array[], margin: number, isRay: boolean): Inquiry<boolean>;
@@ -43,14 +43,14 @@ export interface SearchSpace {
 export interface Probe {
   price: Float64Array;
   /** With the values and, unless the goal is `near`, the volumes of this response. For a ray, each bound is 0 or infinite. */
-  rows: Row[];
+  rows: CheckedRow[];
   /** What the response costs; for the goal `near`, what it costs more than the allocations do. */
   cost: number;
 }
 
 export class PriceSearch {
   private readonly search: Omit<Search, 'price'>;
-  private readonly rows: readonly Row[];
+  private readonly rows: readonly CheckedRow[];
   /** By row, how far its value is expected to move for a unit of its price. */
   private readonly curvatures: Float64Array;
   private readonly reach: Float64Array;
@@ -65,8 +65,8 @@ export class PriceSearch {
     const worth = sum(sizes.map((size, d) => size * prices[d]));
     const scales = rows.map(({ size, volume }) => Math.max(size, volume));
     const reach = (this.reach = sizes.map((size, d) => size / prices[d]));
-    this.curvatures = Float64Array.from(rows, ({ balances }, r) =>
-      space.inverseGram ? reach[0] : balances ? reach[r] : (scales[r] ** 2 * sizes.length) / worth,
+    this.curvatures = Float64Array.from(rows, ({ coordinate, constraint }, r) =>
+      constraint === undefined && coordinate !== undefined ? reach[coordinate] : (scales[r] ** 2 * sizes.length) / worth,
     );
     const atInfinity = (bound: number): number => (Number.isFinite(bound) ? 0 : bound);
     this.rows = goal !== 'ray' ? rows : rows.map((row) => ({ ...row, value: 0, offset: 0, min: atInfinity(row.min), max: atInfinity(row.max) }));
@@ -80,11 +80,11 @@ export class PriceSearch {
 
   /** Goes on until a probe `suffices`, or for `maxProbes`. Returns the last, which is undefined if not even the first was answered. */
   *run(start: Float64Array, maxProbes: number, suffices: (probe: Probe) => boolean): Inquiry<Probe | undefined> {
-    const { space, curvatures, reach, goal } = this;
+    const { space, curvatures, goal } = this;
     // Steps near the allocations are too short to use up a row's room, so its price stays as it is.
     const moving = (amounts: Float64Array): Float64Array => amounts.map((amount, r) => (goal === 'near' && hasRoom(space.rows[r]) ? 0 : amount));
     const precondition = (amounts: Float64Array): Float64Array =>
-      moving(space.inverseGram?.(amounts).map((entry) => entry / reach[0]) ?? amounts.map((amount, r) => amount / curvatures[r]));
+      moving((space.inverseGram?.(amounts) ?? amounts).map((amount, r) => amount / curvatures[r]));
     const ascent = ascend(start, precondition);
     let last: Probe | undefined;
     for (let count = 0, next = ascent.next(); count < maxProbes && !next.done && next.value.every(Number.isFinite); count++) {
@@ -99,7 +99,7 @@ export class PriceSearch {
   /** Whether the last response also respects the rows that the search did not know. */
   *confirm(margin: number): Inquiry<boolean> {
     if (!this.space.confirm) return true;
-    const answers = yield* ask({ kind: 'respond', octave: 0 }, 'response', ({ allocation }) =>
+    const answers = yield* ask(RESPOND, { octave: 0 }, ({ allocation }) =>
       insist(allocation?.length === this.reach.length, 'a response lacks its allocation'),
     );
     const allocations = answers.map(({ allocation }) => allocation!);
@@ -112,8 +112,8 @@ export class PriceSearch {
     const octave = change ? Math.max(-1000, Math.ceil(log2(largestMagnitude(change))) - SETTINGS.stepBits) : 0;
     const steps = change?.map((amount) => Math.round(amount / exp2(octave)) + 0);
     const count = this.rows.length * (goal === 'near' ? 1 : 2);
-    const question: Message = { kind: 'respond', steps, octave, search: steps ? undefined : { ...search, price: wanted } };
-    const answers = yield* ask(question, 'response', ({ terms }) =>
+    const question = { steps, octave, search: steps ? undefined : { ...search, price: wanted } };
+    const answers = yield* ask(RESPOND, question, ({ terms }) =>
       insist(!terms || terms.length === search.width * (count + 1), 'a response has the wrong size'),
     );
     const terms = answers.flatMap((answer) => (answer.terms ? [answer.terms] : []));

@@ -2,7 +2,7 @@
  * An agent with a linear cost and a very wide limit gains without end from the slightest error in the price.
  * It therefore says how the price should shift, and a certificate may be tried again at the shifted price.
  */
-import { type Row, signed } from './rows.js';
+import { type CheckedRow, signed } from './rows.js';
 
 /** How often a question is asked again. */
 export const MAX_SHIFTS = 4;
@@ -11,7 +11,7 @@ const CANCELLED = 1e-9;
 
 /** In each row the largest shift is taken. Undefined if no agent asks for one. */
 export function shiftedPrice(
-  rows: readonly Row[],
+  rows: readonly CheckedRow[],
   price: Float64Array,
   answers: readonly { shift?: Float64Array }[],
 ): Float64Array | undefined {

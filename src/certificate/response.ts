@@ -1,11 +1,13 @@
 /** An agent's part in a search for prices: its proximal step at the prices asked, of which the coordinator learns only sums. */
 import { exp2 } from '../math/portable.js';
 import { clamp, largest } from '../math/vector.js';
-import { coarse, fromProportions } from '../problem/level.js';
-import type { Message, Search } from '../protocol/messages.js';
+import { usageOf } from '../problem/form.js';
+import type { AnswerOf, QuestionOf } from '../protocol/topic.js';
 import { checkDimension } from '../protocol/violation.js';
+import { coarse, fromProportions } from '../protocol/wire/level.js';
 import { finishes, withoutCost } from './best-response.js';
-import type { OwnProblem } from './own-problem.js';
+import { ownPriceAt, type OwnProblem } from './own-problem.js';
+import type { RESPOND, Search } from './topics.js';
 
 /** A step this many times longer, scaled down again, sees only what is left of the limits and the cost at infinity. */
 const FAR = 1e60;
@@ -19,7 +21,7 @@ interface Response {
 
 function stepOf(goal: Search['goal'], price: Float64Array, own: OwnProblem, reach: Float64Array): Response | undefined {
   const { cost, limits, demand, allocation } = own;
-  const { price: q, size: terms } = own.ownPrice(price);
+  const { price: q, size: terms } = ownPriceAt(own, price);
   const anchor = goal === 'near' ? allocation : demand.map((amount, d) => clamp(amount, limits.min[d], limits.max[d]));
   const point = allocation.slice();
   if (goal === 'near') return cost.prox(q, anchor, reach, limits, point) ? { point, cost: cost.value(point) - cost.value(allocation) } : undefined;
@@ -58,19 +60,19 @@ export class Responder {
   }
 
   /** A step `near` the allocation is told as the change that it makes, which takes fewer digits. */
-  answer({ search: first, steps, octave }: Message<'respond'>): Message<'response'> {
+  answer({ search: first, steps, octave }: QuestionOf<typeof RESPOND>): AnswerOf<typeof RESPOND> {
     const { own, search } = this;
-    if (!first && !steps) return { kind: 'response', allocation: this.response?.point };
+    if (!first && !steps) return { allocation: this.response?.point };
     checkDimension(this.price.length, steps);
     if (steps) this.price = stepped(this.price, steps, octave);
     this.response = undefined;
     finishes(() => !!(this.response = stepOf(search.goal, this.price, own, this.reach)));
     const { point, cost } = this.response ?? { point: own.allocation, cost: NaN };
-    const { values, volumes } = own.usage(search.goal === 'near' ? point.map((x, d) => x - own.allocation[d]) : point);
+    const { values, volumes } = usageOf(own.rows, search.goal === 'near' ? point.map((x, d) => x - own.allocation[d]) : point);
     const amounts = search.goal === 'near' ? [...values] : [...values, ...volumes];
     const units = [...amounts.map((amount) => amount / exp2(search.octave)), cost / exp2(search.costOctave)];
     // A mask is drawn either way, so that all agents go on counting them alike.
-    const terms = own.mask(units, 1, search.width);
-    return { kind: 'response', terms: units.every((term) => Math.abs(term) < exp2(search.bits)) ? terms : undefined };
+    const terms = own.masks.hide(units, 1, search.width);
+    return { terms: units.every((term) => Math.abs(term) < exp2(search.bits)) ? terms : undefined };
   }
 }

@@ -7,6 +7,10 @@ import type { Inquiry } from '../protocol/coordinator/poll.js';
 import { PriceSearch, type Probe, type SearchSpace } from './price-search.js';
 import { excessOver } from './rows.js';
 
+/** The `reason` of a run that has `diverged` because there is no optimum. */
+export const UNBOUNDED =
+  'The problem is unbounded: the cost falls without limit as agents trade more. Give them a min or a max, or costs that curve.';
+
 const SETTINGS = {
   /** Each search may take this many probes, and so many more for each row. */
   probes: { least: 60, perRow: 12 },

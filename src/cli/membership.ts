@@ -2,16 +2,16 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { loadCost } from '../cost-loader/load.js';
+import { namedMethods } from '../methods/index.js';
+import { scalesOf } from '../methods/scales.js';
 import { InputError } from '../output/errors.js';
 import { isCoupled } from '../problem/costs/disagreement.js';
 import { isModule } from '../problem/costs/user-module.js';
-import { namedMethods } from '../methods/index.js';
-import { scalesOf } from '../methods/scales.js';
-import { problemOf } from '../solver/memory.js';
-import type { AgentSpec } from '../protocol/settings.js';
 import { NO_JOINING, noDemandAt } from '../program/grid-refusals.js';
 import { loadHolding } from '../rule-loader/load.js';
 import type { ScenarioInput } from '../scenario/input.js';
+import { problemOf } from '../solver/memory.js';
+import type { AgentSpec } from '../solver/settings.js';
 import { writeAtomically } from '../store/atomic.js';
 import type { SwarmClient } from './swarm-client.js';
 

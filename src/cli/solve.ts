@@ -1,21 +1,21 @@
 /** What `allot run` and `allot simulate` do once their flags are read. */
 import { closeSync, existsSync, mkdirSync, openSync, realpathSync, statSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import type { GridSpec } from '../problem/grid.js';
-import { review } from '../notes/review.js';
 import { noteOverloads } from '../display/grid/overloads.js';
+import { review } from '../notes/review.js';
 import { InputError, messageOf, RunError } from '../output/errors.js';
+import type { GridSpec } from '../problem/grid.js';
 import { exitCodeOf } from '../program/exit.js';
-import type { SolveOptions } from '../solver/solve-options.js';
-import type { Result, TraceRow } from '../solver/result.js';
-import type { Scenario } from '../protocol/settings.js';
-import { loadWithGrid } from '../scenario/load.js';
-import { flagOf } from '../scenario/overrides.js';
-import { beginRun } from '../store/begin-run.js';
-import { RunFolder } from '../store/run-folder.js';
 import { type OverrideFlags, overridesOf, type ReadFlags, readOptionsOf, tlsFilesOf, type TlsFlags } from '../program/flags.js';
 import type { LogFormat } from '../program/stderr-log.js';
 import { formatSummary } from '../program/summary.js';
+import { loadWithGrid } from '../scenario/load.js';
+import { flagOf } from '../scenario/overrides.js';
+import type { Result, TraceRow } from '../solver/result.js';
+import type { Scenario } from '../solver/settings.js';
+import type { SolveOptions } from '../solver/solve-options.js';
+import { beginRun } from '../store/begin-run.js';
+import { RunFolder } from '../store/run-folder.js';
 import { Terminal } from './terminal.js';
 
 export interface SolveFlags extends OverrideFlags, ReadFlags {

@@ -1,9 +1,9 @@
-import type { Cost } from '../problem/costs/cost.js';
-import { Battery } from '../local/horizon/battery.js';
 import { HorizonCost } from '../local/horizon-cost.js';
+import { Battery } from '../local/horizon/battery.js';
 import { piecesOf } from '../local/horizon/marginals.js';
 import { Schedules } from '../local/schedules.js';
-import type { AgentSpec } from '../protocol/settings.js';
+import type { Cost } from '../problem/costs/cost.js';
+import type { AgentSpec } from '../solver/settings.js';
 
 /** The same cost, with steps that respect the agent's ramp and storage. */
 export function overHorizon(cost: Cost, { cost: spec, ramp, storage, min, max }: AgentSpec): Cost {

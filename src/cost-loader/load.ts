@@ -1,7 +1,7 @@
 import type { Cost } from '../problem/costs/cost.js';
 import { costKindOf } from '../problem/costs/index.js';
 import { vectorOf } from '../problem/costs/vectors.js';
-import type { AgentSpec } from '../protocol/settings.js';
+import type { AgentSpec } from '../solver/settings.js';
 
 export type { CostModule } from './cost-module.js';
 

@@ -1,7 +1,7 @@
 import { InputError, RunError } from '../output/errors.js';
 import type { Cost, Limits } from '../problem/costs/cost.js';
 import { Differences } from '../problem/costs/differences.js';
-import type { AgentSpec } from '../protocol/settings.js';
+import type { AgentSpec } from '../solver/settings.js';
 import { checkModule } from './check-module.js';
 import { importCostModule } from './import-module.js';
 import { neighbourhood } from './neighbourhood.js';

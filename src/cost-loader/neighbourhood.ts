@@ -1,6 +1,6 @@
-import type { Limits } from '../problem/costs/cost.js';
 import { clamp, largestMagnitude } from '../math/vector.js';
-import type { AgentSpec } from '../protocol/settings.js';
+import type { Limits } from '../problem/costs/cost.js';
+import type { AgentSpec } from '../solver/settings.js';
 
 /** The box around an agent's demand, within its limits, that sets the scale on which its cost is examined. */
 export function neighbourhood(agent: AgentSpec): Limits {

@@ -2,11 +2,11 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { loadCost } from '../cost-loader/load.js';
+import type { RuleRole, RuleSpec } from '../methods/rule.js';
 import { InputError, messageOf } from '../output/errors.js';
 import type { ModuleSpec } from '../problem/costs/user-module.js';
-import type { RuleRole, RuleSpec } from '../methods/rule.js';
-import type { AgentSpec } from '../protocol/settings.js';
 import { loadHolding } from '../rule-loader/load.js';
+import type { AgentSpec } from '../solver/settings.js';
 import { FILE_NAMES } from './plan.js';
 
 /** CommonJS within an ES module needs this to reach Node's own modules. */

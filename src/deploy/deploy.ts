@@ -1,5 +1,5 @@
 import { InputError } from '../output/errors.js';
-import type { Scenario } from '../protocol/settings.js';
+import type { Scenario } from '../solver/settings.js';
 import { composeProject } from './compose.js';
 import { writeDeployment } from './folder.js';
 import { hostBundles } from './hosts.js';

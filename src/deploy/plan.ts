@@ -1,4 +1,4 @@
-import type { Scenario } from '../protocol/settings.js';
+import type { Scenario } from '../solver/settings.js';
 
 export const TARGETS = ['compose', 'swarm', 'kubernetes', 'hosts'] as const;
 export type Target = (typeof TARGETS)[number];

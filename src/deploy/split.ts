@@ -1,9 +1,9 @@
-import { isModule } from '../problem/costs/user-module.js';
 import { RULE_ROLES } from '../methods/rule.js';
 import { agentKey, type Key, keyToText, newSecret } from '../net/keys.js';
-import type { AgentSpec, Scenario } from '../protocol/settings.js';
+import { isModule } from '../problem/costs/user-module.js';
 import { withRule } from '../scenario/resolve-rules.js';
 import { rosterOf, sliceOf } from '../scenario/slice.js';
+import type { AgentSpec, Scenario } from '../solver/settings.js';
 import { carryModule, carryRule } from './carry-module.js';
 import { agentNames } from './names.js';
 import { FILE_NAMES, type Files, type Plan } from './plan.js';

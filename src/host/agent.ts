@@ -1,12 +1,12 @@
 import { CostError } from '../cost-loader/cost-error.js';
 import { InputError, messageOf, RunError } from '../output/errors.js';
 import type { Log } from '../output/log.js';
-import type { AgentHost } from '../protocol/agent/host.js';
-import { type AgentCheckpoint, AgentMachine } from '../protocol/agent/machine.js';
-import type { Holding } from '../solver/memory.js';
-import type { LinkTally, Message, Peer, FaultOrder } from '../protocol/messages.js';
+import type { FaultOrder, LinkTally, Message, Peer } from '../protocol/messages.js';
 import { DEFAULT_TIMING } from '../protocol/timing.js';
 import { Violation } from '../protocol/violation.js';
+import type { AgentHost } from '../solver/agent-solver.js';
+import { type AgentCheckpoint, AgentMachine } from '../solver/machines.js';
+import type { Holding } from '../solver/memory.js';
 import type { Channel } from './channel.js';
 import { Checkpointer, type Disk } from './checkpointer.js';
 import type { Cancellable, Clock } from './clock.js';
@@ -87,7 +87,7 @@ export class HostedAgent implements AgentHost, LinkOwner, ControlOwner {
 
   /** Goes back to an earlier state, as a loss of power would, and stays out of touch until `start`. */
   rollBack(checkpoint: AgentCheckpoint | undefined, cause: CostError): void {
-    this.send({ kind: 'failure', reason: cause.message, ofCost: true, withdrawn: true });
+    this.send({ kind: 'failure', reason: cause.message, ofOwner: true, withdrawn: true });
     this.disconnect();
     this.machine = new AgentMachine(this.slice, this, checkpoint);
     this.store(true, true);
@@ -98,7 +98,7 @@ export class HostedAgent implements AgentHost, LinkOwner, ControlOwner {
     if (error instanceof CostError && this.serving && this.platform.withdraw?.(error)) return;
     const named = error instanceof RunError || error instanceof InputError;
     const failure = named ? error : new RunError(`Agent ${this.name} failed: ${messageOf(error)}`, { cause: error });
-    this.send({ kind: 'failure', reason: failure.message, ofCost: error instanceof CostError || undefined });
+    this.send({ kind: 'failure', reason: failure.message, ofOwner: error instanceof CostError || undefined });
     this.stop(failure);
   }
 

@@ -1,16 +1,16 @@
 import { availableParallelism } from 'node:os';
-import { InputError, RunError } from '../output/errors.js';
 import { agentKey, apiToken, dashboardLink, keyToText, newSecret } from '../net/keys.js';
 import type { Address } from '../net/listener.js';
 import { reachableUrl } from '../net/settings.js';
 import type { Tls } from '../net/websocket.js';
-import type { SolveOptions } from '../solver/solve-options.js';
-import type { Result } from '../solver/result.js';
-import type { AgentSpec, RunSettings } from '../protocol/settings.js';
+import { InputError, RunError } from '../output/errors.js';
+import type { ChildReport } from '../program/briefs.js';
 import { DEFAULT_TIMING } from '../protocol/timing.js';
 import { loadSlice } from '../scenario/slice.js';
+import type { Result } from '../solver/result.js';
+import type { AgentSpec, RunSettings } from '../solver/settings.js';
+import type { SolveOptions } from '../solver/solve-options.js';
 import type { RunFolder } from '../store/run-folder.js';
-import type { ChildReport } from '../program/briefs.js';
 import { Child } from './child.js';
 import { Watchdog } from './watchdog.js';
 

@@ -10,7 +10,7 @@ import { stateSizeOf, StepSolver } from './step-solver.js';
 const STATIONARY = 1e-10;
 
 /** What is known of a cost's form: the pieces of its derivative, that it couples its coordinates, or nothing. */
-export type Form = Piece[][] | 'coupled' | undefined;
+export type CostShape = Piece[][] | 'coupled' | undefined;
 
 /** A cost whose coordinates are periods, tied together by a ramp, a store or both. It takes the cheapest method that its form allows. */
 export class HorizonCost implements CostOverSet {
@@ -26,7 +26,7 @@ export class HorizonCost implements CostOverSet {
 
   constructor(
     readonly bareCost: Cost,
-    form: Form,
+    form: CostShape,
     readonly ownSet: Schedules,
     dimension: number,
   ) {

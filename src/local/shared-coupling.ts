@@ -1,17 +1,11 @@
+import { SparseRows } from '../math/sparse-rows.js';
+import { clamp } from '../math/vector.js';
 import type { Cost, Limits } from '../problem/costs/cost.js';
 import type { Coupling } from '../problem/coupling.js';
+import { ownPriceOf, type SharedRow } from '../problem/form.js';
 import { newPull, type Pull } from './horizon/marginals.js';
-import { type SparseRow, SparseRows } from '../math/sparse-rows.js';
-import { carve, clamp, sum } from '../math/vector.js';
 import { STEP_SETTINGS as SETTINGS } from './settings.js';
 import { type OwnSet, stateSizeOf, StepSolver } from './step-solver.js';
-
-/** One row of A. Its slack lies between `min` and `max`. */
-export interface SharedRow extends SparseRow {
-  demand: number;
-  /** A balance of one coordinate, whose price is the one that a marginal cost suggests. */
-  balances?: boolean;
-}
 
 /** A cost whose `prox` keeps to an own set. The general solver takes the two apart. */
 export interface CostOverSet extends Cost {
@@ -82,19 +76,8 @@ export class SharedCoupling implements Coupling {
     this.rows.forEach(({ balances }, r) => (out[r] = balances && coefficient[r] !== 0 ? marginal[column[r]] / coefficient[r] : 0));
   }
 
-  /** A x and |A| |x| for each row that is no balance, in turn. */
-  usageOf(x: Float64Array): number[] {
-    const volumeOf = ({ columns, coefficients }: SharedRow): number => sum(coefficients.map((a, k) => Math.abs(a * x[columns[k]])));
-    return this.rows.flatMap((row, r) => (row.balances ? [] : [this.matrix.dot(r, x), volumeOf(row)]));
-  }
-
   ownPrice(price: Float64Array): { price: Float64Array; size: Float64Array } {
-    const [own, size] = carve([this.start.length, this.start.length]);
-    this.rows.forEach(({ columns, coefficients }, r) => {
-      this.matrix.addTo(r, price[r], own);
-      coefficients.forEach((a, k) => (size[columns[k]] += Math.abs(a * price[r])));
-    });
-    return { price: own, size };
+    return ownPriceOf(this.rows, price, this.start.length);
   }
 
   step(price: Float64Array, share: Float64Array, reach: Float64Array, x: Float64Array, y: Float64Array, state?: Float64Array): boolean {

@@ -60,3 +60,17 @@ export class Whitening {
     return out;
   }
 }
+
+type Transform = 'whiten' | 'unwhiten' | 'rowPrices' | 'signalPrices';
+
+/** Whitens some disjoint sets of the entries of a vector, each on its own, and leaves the other entries as they are. */
+export class BlockWhitening {
+  constructor(readonly blocks: readonly { entries: readonly number[]; whitening: Whitening }[]) {}
+
+  /** Overwrites the vector, and returns it. */
+  apply(transform: Transform, vector: Float64Array): Float64Array {
+    for (const { entries, whitening } of this.blocks)
+      whitening[transform](entries.map((entry) => vector[entry])).forEach((value, k) => (vector[entries[k]] = value));
+    return vector;
+  }
+}

@@ -1,7 +1,7 @@
 import { log } from '../math/portable.js';
 import { clamp } from '../math/vector.js';
-import type { Message } from '../protocol/messages.js';
-import type { Reach } from '../protocol/coordinator/group.js';
+import type { Connectivity } from '../protocol/coordinator/group.js';
+import type { Order, Report } from './payloads.js';
 
 /** In rounds. */
 const AUDIT_GAP = { least: 4, usual: 12, most: 10_000 };
@@ -14,8 +14,8 @@ export interface Reading {
   lean: number;
   /** The residual at which the swarm means to stop. */
   target: number;
-  reach: Reach;
-  audits: readonly Message<'audit'>[];
+  connectivity: Connectivity;
+  audits: readonly Report[];
   /** The flows are about to be dropped, so the method starts over. */
   anew: boolean;
 }
@@ -26,11 +26,11 @@ export interface AuditTiming {
   readonly step: number;
   /** The method's age at the next audit, in steps that it could really take. */
   readonly turns: number;
-  readonly firstTuning?: Message<'start'>['tuning'];
+  readonly firstTuning?: Order['tuning'];
   /** The round of the next audit. If that is after `limit`, any later round will do. */
   due(limit: number): number;
   /** Ends an audit that did not end the run. */
-  next(reading: Reading): Message<'steer'>['tuning'];
+  next(reading: Reading): Order['tuning'];
 }
 
 /** For a method with a fixed step: audits thin out as the run grows long, and aim at the finish that its rate foretells. */
@@ -55,13 +55,13 @@ export class ForecastTiming implements AuditTiming {
     return this.dueRound;
   }
 
-  next({ round, residual, target, reach }: Reading): undefined {
+  next({ round, residual, target, connectivity }: Reading): undefined {
     const longest = Math.max(this.usualGap, Math.min(AUDIT_GAP.most, round + 1 - this.firstRound));
     const rateSince = (then: typeof this.first): number => (then ? log(then.residual / residual) / (round - then.round) : 0);
     // One noisy reading must not put the next audit far beyond the finish.
     const rate = Math.max(rateSince(this.previous), rateSince(this.first));
     const forecast = rate > 0 && residual > target ? 1 + (1.1 * log(residual / target)) / rate : Infinity;
-    if (reach.hops < Infinity) this.turns += (round - (this.previous?.round ?? this.firstRound)) / (1 + reach.lookBack);
+    if (connectivity.hops < Infinity) this.turns += (round - (this.previous?.round ?? this.firstRound)) / (1 + connectivity.lookBack);
     this.previous = { round, residual };
     this.first ??= this.previous;
     this.dueRound = round + Math.ceil(clamp(forecast, Math.max(AUDIT_GAP.least, longest / 16), longest));

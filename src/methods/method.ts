@@ -1,15 +1,7 @@
-import type { Cost, Limits } from '../problem/costs/cost.js';
 import type { Coupling } from '../problem/coupling.js';
+import type { Problem } from '../problem/form.js';
 import type { Rule } from './rule.js';
 import type { TriggerFactory } from './triggers/trigger.js';
-
-/** One agent's private problem. */
-export interface Problem {
-  readonly cost: Cost;
-  readonly limits: Limits;
-  /** C. */
-  readonly demand: Float64Array;
-}
 
 /** An agent's links. Vectors that belong to links lie end to end, in the order of the neighbours' indices. */
 export interface Links {
@@ -22,6 +14,8 @@ export interface Links {
   readonly heard: Float64Array;
   /** F_ij, the resource that has gone to each neighbour. The other end holds −F_ij, to the bit. */
   readonly flows: Float64Array;
+  /** Only with a `coupling`, where some rows do not live on every link: 1 for each that does, laid out like the flows. */
+  readonly carried?: Uint8Array;
 }
 
 /** What a recursion reads and writes. */
@@ -64,6 +58,8 @@ export interface Tuning {
   /** Where to restart: at the mean since the last restart, where the iterate is, or as at the very start. */
   readonly restart?: 'mean' | 'here' | 'start';
   /** With a restart: whether to over-relax strongly from there on. */
+  readonly strong?: boolean;
+  /** @deprecated The former name of `strong`. It was never set at a start. */
   readonly bold?: boolean;
   /** By coordinate, the step's distance from h, in quarter octaves. One entry stands for all. */
   readonly stepShifts?: ArrayLike<number>;

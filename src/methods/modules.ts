@@ -2,11 +2,11 @@
 import { type EigenvalueSolver, spectralRadius } from '../math/spectrum.js';
 import { largest, sum } from '../math/vector.js';
 import { InputError } from '../output/errors.js';
-import type { Message, Scales } from '../protocol/messages.js';
-import type { RunSettings } from '../protocol/settings.js';
 import type { Roster } from '../protocol/coordinator/roster.js';
+import type { ModulesQuestion, Scales } from './payloads.js';
+import type { MethodSettings } from './settings.js';
 
-type Algorithm = RunSettings['algorithm'];
+type Algorithm = MethodSettings['algorithm'];
 
 export interface Settled {
   /** What the swarm can run of what was asked for. */
@@ -16,7 +16,7 @@ export interface Settled {
   warnings: string[];
 }
 
-export function modulesQuestion({ trigger, method }: Algorithm, roster: Roster, solver: EigenvalueSolver): Message<'halt'>['modules'] {
+export function modulesQuestion({ trigger, method }: Algorithm, roster: Roster, solver: EigenvalueSolver): ModulesQuestion | undefined {
   if (method !== 'module') return trigger === 'module' ? { trigger: true } : undefined;
   const graph = {
     spectralRadius: spectralRadius(roster.members.length, roster.presentGraphs, solver),

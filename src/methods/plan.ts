@@ -1,14 +1,14 @@
-import { InputError } from '../output/errors.js';
-import { methods, type RecursionName } from './index.js';
-import { type EigenvalueSolver, spectralRadius } from '../math/spectrum.js';
-import { triggers } from './triggers/index.js';
 import { exp, log, log2 } from '../math/portable.js';
+import { type EigenvalueSolver, spectralRadius } from '../math/spectrum.js';
 import { largest, sum } from '../math/vector.js';
-import { coarse, fromProportions, rough } from '../problem/level.js';
-import type { Scales } from '../protocol/messages.js';
-import type { Link, RunSettings, SyncName, TriggerName } from '../protocol/settings.js';
-import { rowCount } from '../models/layout.js';
+import { InputError } from '../output/errors.js';
+import type { Link, SyncName } from '../protocol/settings.js';
+import { coarse, fromProportions, rough } from '../protocol/wire/level.js';
+import { methods, type RecursionName } from './index.js';
 import { settleModules } from './modules.js';
+import type { Scales } from './payloads.js';
+import type { MethodSettings, TriggerName } from './settings.js';
+import { triggers } from './triggers/index.js';
 
 /** Coordinates whose prices are within this many octaves of each other share one unit. */
 const SIMILAR_OCTAVES = 4;
@@ -17,7 +17,7 @@ const SLIGHT = 1e-4;
 /** An agent that may move this many times all the demands has limits that stand for none. */
 const WIDE = 100;
 
-export interface Choice {
+export interface MethodPlan {
   method: RecursionName;
   trigger: TriggerName;
   sync: SyncName;
@@ -64,7 +64,7 @@ function typicalStep(own: number[]): number | undefined {
 }
 
 /** A swarm that is under way is not ended by one agent's change, so it then takes a method that can go on. */
-function chooseMethod(all: readonly Scales[], algorithm: RunSettings['algorithm'], underWay: boolean): Pick<Choice, 'method' | 'warning'> {
+function chooseMethod(all: readonly Scales[], algorithm: MethodSettings['algorithm'], underWay: boolean): Pick<MethodPlan, 'method' | 'warning'> {
   const { method, trigger, step } = algorithm;
   const coupled = all.filter(({ shape }) => shape === 'coupled').length;
   if (coupled > 0) {
@@ -86,7 +86,7 @@ function chooseMethod(all: readonly Scales[], algorithm: RunSettings['algorithm'
   return refuse(`The ${method} method needs smooth costs and no limits`, underWay);
 }
 
-function refuse(problem: string, underWay: boolean): Pick<Choice, 'method' | 'warning'> {
+function refuse(problem: string, underWay: boolean): Pick<MethodPlan, 'method' | 'warning'> {
   if (underWay) return { method: 'proximal', warning: `${problem}, so the swarm goes on with the proximal method.` };
   throw new InputError(`${problem}. Leave the method out, or use --method proximal.`);
 }
@@ -104,7 +104,7 @@ function coordinateOf(agents: readonly Magnitudes[], d: number): { step?: number
   };
 }
 
-function magnitudesOf(given: readonly Scales[], dimension: number): Pick<Choice, Derived> & { ownStep: number } {
+function magnitudesOf(given: readonly Scales[], dimension: number): Pick<MethodPlan, Derived> & { ownStep: number } {
   // No agent is likely to move further than all the demands together, whatever its limits allow.
   const demands = sum(given.map(({ bound }) => rough.fromLevel(bound))) || Infinity;
   const all = given.map((scales) => {
@@ -147,14 +147,15 @@ export interface Swarm {
   underWay: boolean;
   /** A change or a newcomer may have made the given step too long, and must not make the swarm diverge. */
   mayShortenStep?: boolean;
+  /** How many sets of rows have a step and a unit of their own. */
+  blocks: number;
 }
 
 /** The method and its first step, from the agents' magnitudes and the graphs. */
-export function choose({ scales, size, graphs, totalWeight, ...swarm }: Swarm, settings: RunSettings, solver: EigenvalueSolver): Choice {
-  const dimension = rowCount(settings);
+export function planMethod({ scales, size, graphs, totalWeight, ...swarm }: Swarm, settings: MethodSettings, solver: EigenvalueSolver): MethodPlan {
   const { algorithm, method: module, warnings } = settleModules(scales, settings.algorithm, swarm.underWay);
   const { method, warning } = chooseMethod(scales, algorithm, swarm.underWay);
-  const { ownStep, stepShifts, priceOctaves, ...sizes } = magnitudesOf(scales, dimension);
+  const { ownStep, stepShifts, priceOctaves, ...sizes } = magnitudesOf(scales, swarm.blocks);
   const { step, bound = Infinity } =
     module ??
     methods[method].firstStep(
@@ -169,8 +170,7 @@ export function choose({ scales, size, graphs, totalWeight, ...swarm }: Swarm, s
   // A step that was given for another method means nothing to this one.
   const pastBound = (algorithm.step ?? 0) >= bound;
   const given = warning || (pastBound && swarm.mayShortenStep) ? undefined : algorithm.step;
-  // A grid's rows are whitened, and so have one scale.
-  const oneStep = settings.networkAgent !== undefined || scales.some((agent) => agent.oneStep);
+  const oneStep = scales.some((agent) => agent.oneStep);
   const shifts = oneStep ? Float64Array.of(0) : given === undefined ? stepShifts : stepShifts.fill(0);
   const outcome = given === undefined ? 'the swarm goes on with a shorter one' : 'the run may diverge';
   const tooLong = `The step ${algorithm.step} is not below ${module ? "the module's" : "Theorem 1's"} bound of ${bound.toPrecision(4)}, so ${outcome}.`;

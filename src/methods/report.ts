@@ -1,31 +1,38 @@
 /** What an agent tells the coordinator of its progress. */
-import { SharedCoupling } from '../local/shared-coupling.js';
-import { methods } from './index.js';
-import type { Agent } from './method.js';
 import { exp2 } from '../math/portable.js';
 import { distance, largest, norm } from '../math/vector.js';
-import { coarse, fine, ratio, rough, toProportions } from '../problem/level.js';
-import { type Message, PINNED_HIGH, PINNED_LOW, type Residuals, SKEWED_OCTAVES } from '../protocol/messages.js';
-import type { Iterate } from './iterate.js';
+import { isFree } from '../problem/costs/vectors.js';
+import { type Form, usageOf } from '../problem/form.js';
+import type { Exchange } from '../protocol/agent/exchange.js';
+import { coarse, fine, ratio, rough, toProportions } from '../protocol/wire/level.js';
+import { methods } from './index.js';
+import type { Agent, Recursion } from './method.js';
+import { type MethodStart, PINNED_HIGH, PINNED_LOW, type Report, type Residuals, SKEWED_OCTAVES } from './payloads.js';
+import type { SignalRows } from './signal-rows.js';
+
+/** What a report reads of an iteration. */
+export interface Reporter {
+  readonly round: number;
+  readonly agent: Agent;
+  readonly recursion: Recursion;
+  readonly exchange: Exchange;
+  readonly rows: SignalRows;
+  readonly start: MethodStart;
+  readonly origin: { form?: Form };
+}
 
 /** Covers the links that were up in the last `lookBack` rounds, and in an open round those that are up now. */
-export function residualsOf({ agent, recursion, exchange, lastUp, round, plan }: Iterate, lookBack: number, open: boolean): Residuals {
-  const { said, links, signal, allocation, limits, cost } = agent;
-  let gapSquares = 0;
-  for (let link = 0; link < links.count; link++) {
-    if (!(open && links.weights[link] > 0) && lastUp[link] < Math.max(0, round - lookBack)) continue;
-    // Where a link is down the copies are old: each end adds how far it has moved from the one it gave.
-    gapSquares += (distance(said, links.heard, link * said.length) + distance(said, exchange.told[link] ?? said)) ** 2;
-  }
+export function residualsOf({ agent, recursion, exchange, round, start }: Reporter, lookBack: number, open: boolean): Residuals {
+  const { signal, allocation, limits, cost } = agent;
   const high = allocation.some((x, d) => x >= limits.max[d]);
   const low = allocation.some((x, d) => x <= limits.min[d]);
   return {
-    gap: fine.toLevel(Math.sqrt(gapSquares)),
+    gap: fine.toLevel(exchange.gapSince(round - lookBack, open)),
     error: coarse.toLevel(exchange.error + (recursion.slack?.() ?? 0)),
     price: coarse.toLevel(norm(signal)),
     allocation: coarse.toLevel(norm(allocation)),
     // Where neighbours compare X itself, a gap in the signal is a gap in the allocation.
-    compliance: coarse.toLevel(methods[plan.method].couplesNeighbours ? 1 : cost.compliance(allocation, limits)),
+    compliance: coarse.toLevel(methods[start.method].couplesNeighbours ? 1 : cost.compliance(allocation, limits)),
     imbalance: fine.toLevel(distance(agent.resource, agent.share)),
     pinned: (high ? PINNED_HIGH : 0) | (low ? PINNED_LOW : 0),
   };
@@ -37,36 +44,36 @@ function marginalCostOf({ cost, allocation }: Agent): number {
   return norm(slope.filter(Number.isFinite));
 }
 
-export function auditOf(iterate: Iterate, lookBack: number): Message<'audit'> {
+export function reportOf(iterate: Reporter, lookBack: number): Report {
+  const { start, agent, rows, origin } = iterate;
+  const { allocation, limits } = agent;
   const motion = iterate.recursion.motion?.();
-  const sizes = iterate.agent.signal.map(Math.abs);
+  const sizes = rows.norms(agent.signal.map(Math.abs));
   const least = largest(sizes) / exp2(SKEWED_OCTAVES);
-  const { plan, agent } = iterate;
-  const proportionsOf = (magnitudes: Float64Array): Float64Array | undefined => (plan.oneStep ? undefined : toProportions(magnitudes));
-  const skewed = sizes.some((size) => size < least);
+  const proportionsOf = (magnitudes: Float64Array): Float64Array | undefined => (start.oneStep ? undefined : toProportions(magnitudes));
+  // A block that the agent has never heard of has no price here, which says nothing of its unit.
+  const skewed = sizes.some((size) => size < least && (size > 0 || !rows.carried));
+  const constraints = origin.form?.rows.filter(({ constraint }) => constraint !== undefined);
   return {
-    kind: 'audit',
     ...residualsOf(iterate, lookBack, true),
     marginal: agent.coupling || agent.cost.project ? coarse.toLevel(marginalCostOf(agent)) : undefined,
-    usage: agent.coupling instanceof SharedCoupling ? rough.toLevel(largest(agent.coupling.usageOf(agent.allocation))) : undefined,
+    usage: constraints && rough.toLevel(largest(usageOf(constraints, allocation).volumes)),
+    free: origin.form?.whitening && allocation.length > 1 ? allocation.map((_, d) => Number(isFree(allocation, d, limits))) : undefined,
     ...(motion && {
       speed: fine.toLevel(motion.speed),
       priceTravel: ratio.toLevel(norm(motion.priceTravel) / (motion.speed || 1)),
       flowTravel: ratio.toLevel(norm(motion.flowTravel) / (motion.speed || 1)),
       turned: motion.turned || undefined,
-      priceProportions: proportionsOf(motion.priceTravel),
-      flowProportions: proportionsOf(motion.flowTravel),
+      priceProportions: proportionsOf(rows.norms(motion.priceTravel)),
+      flowProportions: proportionsOf(rows.norms(motion.flowTravel)),
       signalProportions: skewed ? proportionsOf(sizes) : undefined,
     }),
   };
 }
 
 /** g_i(X_i), or the agent's half of each of its terms in the paper's coupled example. */
-export function costOf({ agent: { cost, allocation, links }, plan }: Iterate): number {
-  if (!methods[plan.method].couplesNeighbours) return cost.value(allocation);
+export function costOf({ agent: { cost, allocation, links }, start }: Reporter): number {
+  if (!methods[start.method].couplesNeighbours) return cost.value(allocation);
   const m = allocation.length;
-  return links.weights.reduce(
-    (total, weight, link) => total + (weight * distance(allocation, links.heard, (2 * link + 1) * m) ** 2) / 2,
-    0,
-  );
+  return links.weights.reduce((total, weight, link) => total + (weight * distance(allocation, links.heard, (2 * link + 1) * m) ** 2) / 2, 0);
 }

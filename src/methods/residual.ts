@@ -1,8 +1,8 @@
 /** How far the swarm can be from the optimum, judged from the agents' residuals. It says when to ask for a verdict. */
 import { norm } from '../math/vector.js';
-import { coarse, fine } from '../problem/level.js';
-import type { Residuals } from '../protocol/messages.js';
-import type { Choice } from './plan.js';
+import { coarse, fine } from '../protocol/wire/level.js';
+import type { Residuals } from './payloads.js';
+import type { MethodPlan } from './plan.js';
 
 /** A price or an allocation this far below its first size may be on its way to zero, and is held to an absolute accuracy. */
 const NEGLIGIBLE = 1e-3;
@@ -25,7 +25,7 @@ export interface Residual {
   volume: number;
 }
 
-export function residualOf(all: readonly Residuals[], hops: number, { priceScale, leastQuantity }: Choice, tolerance: number): Residual {
+export function residualOf(all: readonly Residuals[], hops: number, { priceScale, leastQuantity }: MethodPlan, tolerance: number): Residual {
   let largestGap = 0;
   let gapSquares = 0;
   let largestError = 0;

@@ -1,10 +1,10 @@
 /** The trigger and the method that an agent runs: built in, or its user's own. */
+import { insist } from '../protocol/violation.js';
 import type { FullMethod } from './defaults.js';
 import { methods } from './index.js';
+import type { MethodStart, ModulesQuestion, Scales } from './payloads.js';
 import { triggers } from './triggers/index.js';
 import type { BuiltInTrigger } from './triggers/trigger.js';
-import type { Message, Scales } from '../protocol/messages.js';
-import { insist } from '../protocol/violation.js';
 
 export interface Loaded<Rule> {
   rule: Rule;
@@ -28,7 +28,7 @@ export interface Rules {
   owners: string[];
 }
 
-export function rulesOf(plan: Pick<Message<'start'>, 'method' | 'trigger'>, modules: Modules): Rules {
+export function rulesOf(plan: MethodStart, modules: Modules): Rules {
   const owners: string[] = [];
   const held = <Rule>(loaded: Loaded<Rule> | undefined): Rule => {
     insist(loaded !== undefined, 'a plan names a module that the agent lacks');
@@ -43,7 +43,7 @@ export function rulesOf(plan: Pick<Message<'start'>, 'method' | 'trigger'>, modu
 }
 
 /** What the coordinator must know of the modules that it asked about. */
-export function describeModules(asked: Message<'halt'>['modules'], modules: Modules, own: Scales): Scales['modules'] {
+export function describeModules(asked: ModulesQuestion | undefined, modules: Modules, own: Scales): Scales['modules'] {
   if (!asked) return undefined;
   const trigger = asked.trigger ? modules.trigger : undefined;
   const method = asked.graph && modules.method;

@@ -1,20 +1,12 @@
 /** The magnitudes from which the coordinator chooses the method and the step. */
-import { isCoupled } from '../problem/costs/disagreement.js';
-import type { SharedRow } from '../local/shared-coupling.js';
-import type { Problem } from './method.js';
 import { clamp, largestMagnitude, norm, sum } from '../math/vector.js';
-import { coarse, rough, toProportions } from '../problem/level.js';
-import type { Scales } from '../protocol/messages.js';
-import type { AgentSpec } from '../protocol/settings.js';
+import { isCoupled } from '../problem/costs/disagreement.js';
+import type { Problem, SharedRow } from '../problem/form.js';
+import type { ProblemSpec } from '../problem/spec.js';
+import { coarse, rough, toProportions } from '../protocol/wire/level.js';
+import type { Scales } from './payloads.js';
 
 const TRAVEL_PER_DEMAND = 2;
-
-/** The nearest allocation that the agent may take. */
-export function withinLimits({ cost, limits }: Problem, x: ArrayLike<number>): Float64Array {
-  const nearest = Float64Array.from(x, (value, d) => clamp(value, limits.min[d], limits.max[d]));
-  cost.project?.(limits, nearest);
-  return nearest;
-}
 
 const finiteOrZero = (x: number): number => (Number.isFinite(x) ? x : 0);
 
@@ -42,7 +34,7 @@ function byRow(rows: readonly SharedRow[], quantities: Float64Array, prices: Flo
 }
 
 /** With shared constraints the magnitudes are by row. */
-export function scalesOf(spec: AgentSpec, problem: Problem, rows?: readonly SharedRow[]): Scales {
+export function scalesOf(spec: ProblemSpec, problem: Problem, rows?: readonly SharedRow[]): Scales {
   const { cost, limits, demand } = problem;
   const { min, max } = limits;
   const smooth = Number.isFinite(cost.lipschitz) && !min.some(Number.isFinite) && !max.some(Number.isFinite);
@@ -71,6 +63,5 @@ export function scalesOf(spec: AgentSpec, problem: Problem, rows?: readonly Shar
     oneStep: cost.oneReach || undefined,
     marginal: rows && coarse.toLevel(norm(ownPrices)),
     extent: rough.toLevel(Math.max(largestMagnitude([...min, ...max].map(finiteOrZero)), compliance * norm(ownPrices))),
-    periods: spec.profile?.length ?? 0,
   };
 }

@@ -1,10 +1,9 @@
 import { methods } from './index.js';
-import { type Message, PINNED_HIGH, PINNED_LOW, type Residuals } from '../protocol/messages.js';
-import { DEFAULT_MAX_ROUNDS, type RunSettings } from '../protocol/settings.js';
-import type { Certificate } from '../certificate/optimality.js';
-import type { Choice } from './plan.js';
+import { PINNED_HIGH, PINNED_LOW, type Report, type Residuals } from './payloads.js';
+import type { MethodPlan } from './plan.js';
 import { outrunsCosts, priceGrowth } from './proximal/price-units.js';
 import { type Residual, residualOf } from './residual.js';
+import { DEFAULT_MAX_ROUNDS, type MethodSettings } from './settings.js';
 
 /** Users are promised 10 × tolerance; the swarm stops when its bounds are at half that. */
 export const TOLERANCE_FACTOR = 5;
@@ -52,23 +51,24 @@ export class StoppingRule {
   private best = { residual: Infinity, certificate: Infinity, turns: 0 };
 
   constructor(
-    private readonly choice: Choice,
-    private readonly stop: RunSettings['stop'],
-    private readonly onGrid: boolean,
+    private readonly plan: MethodPlan,
+    private readonly stop: MethodSettings['stop'],
+    /** Whether rows may have to be added as the allocations take shape. */
+    private readonly reviewsRows: boolean,
   ) {
     this.target = TOLERANCE_FACTOR * stop.tolerance;
-    this.limitsAsked = !choice.limited;
+    this.limitsAsked = !plan.limited;
   }
 
   /** Whether each island on its own has come to rest. */
   isSettled(audits: readonly Residuals[]): boolean {
-    return residualOf(audits, 1, this.choice, this.stop.tolerance).value <= this.target;
+    return residualOf(audits, 1, this.plan, this.stop.tolerance).value <= this.target;
   }
 
-  assess(audits: readonly Message<'audit'>[], hops: number, turns: number): Finding {
-    const residual = (this.residual = residualOf(audits, Math.min(hops, audits.length), this.choice, this.stop.tolerance));
-    this.firstSize ||= Math.max(residual.largestAllocation, this.choice.largestQuantity);
-    if (residual.largestAllocation > RUNAWAY * Math.max(this.firstSize, this.choice.extent)) return 'diverged';
+  assess(audits: readonly Report[], hops: number, turns: number): Finding {
+    const residual = (this.residual = residualOf(audits, Math.min(hops, audits.length), this.plan, this.stop.tolerance));
+    this.firstSize ||= Math.max(residual.largestAllocation, this.plan.largestQuantity);
+    if (residual.largestAllocation > RUNAWAY * Math.max(this.firstSize, this.plan.extent)) return 'diverged';
     if (hops === Infinity) return 'unfinished';
     this.note('residual', residual.value, turns);
     if (this.hasStalled(turns)) return 'stalled';
@@ -77,12 +77,12 @@ export class StoppingRule {
       this.growth = (GROWING * residual.largestAllocation) / this.firstSize;
       return 'growing';
     }
-    const growth = priceGrowth(this.choice, audits);
-    if (this.choice.linked && (growth > this.climbing.growth || (turns >= this.climbing.turns && outrunsCosts(this.choice, audits)))) {
+    const growth = priceGrowth(this.plan, audits);
+    if (this.plan.linked && (growth > this.climbing.growth || (turns >= this.climbing.turns && outrunsCosts(this.plan, audits)))) {
       this.climbing = { growth: Math.max(CLIMBING.first, CLIMBING.again * growth), turns: RETRY_GROWTH * turns };
       return 'climbing';
     }
-    if (this.onGrid && turns >= this.surveyAt && residual.imbalance <= SURVEY.imbalance * residual.volume) {
+    if (this.reviewsRows && turns >= this.surveyAt && residual.imbalance <= SURVEY.imbalance * residual.volume) {
       this.surveyAt = SURVEY.growth * turns;
       return 'limits';
     }
@@ -93,7 +93,7 @@ export class StoppingRule {
   }
 
   /** The audits promised more than the certificate showed, so from now on they must show more. */
-  onRefuted({ error }: Certificate, turns: number): void {
+  onRefuted(error: number, turns: number): void {
     const excess = error / (TOLERANCE_FACTOR * this.stop.tolerance);
     this.target = Math.min(this.target, this.residual!.value / Math.min(2 * excess, MAX_TIGHTENING));
     // A residual of exactly 0 would meet every target.
@@ -112,9 +112,9 @@ export class StoppingRule {
   }
 
   hasStalled(turns: number): boolean {
-    const { best, choice, stop } = this;
+    const { best, plan, stop } = this;
     if (stop.tolerance <= UNREACHABLE && stop.maxRounds !== DEFAULT_MAX_ROUNDS) return false;
-    const tuned = methods[choice.method].tuned && !choice.stepGiven;
+    const tuned = methods[plan.method].tuned && !plan.stepGiven;
     const rounding = best.residual <= ROUNDING_LEVEL && !(best.certificate > ROUNDING_LEVEL && best.certificate < Infinity);
     const patience = PATIENCE[rounding ? 'atRounding' : tuned ? 'tuned' : 'fixedStep'];
     return turns - best.turns > Math.max(patience.turns, patience.ages * (best.turns - this.startedAt));

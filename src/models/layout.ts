@@ -1,7 +1,15 @@
 /** The rows of a problem with shared constraints, in the one order that the agents and the coordinator both use. */
-import { OVERFLOW } from '../problem/level.js';
-import type { Requirements } from '../protocol/messages.js';
-import type { RunSettings } from '../protocol/settings.js';
+import type { FormRow } from '../problem/form.js';
+import type { ProblemSpec, SharedSpec } from '../problem/spec.js';
+import { checkDimension } from '../protocol/violation.js';
+import { flag, list, struct, text, type ValueOf, vector } from '../protocol/wire/fields.js';
+import { OVERFLOW } from '../protocol/wire/level.js';
+import type { Place } from './placement.js';
+
+/** The shared constraints, with bounds for each of their rows. */
+export const requirements = struct({ balanced: flag, constraints: list(struct({ name: text, each: flag, min: vector, max: vector })) });
+
+export type Requirements = ValueOf<typeof requirements>;
 
 export interface RowLayout {
   /** Absent for a row of the balance. */
@@ -13,7 +21,7 @@ export interface RowLayout {
 }
 
 /** Undefined for a problem that has only its balance. */
-export function requirementsOf({ constraints = [], balanced = true, dimension }: RunSettings): Requirements | undefined {
+export function requirementsOf({ constraints = [], balanced = true, dimension }: SharedSpec): Requirements | undefined {
   if (constraints.length === 0) return undefined;
   const bounds = (given: number | number[], each: boolean): Float64Array =>
     Float64Array.from({ length: each ? dimension : 1 }, (_, d) =>
@@ -42,4 +50,20 @@ export function layoutOf(requirements: Requirements | undefined, dimension: numb
   ];
 }
 
-export const rowCount = (settings: RunSettings): number => layoutOf(requirementsOf(settings), settings.dimension).length;
+/** An agent's rows. Of each constraint it takes the slack, and has the links, that `placeOf` gives. */
+export function sharedRowsOf(
+  { uses = {}, demand }: ProblemSpec,
+  requirements: Requirements | undefined,
+  placeOf: (constraint: string) => Place = () => ({ sharers: 1 }),
+): FormRow[] {
+  for (const { each, min, max } of requirements?.constraints ?? []) checkDimension(each ? demand.length : 1, min, max);
+  return layoutOf(requirements, demand.length).map(({ constraint, coordinate, min, max }, block) => {
+    const first = coordinate ?? 0;
+    if (constraint === undefined) return { columns: [first], coefficients: [1], min, max, demand: demand[first], balances: true, block };
+    const all = Object.hasOwn(uses, constraint) ? uses[constraint] : [];
+    const coefficients = coordinate === undefined ? all : all.slice(first, first + 1);
+    const { sharers, links } = placeOf(constraint);
+    const part = (bound: number): number => (sharers === 0 ? 0 : bound / sharers);
+    return { columns: coefficients.map((_, k) => first + k), coefficients, min: part(min), max: part(max), demand: 0, block, constraint, links };
+  });
+}

@@ -1,7 +1,7 @@
 /** The prices of a problem with ramps, storage, shared constraints or a grid that its optimum leaves open. */
 import { largestMagnitude } from '../math/vector.js';
 import { significant } from '../output/format.js';
-import type { AgentSpec } from '../protocol/settings.js';
+import type { AgentSpec } from '../solver/settings.js';
 import { type Inspector, meanAmount, optimumByCuts, plainCosts } from '../verify/cutting-planes.js';
 import { type Coupling, medianSize, problemOf } from '../verify/formulation.js';
 import { deadlineIn, LinearProgram } from '../verify/linear-program.js';

@@ -1,9 +1,10 @@
 /** What a converged result does not show of itself. This needs every cost, so only the command that holds the whole problem can add it. */
-import { isCoupled } from '../problem/costs/disagreement.js';
 import { messageOf } from '../output/errors.js';
 import { listed } from '../output/format.js';
+import { isCoupled } from '../problem/costs/disagreement.js';
+import { atPeriod } from '../problem/spec.js';
 import type { PeriodResult, Result } from '../solver/result.js';
-import { type AgentSpec, atPeriod, type RunSettings } from '../protocol/settings.js';
+import type { AgentSpec, InPeriod, RunSettings } from '../solver/settings.js';
 import { PROMISED } from '../verify/promise.js';
 import { agentsIn, isConstrained, problemsOf } from '../verify/verify.js';
 import { plainPriceNotes } from './plain-prices.js';
@@ -27,7 +28,7 @@ async function priceNotes(agents: AgentSpec[], found: PeriodResult, settings: Ru
 }
 
 /** The result with notes on prices that are not unique, and on stores that charge and discharge at once. */
-export async function withNotes(result: Result, agents: readonly AgentSpec[], settings: RunSettings, inPeriod = atPeriod): Promise<Result> {
+export async function withNotes(result: Result, agents: readonly AgentSpec[], settings: RunSettings, inPeriod: InPeriod = atPeriod): Promise<Result> {
   const endsAt = performance.now() + 1000 * Math.max(LEAST_SECONDS, result.seconds.solve);
   const periodsOf = new Map<string, string[]>();
   for (const [period, found] of (result.periods ?? [result]).entries()) {

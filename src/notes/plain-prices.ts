@@ -1,7 +1,7 @@
 /** With only limits and a balance, any price holds from the most that a unit less would save to the least that a unit more would cost. */
 import { solveCentrally } from '../verify/central.js';
 import { marginsOf } from '../verify/central/margins.js';
-import { type CentralAgent, type Holding, holdingsAt } from '../verify/central/problem.js';
+import { type CentralAgent, type Placement, placementsAt } from '../verify/central/problem.js';
 import { inCoordinate } from '../verify/priced-rows.js';
 import { DISTINCT, type PriceRange, rangeNote, SHOWN } from './price-range.js';
 
@@ -9,19 +9,19 @@ import { DISTINCT, type PriceRange, rangeNote, SHOWN } from './price-range.js';
 const FURTHER = 100;
 
 /** Slopes are read `offset` usual amounts to each side, so a curve shows a narrow range too. */
-function rangeAt(holdings: Holding[], j: number, offset: number): PriceRange | undefined {
-  const { saving: low, expense: high } = marginsOf(holdings, j, offset);
+function rangeAt(placements: Placement[], j: number, offset: number): PriceRange | undefined {
+  const { saving: low, expense: high } = marginsOf(placements, j, offset);
   const isWide = high - low === Infinity || high - low > DISTINCT * Math.max(Math.abs(low), Math.abs(high));
-  return isWide ? { name: inCoordinate(j, holdings[0].x.length).trim(), low, high } : undefined;
+  return isWide ? { name: inCoordinate(j, placements[0].x.length).trim(), low, high } : undefined;
 }
 
 /** `allocation` is the swarm's, within `error` of the total. It spares the central solve wherever it leaves no doubt. */
 export function plainPriceNotes(agents: CentralAgent[], allocation: number[][], error: number): string[] {
-  const near = holdingsAt(agents, allocation);
+  const near = placementsAt(agents, allocation);
   const doubtful = [...allocation[0].keys()].filter((j) => rangeAt(near, j, error * agents.length));
   const optimum = doubtful.length > 0 ? solveCentrally(agents) : undefined;
   if (optimum?.status !== 'optimal') return [];
-  const exact = holdingsAt(agents, optimum.allocation);
+  const exact = placementsAt(agents, optimum.allocation);
   const rounding = 64 * Number.EPSILON * agents.length;
   const ranges = doubtful.flatMap((j) => {
     const range = rangeAt(exact, j, rounding);

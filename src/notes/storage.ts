@@ -2,7 +2,7 @@
 import { largestMagnitude } from '../math/vector.js';
 import { listed, significant } from '../output/format.js';
 import type { PeriodResult } from '../solver/result.js';
-import type { AgentSpec } from '../protocol/settings.js';
+import type { AgentSpec } from '../solver/settings.js';
 import { NEGLIGIBLE } from '../verify/promise.js';
 
 /** A store does both just where doing one at a time would overfill it. Returns those coordinates, from 1, and the energy that it wastes. */

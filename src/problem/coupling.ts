@@ -9,9 +9,8 @@ export interface Coupling {
   readonly demand: Float64Array;
   /** The length of the `state` that `step` can use, as in `Cost`. Default: 0. */
   readonly stateSize?: number;
-  /** Set where the rows are mixed. What outlasts an epoch is kept unmixed, since the next may mix them otherwise. */
+  /** @deprecated Neither of these two is ever set. A `Form` has both. */
   readonly whitening?: Whitening;
-  /** Overwrites x with a better start than the demand, if there is one. */
   suggestStart?(x: Float64Array): void;
   /** Writes y for this x, with the slack that brings it nearest to `share`. */
   place(x: Float64Array, share: Float64Array, y: Float64Array): void;

@@ -4,7 +4,7 @@ import type { Tls } from '../net/websocket.js';
 import type { LogLevel } from '../protocol/coordinator/host.js';
 import type { Progress } from '../solver/progress.js';
 import type { Result, TraceRow } from '../solver/result.js';
-import type { AgentSpec, RunSettings } from '../protocol/settings.js';
+import type { AgentSpec, RunSettings } from '../solver/settings.js';
 
 /** Marks a child of the launcher. Its brief comes over the pipe, so no key is on a command line or in the environment. */
 export const LAUNCHED_FLAG = '--launched';

@@ -1,5 +1,6 @@
 import { InputError, messageOf, RunError } from '../output/errors.js';
-import type { Status, Verification } from '../solver/result.js';
+import type { Status } from '../protocol/settings.js';
+import type { Verification } from '../solver/result.js';
 
 export const EXIT = { converged: 0, failure: 1, badInput: 2, noOptimum: 3, unverified: 4 } as const;
 

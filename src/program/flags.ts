@@ -1,11 +1,12 @@
 /** The flags that several commands share. */
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { TlsFiles } from '../net/settings.js';
 import type { RuleSpec } from '../methods/rule.js';
-import { CODECS, METHODS, SYNCS, TRIGGERS } from '../protocol/settings.js';
+import { METHODS, TRIGGERS } from '../methods/settings.js';
+import type { TlsFiles } from '../net/settings.js';
+import { CODECS, SYNCS } from '../protocol/settings.js';
 import type { FaultInput } from '../scenario/input.js';
-import { type Overrides, overridesIn } from '../solver/overrides.js';
 import { DC_MODELS, NETWORKS, type ReadOptions } from '../scenario/readers/options.js';
+import { type Overrides, overridesIn } from '../solver/overrides.js';
 
 export function numberFlag(text: string): number {
   if (text.trim() === '' || !Number.isFinite(Number(text))) throw new InvalidArgumentError('Give a number, such as 0.5 or 1e-6.');

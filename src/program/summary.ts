@@ -1,7 +1,8 @@
 import { methods } from '../methods/index.js';
-import type { Algorithm, PeriodResult, Result, Status, Verification } from '../solver/result.js';
-import { TRAFFIC_CLASSES } from '../protocol/traffic.js';
 import { byteSize, grouped, plural, significant, table } from '../output/format.js';
+import type { Status } from '../protocol/settings.js';
+import { TRAFFIC_CLASSES } from '../protocol/traffic.js';
+import type { Algorithm, PeriodResult, Result, Verification } from '../solver/result.js';
 import { networkFacts } from './network-summary.js';
 
 const SHOWN_AGENTS = 12;

@@ -51,3 +51,14 @@ export function sumTerms(masked: readonly Uint8Array[], unit: number, width = TE
     return Number(BigInt.asIntN(8 * width, total)) * unit;
   });
 }
+
+/** One agent's masks for an epoch. All agents are asked the same questions, so they count their uses alike. */
+export class Masks {
+  private uses = 0;
+
+  constructor(private readonly seeds: readonly LinkSeed[]) {}
+
+  hide(values: readonly number[], unit: number, width?: number): Uint8Array {
+    return maskTerms(values, unit, this.seeds, `${this.uses++}`, width);
+  }
+}

@@ -3,12 +3,11 @@
  * that runs straight on. A difference proves that it is not pure. What they miss, the agent finds when it breaks a promise.
  */
 import { isDeepStrictEqual } from 'node:util';
-import type { FullMethod } from '../methods/defaults.js';
-import type { Problem } from '../methods/method.js';
 import { seededRandom } from '../math/random.js';
-import { TRIGGER_STATE_SIZE, type TriggerKind, type TriggerParameters } from '../methods/triggers/trigger.js';
 import { carve } from '../math/vector.js';
-import { withinLimits } from '../methods/scales.js';
+import type { FullMethod } from '../methods/defaults.js';
+import { TRIGGER_STATE_SIZE, type TriggerKind, type TriggerParameters } from '../methods/triggers/trigger.js';
+import { type Problem, withinLimits } from '../problem/form.js';
 
 const ROUNDS = 16;
 const LOOK_AHEAD = 2;

@@ -1,22 +1,22 @@
 import { dirname, parse as parsePath, resolve } from 'node:path';
-import { isModule } from '../problem/costs/user-module.js';
 import { FAMILIES } from '../math/families.js';
+import { isModule } from '../problem/costs/user-module.js';
 import type { GridSpec } from '../problem/grid.js';
-import type { Scenario } from '../protocol/settings.js';
+import type { Scenario } from '../solver/settings.js';
 import type { AgentInput, ScenarioInput } from './input.js';
 import { LIMITS } from './limits.js';
 import type { Overrides } from './overrides.js';
 import { failAtLine, locating, type Origin } from './place.js';
-import { formatByContent, formatByName, isZip, refuseName, refuseOtherTools, type Format } from './readers/format.js';
+import { type Format, formatByContent, formatByName, isZip, refuseName, refuseOtherTools } from './readers/format.js';
 import type { Ramps } from './readers/horizon.js';
 import { readJson } from './readers/json.js';
 import { DC_MODELS, NETWORKS, type ReadOptions } from './readers/options.js';
 import type { TableText } from './readers/table.js';
 import { decodeText, readInput, sourceOf, STDIN } from './readers/text.js';
-import { unitPart, type PowerUnit } from './readers/unit.js';
+import { type PowerUnit, unitPart } from './readers/unit.js';
 import type { SheetChoice } from './readers/workbook/read.js';
-import { completeScenario } from './resolve.js';
 import { rulesFrom } from './resolve-rules.js';
+import { completeScenario } from './resolve.js';
 import { parseScenario } from './schema.js';
 import { choice, finite, flag, parse, positive } from './shapes.js';
 

@@ -1,6 +1,7 @@
+import type { TriggerParameters } from '../methods/triggers/trigger.js';
 import type { Numbers } from '../problem/costs/cost.js';
-import type { AgentSpec, TriggerParameters } from '../protocol/settings.js';
-import { inferDimension, sized, statedDimension, vector, type Dimension } from './dimension.js';
+import type { AgentSpec } from '../solver/settings.js';
+import { type Dimension, inferDimension, sized, statedDimension, vector } from './dimension.js';
 import type { AgentInput, LimitInput } from './input.js';
 import { fail, locating, type Path } from './place.js';
 import { ProfileFiles } from './readers/profile-files.js';

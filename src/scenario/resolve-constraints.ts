@@ -1,7 +1,8 @@
 /** Shared constraints: the scenario's bounds, and each agent's coefficients in them. */
 import type { Numbers } from '../problem/costs/cost.js';
 import { isCoupled } from '../problem/costs/disagreement.js';
-import type { AgentSpec, RunSettings, SharedConstraint } from '../protocol/settings.js';
+import type { SharedConstraint } from '../problem/spec.js';
+import type { AgentSpec, RunSettings } from '../solver/settings.js';
 import type { ConstraintInput } from './constraint-schema.js';
 import { type Dimension, sized, statedDimension, vector } from './dimension.js';
 import type { AgentInput, ScenarioInput } from './input.js';

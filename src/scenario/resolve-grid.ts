@@ -1,10 +1,10 @@
 /** The checks of a network agent: of its grid, and of how it fits the rest of a scenario. */
 import { DisjointSets } from '../math/graph.js';
-import { type Branch, branchName, type GridSpec, MERGING } from '../problem/grid.js';
-import { PowerFlow, SingularGrid } from '../models/grid/power-flow.js';
 import { sum } from '../math/vector.js';
+import { PowerFlow, SingularGrid } from '../models/grid/power-flow.js';
+import { type Branch, branchName, type GridSpec, MERGING } from '../problem/grid.js';
 import { isDeparture } from '../protocol/faults/index.js';
-import type { AgentSpec, Scenario } from '../protocol/settings.js';
+import type { AgentSpec, Scenario } from '../solver/settings.js';
 import { fail, type Path } from './place.js';
 import { quote } from './wording.js';
 

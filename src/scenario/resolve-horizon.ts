@@ -1,10 +1,10 @@
 /** An agent's ramp and storage. They must leave it some schedule, since its every step is taken among those that they allow. */
-import { isCoupled } from '../problem/costs/disagreement.js';
 import { Battery, type Storage } from '../local/horizon/battery.js';
 import type { Ramp } from '../local/horizon/ramp.js';
 import { Schedules } from '../local/schedules.js';
 import { significant } from '../output/format.js';
-import type { AgentSpec } from '../protocol/settings.js';
+import { isCoupled } from '../problem/costs/disagreement.js';
+import type { AgentSpec } from '../solver/settings.js';
 import type { AgentInput } from './input.js';
 import { fail, type Path } from './place.js';
 

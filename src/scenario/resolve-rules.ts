@@ -2,7 +2,7 @@
 import { resolve } from 'node:path';
 import { RULE_ROLES, type RuleRole, type RuleSpec, type RuleSpecs } from '../methods/rule.js';
 import type { Overrides } from '../solver/overrides.js';
-import type { AgentSpec, RunSettings } from '../protocol/settings.js';
+import type { AgentSpec, RunSettings } from '../solver/settings.js';
 import type { ScenarioInput } from './input.js';
 import { fail, locating, type Path } from './place.js';
 import { checkPlainData, isFile } from './resolve-cost.js';

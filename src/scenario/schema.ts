@@ -3,35 +3,20 @@
  * What depends on other parts is checked as it is resolved.
  */
 import { z } from 'zod';
-import { COST_KINDS, type CostInput } from '../problem/costs/index.js';
-import type { CostSchemaKit } from '../problem/costs/kind.js';
 import { FAMILIES } from '../math/families.js';
 import type { SchemaKit } from '../math/schema-kit.js';
+import { METHODS, TRIGGERS } from '../methods/settings.js';
+import { COST_KINDS, type CostInput } from '../problem/costs/index.js';
+import type { CostSchemaKit } from '../problem/costs/kind.js';
 import { FAULT_KINDS, type FaultInput } from '../protocol/faults/index.js';
 import type { AgentRef, FaultSchemaKit } from '../protocol/faults/kind.js';
-import { CODECS, METHODS, SYNCS, TRIGGERS } from '../protocol/settings.js';
-import { gridSchema } from './grid-schema.js';
+import { CODECS, SYNCS } from '../protocol/settings.js';
 import { constraintsOf, ramp, storage, usesOf } from './constraint-schema.js';
+import { gridSchema } from './grid-schema.js';
 import { LIMITS } from './limits.js';
-import { fail, valueAt, type Path } from './place.js';
+import { fail, type Path, valueAt } from './place.js';
 import { ruleChoice, ruleFile } from './rule-schema.js';
-import {
-  boundedList,
-  choice,
-  finite,
-  fraction,
-  list,
-  nonNegative,
-  numberThat,
-  pair,
-  parse,
-  positive,
-  record,
-  share,
-  tagged,
-  taggedFrom,
-  whole,
-} from './shapes.js';
+import { boundedList, choice, finite, fraction, list, nonNegative, numberThat, pair, parse, positive, record, share, tagged, taggedFrom, whole } from './shapes.js';
 import { grouped } from './wording.js';
 
 const type = z.literal;

@@ -1,7 +1,7 @@
 /** A scenario split in two: a slice for each agent, and a roster for the coordinator that holds nothing private. */
 import { dirname, extname } from 'node:path';
 import { InputError } from '../output/errors.js';
-import type { AgentSpec, RunSettings, Scenario } from '../protocol/settings.js';
+import type { AgentSpec, RunSettings, Scenario } from '../solver/settings.js';
 import type { AgentInput, ScenarioInput } from './input.js';
 import { LIMITS } from './limits.js';
 import type { Overrides } from './overrides.js';

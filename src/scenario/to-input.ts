@@ -1,4 +1,4 @@
-import type { AgentSpec, Scenario } from '../protocol/settings.js';
+import type { AgentSpec, Scenario } from '../solver/settings.js';
 import type { AgentInput, LimitInput, LinkInput, ScenarioInput } from './input.js';
 
 /** A scenario as JSON-safe input that resolves to an equal scenario, from any folder. */

@@ -2,12 +2,12 @@ import { randomBytes } from 'node:crypto';
 import { HostedAgent, type SavedAgent } from '../host/agent.js';
 import type { Cancellable } from '../host/clock.js';
 import type { Attempt, Sockets } from '../host/sockets.js';
-import type { AgentMachine } from '../protocol/agent/machine.js';
-import type { Holding } from '../solver/memory.js';
 import type { Peer } from '../protocol/messages.js';
 import { LONGEST_RETRY_MS } from '../protocol/timing.js';
+import type { AgentMachine } from '../solver/machines.js';
+import type { Holding } from '../solver/memory.js';
 import type { SimCoordinator } from './coordinator.js';
-import type { Network, Party } from './network.js';
+import type { Party, SimNetwork } from './network.js';
 import { SimProcess } from './process.js';
 
 /** Stand-ins of the size that real ones have on the wire. */
@@ -21,7 +21,7 @@ const discard = (): void => {};
 
 /** Whom an agent can dial. */
 export interface Directory {
-  readonly network: Network;
+  readonly network: SimNetwork;
   readonly coordinator: SimCoordinator;
   readonly agents: ReadonlyMap<string, SimAgent>;
 }

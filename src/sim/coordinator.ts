@@ -1,11 +1,11 @@
 import { type CoordinatorSetup, HostedCoordinator } from '../host/coordinator.js';
 import type { Log } from '../output/log.js';
-import type { CoordinatorHost } from '../protocol/coordinator/host.js';
-import type { CoordinatorMachine } from '../protocol/coordinator/machine.js';
 import { LINK_KEY_BYTES } from '../protocol/messages.js';
+import type { CoordinatorMachine } from '../solver/machines.js';
 import type { Outcome } from '../solver/result.js';
+import type { CoordinatorHost } from '../solver/supervisor.js';
 import type { CoordinatorRecord } from '../store/records.js';
-import type { Network } from './network.js';
+import type { SimNetwork } from './network.js';
 import { SimProcess } from './process.js';
 
 const FIRST_RUN = 2 ** 31;
@@ -24,7 +24,7 @@ export class SimCoordinator extends SimProcess<CoordinatorRecord> {
   private begun = false;
 
   constructor(
-    network: Network,
+    network: SimNetwork,
     private readonly setup: Omit<CoordinatorSetup, 'saved' | 'awaitsAll'>,
     private readonly observers: CoordinatorObservers,
     private readonly onOutcome: (outcome: Outcome) => void,

@@ -68,7 +68,7 @@ export class SimChannel extends Channel implements Meter {
   private lastArrivalAt = 0;
 
   constructor(
-    private readonly network: Network,
+    private readonly network: SimNetwork,
     private readonly dialled: boolean,
     readonly process: Endpoint,
     timing: Timing,
@@ -158,7 +158,7 @@ export class SimChannel extends Channel implements Meter {
   }
 }
 
-export class Network {
+export class SimNetwork {
   readonly clock = new VirtualClock();
   /** The fast path: until the first fault, messages go by reference through the mailboxes, and no heartbeat runs, since none could be missed. */
   instant: boolean;

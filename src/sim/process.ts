@@ -3,7 +3,7 @@ import type { Cancellable } from '../host/clock.js';
 import { Impairment } from '../host/impairment.js';
 import type { FaultOrder } from '../protocol/messages.js';
 import { SimDisk } from './disk.js';
-import type { Endpoint, Network, SimChannel } from './network.js';
+import type { Endpoint, SimNetwork, SimChannel } from './network.js';
 
 const RESTART_MS = 300;
 
@@ -22,7 +22,7 @@ export abstract class SimProcess<Saved> implements Endpoint {
 
   constructor(
     readonly name: string,
-    protected readonly network: Network,
+    protected readonly network: SimNetwork,
   ) {
     this.mailbox = network.mailboxes.open();
     network.processes.push(this);

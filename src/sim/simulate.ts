@@ -1,9 +1,9 @@
-import type { SolveOptions } from '../solver/solve-options.js';
+import { loadHolding } from '../rule-loader/load.js';
 import type { Holding } from '../solver/memory.js';
 import { PROGRESS_INTERVAL_MS, progressOf } from '../solver/progress.js';
 import type { Result } from '../solver/result.js';
-import type { Scenario } from '../protocol/settings.js';
-import { loadHolding } from '../rule-loader/load.js';
+import type { Scenario } from '../solver/settings.js';
+import type { SolveOptions } from '../solver/solve-options.js';
 import { type SimOptions, SimSwarm } from './swarm.js';
 
 export async function createSimSwarm({ agents, ...settings }: Scenario, options: SimOptions = {}): Promise<SimSwarm> {

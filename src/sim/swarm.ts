@@ -1,14 +1,14 @@
 import { setImmediate, setTimeout } from 'node:timers/promises';
-import { RunError } from '../output/errors.js';
 import { seededRandom } from '../math/random.js';
-import type { Holding } from '../solver/memory.js';
-import { assembleResult, type Outcome, type Result } from '../solver/result.js';
-import type { RunSettings } from '../protocol/settings.js';
+import { RunError } from '../output/errors.js';
 import { DEFAULT_TIMING, LONGEST_RETRY_MS } from '../protocol/timing.js';
 import { bytesOf } from '../protocol/traffic.js';
+import type { Holding } from '../solver/memory.js';
+import { assembleResult, type Outcome, type Result } from '../solver/result.js';
+import type { RunSettings } from '../solver/settings.js';
 import { ANSWER_MS, SimAgent } from './agent.js';
 import { type CoordinatorObservers, SimCoordinator } from './coordinator.js';
-import { Network, type NetworkOptions } from './network.js';
+import { type NetworkOptions, SimNetwork } from './network.js';
 
 const NETWORK_STREAM = -2;
 const EVENTS_BETWEEN_YIELDS = 100_000;
@@ -24,7 +24,7 @@ export interface SimOptions extends NetworkOptions, CoordinatorObservers {
 
 /** The production code of a whole swarm, in one process, on a network that replays from the seed. */
 export class SimSwarm {
-  readonly network: Network;
+  readonly network: SimNetwork;
   readonly coordinator: SimCoordinator;
   readonly agents = new Map<string, SimAgent>();
   /** The latest outcome that nobody has taken yet. */
@@ -42,7 +42,7 @@ export class SimSwarm {
     // An agent keeps the default interval until it is welcomed.
     const longestBeatMs = Math.max(heartbeatMs ?? 0, DEFAULT_TIMING.heartbeatMs);
     this.settleMs = Math.max(BEATS_TO_NOTICE * longestBeatMs, ANSWER_MS + LONGEST_RETRY_MS) + latencyMs;
-    this.network = new Network(options, seededRandom(settings.seed, NETWORK_STREAM));
+    this.network = new SimNetwork(options, seededRandom(settings.seed, NETWORK_STREAM));
     this.network.roundsOverlap = settings.algorithm.sync === 'neighbours';
     const setup = { settings, ids: holdings.map(({ spec }) => spec.id), serve, roundMs, heartbeatMs };
     this.coordinator = new SimCoordinator(this.network, setup, options, (outcome) => (this.outcome = outcome));

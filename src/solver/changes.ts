@@ -1,6 +1,7 @@
 /** What becomes of an owner's changes as periods pass and runs end. No neighbour can give these back, so the machine syncs them. */
-import { type AgentSpec, atPeriod } from '../protocol/settings.js';
+import { atPeriod } from '../problem/spec.js';
 import type { Holding } from './memory.js';
+import type { AgentSpec } from './settings.js';
 
 /** The problem that a change replaced. It held in the periods before `before`, or in all until rounds begin on the change. */
 export interface Superseded {
@@ -9,7 +10,7 @@ export interface Superseded {
 }
 
 /** An agent's problem as it stands. Each function here returns the very value it was given if there is nothing to alter. */
-export interface Standing {
+export interface OwnerState {
   /** With the owner's changes, and the demand of `period`. */
   holding: Holding;
   period: number;
@@ -27,33 +28,33 @@ function departsFromProfile(spec: AgentSpec, period: number): boolean {
   return atPeriod(spec, period).demand.some((amount, d) => amount !== spec.demand[d]);
 }
 
-export function afterChange(standing: Standing, holding: Holding, unseen: Holding | undefined): Standing {
-  const { superseded = [] } = standing;
+export function afterChange(state: OwnerState, holding: Holding, unseen: Holding | undefined): OwnerState {
+  const { superseded = [] } = state;
   const awaitsRounds = superseded.some(({ before }) => before === undefined);
-  const replaced = awaitsRounds ? [] : [{ spec: { ...standing.holding.spec, profile: undefined } }];
-  return { ...standing, holding, amended: true, unseen, superseded: [...superseded, ...replaced] };
+  const replaced = awaitsRounds ? [] : [{ spec: { ...state.holding.spec, profile: undefined } }];
+  return { ...state, holding, amended: true, unseen, superseded: [...superseded, ...replaced] };
 }
 
 /** Changes last until their run ends in good order. A run that merely replaces a lost one inherits them. */
-export function afterWelcome(standing: Standing, slice: Holding, sameRun: boolean, fresh: boolean): Standing {
-  const { unseen, ended } = standing;
+export function afterWelcome(state: OwnerState, slice: Holding, sameRun: boolean, fresh: boolean): OwnerState {
+  const { unseen, ended } = state;
   if (!sameRun && (fresh || ended)) return { holding: unseen ?? slice, period: 0, amended: unseen !== undefined };
-  return unseen || ended ? { ...standing, unseen: undefined, ended: undefined } : standing;
+  return unseen || ended ? { ...state, unseen: undefined, ended: undefined } : state;
 }
 
-/** A demand on which no rounds have begun goes along into the new period, since it would otherwise never count. */
-export function inPeriod(standing: Standing, period: number): Standing {
-  if (period === standing.period) return standing;
-  const { spec, cost } = standing.holding;
-  return { ...standing, period, holding: { cost, spec: departsFromProfile(spec, standing.period) ? spec : atPeriod(spec, period) } };
+/** Carries an unsolved change of demand into the next period, since it would otherwise never count. */
+export function inPeriod(state: OwnerState, period: number): OwnerState {
+  if (period === state.period) return state;
+  const { spec, cost } = state.holding;
+  return { ...state, period, holding: { cost, spec: departsFromProfile(spec, state.period) ? spec : atPeriod(spec, period) } };
 }
 
 /** Rounds begin, which ties the latest changes to this period. If periods are being solved again, their old record goes. */
-export function inForce(standing: Standing): Standing {
-  const { holding, period, superseded = [] } = standing;
+export function inForce(state: OwnerState): OwnerState {
+  const { holding, period, superseded = [] } = state;
   const { spec, cost } = holding;
   const departs = departsFromProfile(spec, period);
-  if (!departs && superseded.every(({ before = Infinity }) => before <= period)) return standing;
+  if (!departs && superseded.every(({ before = Infinity }) => before <= period)) return state;
   const profile = departs
     ? Array.from({ length: Math.max(spec.profile!.length, period + 1) }, (_, p) =>
         p === period ? spec.demand : (spec.profile![p] ?? spec.profile!.at(-1)),
@@ -61,7 +62,7 @@ export function inForce(standing: Standing): Standing {
     : spec.profile;
   const closed = superseded.map(({ before = period, spec }) => ({ before: Math.min(before, period), spec }));
   return {
-    ...standing,
+    ...state,
     holding: departs ? { cost, spec: { ...spec, profile } } : holding,
     superseded: closed.filter(({ before }, position) => before > (closed[position - 1]?.before ?? 0)),
   };

@@ -1,18 +1,17 @@
-import type { Message } from '../protocol/messages.js';
 import type { Iterate } from '../methods/iterate.js';
-import { finite } from './memory.js';
 import { costOf } from '../methods/report.js';
+import type { Message } from '../protocol/messages.js';
+import { finite } from '../protocol/wire/level.js';
+import type { HistoryEntry } from './payloads.js';
 
 /** Enough of the allocation for a chart. */
 export const CHARTED_COORDINATES = 8;
 export const HISTORY_ROWS = 256;
 
-type Row = Message<'history'>['rows'][number];
-
-/** The least power of two that has at most `rows` multiples from 0 to `round`. */
-export function strideFor(round: number, rows: number): number {
+/** The least power of two that has at most `entries` multiples from 0 to `round`. */
+export function strideFor(round: number, entries: number): number {
   let stride = 1;
-  while (round >= stride * rows) stride *= 2;
+  while (round >= stride * entries) stride *= 2;
   return stride;
 }
 
@@ -30,7 +29,7 @@ function costOrNothing(iterate: Iterate): number | undefined {
  * The stride depends on the round alone, so all agents keep the same rounds, whenever they were started.
  */
 export class AgentHistory {
-  private rows: Row[] = [];
+  private entries: HistoryEntry[] = [];
   private stride = 1;
 
   /** Call it for each round that is really run, before the iterate moves on. */
@@ -38,21 +37,21 @@ export class AgentHistory {
     const { round } = iterate;
     if (round >= this.stride * HISTORY_ROWS) {
       this.stride = strideFor(round, HISTORY_ROWS);
-      this.rows = this.rows.filter((row) => row.round % this.stride === 0);
+      this.entries = this.entries.filter((entry) => entry.round % this.stride === 0);
     }
     if (round % this.stride !== 0) return;
     // A round that a failure cut short may be run again.
-    while ((this.rows.at(-1)?.round ?? -1) >= round) this.rows.pop();
+    while ((this.entries.at(-1)?.round ?? -1) >= round) this.entries.pop();
     const allocation = iterate.agent.allocation.slice(0, CHARTED_COORDINATES).map(finite);
-    this.rows.push({ round, eta: finite(iterate.eta), allocation, cost: costOrNothing(iterate) });
+    this.entries.push({ round, eta: finite(iterate.eta), allocation, cost: costOrNothing(iterate) });
   }
 
-  select({ from, until, stride }: Message<'recall'>): Row[] {
-    return this.rows.filter(({ round }) => round >= from && round < until && round % stride === 0);
+  select({ from, until, stride }: Message<'recall'>): HistoryEntry[] {
+    return this.entries.filter(({ round }) => round >= from && round < until && round % stride === 0);
   }
 
   clear(): void {
-    this.rows = [];
+    this.entries = [];
     this.stride = 1;
   }
 }

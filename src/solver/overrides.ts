@@ -1,6 +1,7 @@
 import type { RuleSpec } from '../methods/rule.js';
+import type { MethodName, TriggerName } from '../methods/settings.js';
 import type { FaultInput } from '../protocol/faults/index.js';
-import type { CodecName, MethodName, SyncName, TriggerName } from '../protocol/settings.js';
+import type { CodecName, SyncName } from '../protocol/settings.js';
 
 export type ScriptPath = `${string}.${'' | 'c' | 'm'}${'js' | 'ts'}`;
 

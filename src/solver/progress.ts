@@ -1,4 +1,5 @@
-import type { CoordinatorMachine, Phase } from '../protocol/coordinator/machine.js';
+import type { Phase } from '../protocol/coordinator/state.js';
+import type { CoordinatorMachine } from './machines.js';
 
 export interface Progress {
   phase: Phase;
@@ -18,7 +19,7 @@ export function progressOf({ phase, state }: CoordinatorMachine): Progress {
     phase,
     round: state.round,
     broadcasts: state.broadcasts,
-    residual: state.epoch?.stoppingRule.residual?.value ?? null,
+    residual: state.method?.residual?.value ?? null,
     agentsOnline: present.filter((member) => member.online).length,
     agents: present.length,
   };

@@ -1,14 +1,10 @@
+import type { MethodName, TriggerName } from '../methods/settings.js';
+import type { ModelResults } from '../models/results.js';
 import type { LinkTally } from '../protocol/messages.js';
-import type { CodecName, MethodName, SyncName, TriggerName } from '../protocol/settings.js';
+import type { CodecName, Status, SyncName } from '../protocol/settings.js';
 import { addCounts, type ByClass, bytesOf, type Counts, framesOf } from '../protocol/traffic.js';
 
 export const RESULT_VERSION = 1;
-
-export type Status = 'converged' | 'max-rounds' | 'infeasible' | 'partitioned' | 'diverged' | 'interrupted' | 'stalled';
-
-/** The `reason` of a run that has `diverged` because there is no optimum. */
-export const UNBOUNDED =
-  'The problem is unbounded: the cost falls without limit as agents trade more. Give them a min or a max, or costs that curve.';
 
 /** One line of a trace. An agent that took no part in the round, or died with its record of it, has null. */
 export interface TraceRow {
@@ -20,24 +16,8 @@ export interface TraceRow {
   allocation: (number[] | null)[];
 }
 
-/** A constraint with `each` has a list for both, by coordinate. */
-export interface ConstraintResult {
-  name: string;
-  value: number | number[];
-  /** What it would save to loosen the bound that holds by one unit: 0 or more, and 0 if neither holds. For an equality, the cost of one unit more. */
-  price: number | number[];
-}
-
-/** Both lists are in the case's order. */
-export interface NetworkResult {
-  /** The cost of one more unit of load there. */
-  buses: { id: number; price: number }[];
-  /** `flow` runs from `from` to `to`. `limit` is the rating, or null. `price` is what one more unit of capacity would save: 0 unless the line binds. */
-  lines: { from: number; to: number; flow: number; limit: number | null; price: number }[];
-}
-
 /** Where the swarm came to rest. */
-export interface Solution {
+export interface Solution extends ModelResults {
   status: Status;
   /** The last round, counted from 0. */
   rounds: number;
@@ -54,10 +34,6 @@ export interface Solution {
   reason?: string;
   /** If infeasible: by coordinate, the demand above all upper limits, or (negative) below all lower ones. */
   shortfall?: number[];
-  /** For a scenario with shared constraints, in its order. */
-  constraints?: ConstraintResult[];
-  /** For a DC optimal power flow. */
-  network?: NetworkResult;
   /** If partitioned: the groups of agents that cannot reach each other. */
   islands?: string[][];
 }

@@ -1,12 +1,12 @@
-import type { Sample } from '../protocol/messages.js';
-import type { TraceRow } from './result.js';
-import type { Network } from '../protocol/coordinator/group.js';
+import type { Sample } from '../methods/payloads.js';
+import type { Group } from '../protocol/coordinator/group.js';
 import type { Member } from '../protocol/coordinator/roster.js';
+import type { TraceRow } from './result.js';
 
 /** Puts the agents' samples together into rounds. In lookahead they come late and in batches. */
 export class TraceAssembler {
   private readonly partial = new Map<number, Map<number, Sample>>();
-  private network: Network | undefined;
+  private group: Group | undefined;
   private lastEmitted = -1;
 
   constructor(
@@ -15,19 +15,19 @@ export class TraceAssembler {
   ) {}
 
   /** A round that a failure left incomplete is shown without the samples that were lost. */
-  begin(network: Network): void {
-    const passed = [...this.partial].filter(([k]) => k > this.lastEmitted && k < network.firstRound).sort(([a], [b]) => a - b);
-    for (const [k, byAgent] of passed) this.complete(k, network.graphAt(k), byAgent);
-    this.network = network;
+  begin(group: Group): void {
+    const passed = [...this.partial].filter(([k]) => k > this.lastEmitted && k < group.firstRound).sort(([a], [b]) => a - b);
+    for (const [k, byAgent] of passed) this.complete(k, group.graphAt(k), byAgent);
+    this.group = group;
     this.partial.clear();
   }
 
   add(agent: number, samples: readonly Sample[]): void {
     for (const sample of samples) {
-      if (!this.network || sample.round <= this.lastEmitted) continue;
+      if (!this.group || sample.round <= this.lastEmitted) continue;
       const byAgent = this.partial.get(sample.round) ?? new Map<number, Sample>();
       this.partial.set(sample.round, byAgent.set(agent, sample));
-      if (byAgent.size === this.network.members.length) this.complete(sample.round, this.network.graphAt(sample.round), byAgent);
+      if (byAgent.size === this.group.members.length) this.complete(sample.round, this.group.graphAt(sample.round), byAgent);
     }
   }
 

@@ -1,7 +1,8 @@
-import { type Progress, progressOf } from './progress.js';
-import type { Algorithm, Status } from './result.js';
 import type { FaultEntry } from '../protocol/coordinator/fault-schedule.js';
-import type { CoordinatorMachine } from '../protocol/coordinator/machine.js';
+import type { Status } from '../protocol/settings.js';
+import type { CoordinatorMachine } from './machines.js';
+import { type Progress, progressOf } from './progress.js';
+import type { Algorithm } from './result.js';
 
 /** The swarm as the coordinator knows it without asking anyone. */
 export interface SwarmStatus extends Progress {
@@ -38,15 +39,15 @@ export interface SwarmStatus extends Progress {
 export function statusOf(machine: CoordinatorMachine): SwarmStatus {
   const { state, pacing } = machine;
   const { roster, round, settings } = state;
-  const network = state.epoch?.network;
-  const graph = network?.graphAt(round) ?? 0;
-  const planned = new Map(network?.links.map((link, position) => [link.key, { live: link.live, position }]));
+  const group = state.epoch?.group;
+  const graph = group?.graphAt(round) ?? 0;
+  const planned = new Map(group?.links.map((link, position) => [link.key, { live: link.live, position }]));
   const stateOf = (key: number, weights: number[]): SwarmStatus['links'][number]['state'] => {
     const link = planned.get(key);
-    if (!network || !link?.live) return 'dead';
+    if (!group || !link?.live) return 'dead';
     const inUse = weights[graph] > 0;
     // Asked of a graph that has the link, so that a fault shows whichever graph is active.
-    if (network.schedule.weight(link.position, round, inUse ? graph : weights.findIndex((weight) => weight > 0)) === 0) return 'down';
+    if (group.schedule.weight(link.position, round, inUse ? graph : weights.findIndex((weight) => weight > 0)) === 0) return 'down';
     return inUse ? 'up' : 'idle';
   };
   return {

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { InputError, messageOf } from '../output/errors.js';
-import type { Scenario } from '../protocol/settings.js';
 import { toInput } from '../scenario/to-input.js';
+import type { Scenario } from '../solver/settings.js';
 import { writeAtomically } from './atomic.js';
 import { RunFolder } from './run-folder.js';
 

@@ -1,12 +1,12 @@
 /** What the processes keep in their state folders. */
 import { createHash } from 'node:crypto';
 import { join } from 'node:path';
-import type { AgentCheckpoint } from '../protocol/agent/machine.js';
-import type { CoordinatorCheckpoint } from '../protocol/coordinator/state.js';
 import type { LinkTally } from '../protocol/messages.js';
-import type { Status } from '../solver/result.js';
-import type { AgentSpec } from '../protocol/settings.js';
+import type { Status } from '../protocol/settings.js';
 import type { Counts } from '../protocol/traffic.js';
+import type { AgentCheckpoint } from '../solver/machines.js';
+import type { AgentSpec } from '../solver/settings.js';
+import type { CoordinatorCheckpoint } from '../solver/state.js';
 import { CheckpointFile } from './checkpoint.js';
 
 export interface AgentRecord extends Omit<AgentCheckpoint, 'holding' | 'unseen'> {

@@ -1,12 +1,12 @@
 /** The rows of a comparison that come from the user: modules, and settings given by flags. */
 import { basename } from 'node:path';
 import type { RuleSpec } from '../methods/rule.js';
-import type { Scenario } from '../protocol/settings.js';
 import { importRule, roleOf } from '../rule-loader/import-rule.js';
 import { locating } from '../scenario/place.js';
 import { resolveRule } from '../scenario/resolve-rules.js';
 import { ruleFile } from '../scenario/rule-schema.js';
 import { parse } from '../scenario/shapes.js';
+import type { Scenario } from '../solver/settings.js';
 import { type Mode, PLAIN } from './modes.js';
 
 const nameOf = ({ module, options = {} }: RuleSpec): string =>

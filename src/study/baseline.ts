@@ -1,18 +1,19 @@
 /** The baseline of every saving: the periodic run, in doubles and lock-step, with the fewest bytes over every method and step. */
+import { type MethodName, METHODS } from '../methods/settings.js';
 import { InputError, RunError } from '../output/errors.js';
-import { type MethodName, METHODS, type Scenario } from '../protocol/settings.js';
-import type { Goal } from './run-to-target.js';
+import type { Scenario } from '../solver/settings.js';
 import { firstChoice, isRival, MODES } from './modes.js';
-import { type Measurement, type Row, rowOf, type Solver } from './row.js';
+import { type ComparisonRow, type Measurement, rowOf, type Solver } from './row.js';
+import type { Goal } from './run-to-target.js';
 
 const SWEPT_PERIODIC = MODES.find(({ id }) => id === 'periodic-best')!;
 
 /** What the search found for one method. A run that sent more than the best before it was given up, as `not-reached`. */
-export interface MethodSearch extends Pick<Row, 'verdict' | 'reason' | 'sweep'> {
+export interface MethodSearch extends Pick<ComparisonRow, 'verdict' | 'reason' | 'sweep'> {
   method: MethodName;
 }
 
-export interface Baseline extends Row {
+export interface Baseline extends ComparisonRow {
   median: Measurement;
   method: MethodName;
   /** Null for the method's own step. */
@@ -48,12 +49,12 @@ interface SearchOptions {
 /** `known` is the table so far. Its periodic rows are candidates too, so none of them can beat the baseline. */
 export async function findBaseline(
   scenarios: Scenario[],
-  known: { method: MethodName; rows: readonly Row[] },
+  known: { method: MethodName; rows: readonly ComparisonRow[] },
   goal: Goal,
   { solve, onProgress }: SearchOptions = {},
 ): Promise<Baseline | null> {
   let best: Omit<Baseline, 'searched'> | undefined;
-  const consider = (row: Row, method: MethodName, givenStep?: number): void => {
+  const consider = (row: ComparisonRow, method: MethodName, givenStep?: number): void => {
     const { median } = row;
     if (median && (!best || median.bytes.total < best.median.bytes.total))
       best = { ...row, median, method, step: row.step ?? givenStep ?? null };
@@ -61,7 +62,7 @@ export async function findBaseline(
   const givenStep = scenarios[0].algorithm.step;
   for (const row of known.rows) if (row.id === 'periodic' || row.id === SWEPT_PERIODIC.id) consider(row, known.method, givenStep);
 
-  const sweep = async (method: MethodName): Promise<Row | string> => {
+  const sweep = async (method: MethodName): Promise<ComparisonRow | string> => {
     const done = method === known.method && givenStep === undefined && known.rows.find(({ id }) => id === SWEPT_PERIODIC.id);
     if (done) return done;
     onProgress?.(`best periodic run: ${method}`);

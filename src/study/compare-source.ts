@@ -1,9 +1,9 @@
 /** `allot compare` and the library's `compare`: from a source and options to a comparison. */
 import type { RuleSpec } from '../methods/rule.js';
 import { InputError } from '../output/errors.js';
-import type { Scenario } from '../protocol/settings.js';
 import { locating } from '../scenario/place.js';
 import { numberThat, parse, whole } from '../scenario/shapes.js';
+import type { Scenario } from '../solver/settings.js';
 import { addedMode, givenMode } from './added-modes.js';
 import { compareModes, type Comparison } from './compare.js';
 import { type Mode, MODES } from './modes.js';

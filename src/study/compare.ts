@@ -1,15 +1,16 @@
 /** Modes and methods side by side, each stopped at the same true error. docs/studies.md gives the method. */
+import type { MethodName } from '../methods/settings.js';
 import { InputError } from '../output/errors.js';
 import { isDeparture } from '../protocol/faults/index.js';
 import type { Result } from '../solver/result.js';
-import type { MethodName, Scenario } from '../protocol/settings.js';
+import type { Scenario } from '../solver/settings.js';
 import { ownModes, withUniqueIds } from './added-modes.js';
 import { type Baseline, findBaseline } from './baseline.js';
-import { roundsFor } from './traced-run.js';
 import { firstChoice, firstPeriodOf, inMode, isRival, type Mode, MODES } from './modes.js';
-import { type Measurement, type Row, rowOf, type Solver } from './row.js';
+import { type ComparisonRow, type Measurement, rowOf, type Solver } from './row.js';
 import { type Saving, SAVING_MODES, savingOf } from './saving.js';
 import type { Seeded } from './seeds.js';
+import { roundsFor } from './traced-run.js';
 import { errorDefinition, type Truth, truthOf } from './truth.js';
 
 const COMPARISON_VERSION = 1;
@@ -47,7 +48,7 @@ export interface Comparison {
   seedChanges: string[];
   /** The last round in which a row after the first could arrive. */
   maxRounds: number;
-  rows: Row[];
+  rows: ComparisonRow[];
   /** Null if it was not searched for, or no periodic run arrived. */
   baseline: Baseline | null;
   /** Of the `lookahead` row over the baseline. Null if a run that it rests on is missing. */
@@ -69,7 +70,7 @@ export async function comparisonTruth(scenario: Scenario): Promise<Truth | undef
 }
 
 /** The factors need every mode between periodic and lookahead, so those that were left out of the table are run here. */
-async function savingOver(baseline: Baseline, rows: Row[], run: (mode: Mode) => Promise<Row>): Promise<Saving | null> {
+async function savingOver(baseline: Baseline, rows: ComparisonRow[], run: (mode: Mode) => Promise<ComparisonRow>): Promise<Saving | null> {
   if (!rows.some(({ id, median }) => id === SAVING_MODES.at(-1)!.id && median)) return null;
   const runs: Measurement[] = [];
   for (const mode of SAVING_MODES) {
@@ -95,7 +96,7 @@ export async function compareModes({ scenarios: given, changes }: Seeded, option
   const { method } = await firstChoice(first);
 
   let maxRounds = options.maxRounds ?? Math.min(first.stop.maxRounds, roundsFor(work, first));
-  const run = (mode: Mode): Promise<Row> => {
+  const run = (mode: Mode): Promise<ComparisonRow> => {
     onProgress?.(mode.label);
     const inThisMode = scenarios.map((scenario) => inMode(scenario, mode, method));
     return rowOf(mode, inThisMode, { truth, target, maxRounds, signal }, solve);

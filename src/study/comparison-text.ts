@@ -4,7 +4,7 @@ import { byteSize, grouped, plural, significant, table } from '../output/format.
 import { TRAFFIC_CLASSES } from '../protocol/traffic.js';
 import { csvText } from '../scenario/csv.js';
 import type { Comparison } from './compare.js';
-import type { Row } from './row.js';
+import type { ComparisonRow } from './row.js';
 import { factorText, SAVING_FACTORS } from './saving.js';
 
 const CLASSES = TRAFFIC_CLASSES.filter((name) => name !== 'telemetry');
@@ -35,7 +35,7 @@ export function headline(comparison: Comparison): string[] {
 
 /** The header, the baseline, then a row for each mode. A mode that did not arrive has two cells: its name and the reason. */
 export function comparisonCells({ rows, baseline, seeds }: Comparison): string[][] {
-  const range = ({ trials }: Row): string => {
+  const range = ({ trials }: ComparisonRow): string => {
     const totals = trials.map(({ measured }) => measured!.bytes.total);
     return totals.length > 1 ? `${byteSize(Math.min(...totals))} – ${byteSize(Math.max(...totals))}` : '';
   };

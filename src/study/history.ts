@@ -1,9 +1,9 @@
 /** What the figures need of a run's rounds, gathered in memory that does not grow with the run or the swarm. */
 import { norm } from '../math/vector.js';
 import type { Result } from '../solver/result.js';
-import type { Scenario } from '../protocol/settings.js';
-import type { ErrorPoint } from './run-to-target.js';
+import type { Scenario } from '../solver/settings.js';
 import { Envelope, type Point } from './envelope.js';
+import type { ErrorPoint } from './run-to-target.js';
 import { runTraced } from './traced-run.js';
 import type { Truth } from './truth.js';
 

@@ -1,10 +1,12 @@
 /** The rows of a comparison. */
+import type { RuleSpecs } from '../methods/rule.js';
+import type { MethodName, TriggerName } from '../methods/settings.js';
 import { isCoupled } from '../problem/costs/disagreement.js';
 import { costKindOf } from '../problem/costs/index.js';
-import type { RuleSpecs } from '../methods/rule.js';
-import type { Algorithm } from '../solver/result.js';
-import type { AgentSpec, CodecName, MethodName, Scenario, SyncName, TriggerName } from '../protocol/settings.js';
+import type { CodecName, SyncName } from '../protocol/settings.js';
 import { simulateScenario } from '../sim/simulate.js';
+import type { Algorithm } from '../solver/result.js';
+import type { AgentSpec, Scenario } from '../solver/settings.js';
 
 export interface Mode {
   id: string;

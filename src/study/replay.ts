@@ -1,11 +1,12 @@
 /** A run keeps no history, since telemetry would add to its bytes. The simulator runs it again to get one. */
 import { isDeepStrictEqual } from 'node:util';
-import type { Result } from '../solver/result.js';
-import type { Scenario, TriggerName } from '../protocol/settings.js';
+import type { TriggerName } from '../methods/settings.js';
 import { simulateScenario } from '../sim/simulate.js';
-import { roundsFor } from './traced-run.js';
+import type { Result } from '../solver/result.js';
+import type { Scenario } from '../solver/settings.js';
 import { agentsToShow, type History, recordHistory } from './history.js';
 import { isRival } from './modes.js';
+import { roundsFor } from './traced-run.js';
 import { type Truth, truthOf } from './truth.js';
 
 /** The most work that a replay does unless told otherwise. Each of the paper's triggers gets a share of that on top. */

@@ -1,11 +1,11 @@
 /** One row of a comparison: a mode run to the target on every seed. */
-import type { Algorithm, Result } from '../solver/result.js';
-import type { Scenario } from '../protocol/settings.js';
 import { type ByClass, TRAFFIC_CLASSES } from '../protocol/traffic.js';
 import { simulateScenario } from '../sim/simulate.js';
-import { type TargetRun, runToTarget, type ErrorPoint, type Goal, stopIfAborted, stoppingAt, type Verdict } from './run-to-target.js';
+import type { Algorithm, Result } from '../solver/result.js';
+import type { Scenario } from '../solver/settings.js';
 import { median } from './median.js';
 import { type Mode, whyNotApplicable } from './modes.js';
+import { type ErrorPoint, type Goal, runToTarget, stopIfAborted, stoppingAt, type TargetRun, type Verdict } from './run-to-target.js';
 import { sweepStep, withStep } from './step-sweep.js';
 
 /** A step at the edge of stability on one seed may be past it on another, and then the next best is taken. */
@@ -31,7 +31,7 @@ export interface Trial {
   measured?: Measurement;
 }
 
-export interface Row {
+export interface ComparisonRow {
   id: string;
   label: string;
   reconstruction: boolean;
@@ -97,14 +97,14 @@ function medianOf(runs: Measurement[]): Measurement {
   };
 }
 
-function summarise(trials: Trial[]): Pick<Row, 'verdict' | 'reason' | 'median' | 'trials'> {
+function summarise(trials: Trial[]): Pick<ComparisonRow, 'verdict' | 'reason' | 'median' | 'trials'> {
   const { verdict, reason, seed } = trials.at(-1)!;
   if (verdict !== 'reached') return { verdict, reason: trials.length > 1 ? `on seed ${seed}, ${reason}` : reason, trials };
   return { verdict, median: medianOf(trials.map(({ measured }) => measured!)), trials };
 }
 
 /** `scenarios` are already in the mode, one to a seed. The bound on bytes holds for the first seed alone. */
-export async function rowOf(mode: Mode, scenarios: Scenario[], goal: Goal, solve?: Solver): Promise<Row> {
+export async function rowOf(mode: Mode, scenarios: Scenario[], goal: Goal, solve?: Solver): Promise<ComparisonRow> {
   const head = { id: mode.id, label: mode.label, reconstruction: mode.rival !== undefined };
   const [first] = scenarios;
   const mismatch = whyNotApplicable(mode, first);
@@ -116,7 +116,7 @@ export async function rowOf(mode: Mode, scenarios: Scenario[], goal: Goal, solve
   const sweep = mode.swept
     ? steps.map(({ step, found }) => ({ step: step ?? null, verdict: found.verdict, rounds: found.end.round }))
     : undefined;
-  const rows: Row[] = [];
+  const rows: ComparisonRow[] = [];
   for (const { step, found } of steps.slice(0, MAX_STEPS_ON_ALL_SEEDS)) {
     if (rows.length > 0 && found.verdict !== 'reached') break;
     const trials = await onEverySeed(

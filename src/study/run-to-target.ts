@@ -1,6 +1,6 @@
 /** The first pass of a trial: a traced simulation that finds the round from which the true error stays within the target. */
 import { InputError, RunError } from '../output/errors.js';
-import type { Scenario } from '../protocol/settings.js';
+import type { Scenario } from '../solver/settings.js';
 import { Envelope, type Point } from './envelope.js';
 import { runTraced } from './traced-run.js';
 import type { Truth } from './truth.js';

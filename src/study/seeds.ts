@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { isRandom } from '../protocol/faults/index.js';
-import type { Scenario } from '../protocol/settings.js';
+import type { Scenario } from '../solver/settings.js';
 
 export interface Seeded {
   scenarios: Scenario[];

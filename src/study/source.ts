@@ -1,12 +1,12 @@
 /** What a study runs on: a file with its reader's options, or a scenario as an object. It is read anew for each seed. */
 import { InputError } from '../output/errors.js';
 import { type ReadFlags, readOptionsOf } from '../program/flags.js';
-import { type Overrides, overridesIn } from '../solver/overrides.js';
-import type { Scenario } from '../protocol/settings.js';
 import type { ScenarioInput } from '../scenario/input.js';
 import { type Edit, loadScenario } from '../scenario/load.js';
 import { resolveScenario } from '../scenario/resolve.js';
 import { parseScenario } from '../scenario/schema.js';
+import { type Overrides, overridesIn } from '../solver/overrides.js';
+import type { Scenario } from '../solver/settings.js';
 
 export type Source = ScenarioInput | string;
 

@@ -1,7 +1,7 @@
 /** Finds the step at which a method reaches the target with the fewest bytes. */
-import type { Scenario } from '../protocol/settings.js';
-import type { TargetRun, Budget } from './run-to-target.js';
+import type { Scenario } from '../solver/settings.js';
 import { firstChoice } from './modes.js';
+import type { Budget, TargetRun } from './run-to-target.js';
 
 /** Steps are `first` × 2^exponent. Nearest first, since an early success cuts every later run short. */
 const COARSE_EXPONENTS = [0, 1, 2, -1, 3, -2, 4, -3, 5, -4, -5, -6];

@@ -1,6 +1,6 @@
-import type { Result, TraceRow } from '../solver/result.js';
-import type { Scenario } from '../protocol/settings.js';
 import { createSimSwarm } from '../sim/simulate.js';
+import type { Result, TraceRow } from '../solver/result.js';
+import type { Scenario } from '../solver/settings.js';
 
 export interface TraceObserver {
   /** Returns whether to go on. `bytes` were written before the row's round, telemetry aside; 0 without `countBytes`. */

@@ -1,10 +1,11 @@
 /** The ground truth of every study: how far an allocation is from the central solver's optimum. */
 import { loadCost } from '../cost-loader/load.js';
+import { distance, norm, sum, sumVectors } from '../math/vector.js';
 import type { Cost } from '../problem/costs/cost.js';
 import { isCoupled } from '../problem/costs/disagreement.js';
-import { distance, norm, sum, sumVectors } from '../math/vector.js';
+import { atPeriod } from '../problem/spec.js';
 import type { TraceRow } from '../solver/result.js';
-import { type AgentSpec, atPeriod, type Scenario } from '../protocol/settings.js';
+import type { AgentSpec, Scenario } from '../solver/settings.js';
 import { optimumOf } from '../verify/verify.js';
 
 /** A total this far below its parts is zero but for rounding. */

@@ -1,9 +1,9 @@
 /** What a set of allocations breaks, judged from the definitions. */
-import { branchName } from '../problem/grid.js';
 import { largest, largestMagnitude, sum } from '../math/vector.js';
 import { significant } from '../output/format.js';
+import { branchName } from '../problem/grid.js';
 import type { Solution } from '../solver/result.js';
-import type { AgentSpec } from '../protocol/settings.js';
+import type { AgentSpec } from '../solver/settings.js';
 import { demandOf, type Problem, sharedRows } from './formulation.js';
 import { powerFlowOf } from './power-flow.js';
 import { NEGLIGIBLE } from './promise.js';

@@ -2,7 +2,7 @@
 import { solveCoupled } from './central/coupled.js';
 import { priceOf } from './central/margins.js';
 import { clearMarket } from './central/market.js';
-import { type CentralAgent, Holding, total } from './central/problem.js';
+import { type CentralAgent, Placement, total } from './central/problem.js';
 import { isCoupledOptimumUnique, isSeparableOptimumUnique } from './central/uniqueness.js';
 
 export type { CentralAgent };
@@ -23,18 +23,18 @@ export function solveCentrally(agents: CentralAgent[]): CentralSolution {
   const shortfall = demand.map((amount, j) => shortfallOf(agents, j, amount));
   if (shortfall.some((amount) => amount !== 0)) return { status: 'infeasible', shortfall };
 
-  const holdings = agents.map((agent) => new Holding(agent));
-  const separable = holdings.every((holding) => holding.separable);
-  const bounded = demand.every((amount, j) => clearMarket(holdings, j, amount)) && (separable || solveCoupled(holdings, demand));
+  const placements = agents.map((agent) => new Placement(agent));
+  const separable = placements.every((placement) => placement.separable);
+  const bounded = demand.every((amount, j) => clearMarket(placements, j, amount)) && (separable || solveCoupled(placements, demand));
   if (!bounded) return { status: 'unbounded' };
 
-  const price = demand.map((_, j) => priceOf(holdings, j));
+  const price = demand.map((_, j) => priceOf(placements, j));
   return {
     status: 'optimal',
-    cost: total(holdings.map(({ agent, x }) => agent.cost.value(x))),
+    cost: total(placements.map(({ agent, x }) => agent.cost.value(x))),
     price,
-    allocation: holdings.map(({ x }) => Array.from(x)),
-    unique: separable ? isSeparableOptimumUnique(holdings, price) : isCoupledOptimumUnique(holdings, price),
+    allocation: placements.map(({ x }) => Array.from(x)),
+    unique: separable ? isSeparableOptimumUnique(placements, price) : isCoupledOptimumUnique(placements, price),
   };
 }
 

@@ -2,7 +2,7 @@
 import { norm, sum } from '../math/vector.js';
 import { messageOf } from '../output/errors.js';
 import type { PeriodResult, Verification } from '../solver/result.js';
-import type { AgentSpec } from '../protocol/settings.js';
+import type { AgentSpec } from '../solver/settings.js';
 import { findBreach } from './breaches.js';
 import { type Answer, meanAmount, optimumByCuts, plainCosts } from './cutting-planes.js';
 import { type Coupling, demandOf, isFeasible, medianSize, problemOf, usualAmount } from './formulation.js';

@@ -1,10 +1,10 @@
 /** A cost as a sum of convex terms in as few columns each as can be found, since tangents close in on those much sooner. */
 import { EigenvalueDecomposition } from 'ml-matrix';
-import type { Cost } from '../problem/costs/cost.js';
-import { vectorOf } from '../problem/costs/vectors.js';
 import { seededRandom } from '../math/random.js';
 import { largestMagnitude, sum } from '../math/vector.js';
-import type { AgentSpec } from '../protocol/settings.js';
+import type { Cost } from '../problem/costs/cost.js';
+import { vectorOf } from '../problem/costs/vectors.js';
+import type { AgentSpec } from '../solver/settings.js';
 import { combination, type LinearProgram } from './linear-program.js';
 
 /** Of the values involved. */

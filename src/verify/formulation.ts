@@ -1,7 +1,8 @@
 /** The constraints of a problem as rows of a linear program, written from their definitions and not from the agents' steps. */
-import type { Numbers } from '../problem/costs/cost.js';
 import { largestMagnitude, sum } from '../math/vector.js';
-import type { AgentSpec, RunSettings, SharedConstraint } from '../protocol/settings.js';
+import type { Numbers } from '../problem/costs/cost.js';
+import type { SharedConstraint } from '../problem/spec.js';
+import type { AgentSpec, RunSettings } from '../solver/settings.js';
 import { combination, type Entries, LinearProgram } from './linear-program.js';
 import { addPowerFlow } from './power-flow.js';
 import { addPricedRow, inCoordinate, type PricedRow, type PriceLabel } from './priced-rows.js';

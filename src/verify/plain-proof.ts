@@ -2,7 +2,7 @@
 import type { CentralAgent, CentralSolution } from './central.js';
 import { scalesOf } from './central/coupled.js';
 import { marginsOf } from './central/margins.js';
-import { Holding, holdingsAt, total } from './central/problem.js';
+import { Placement, placementsAt, total } from './central/problem.js';
 import { sum } from '../math/vector.js';
 import { RunError } from '../output/errors.js';
 
@@ -15,17 +15,17 @@ const FAR = 1e60;
 
 /** The duality gap is 0 where the balance holds, no agent saves more than the price by a unit less, and none pays less for a unit more. */
 export function checkOptimum(agents: CentralAgent[], { allocation, price }: Extract<CentralSolution, { status: 'optimal' }>): void {
-  const holdings = holdingsAt(agents, allocation);
-  const { sizes, cost } = scalesOf(holdings);
-  const share = holdings.every(({ separable }) => separable) ? SLOPE.separable : SLOPE.coupled;
+  const placements = placementsAt(agents, allocation);
+  const { sizes, cost } = scalesOf(placements);
+  const share = placements.every(({ separable }) => separable) ? SLOPE.separable : SLOPE.coupled;
   price.forEach((level, j) => {
-    const terms = holdings.flatMap(({ x, agent }) => [x[j], -agent.demand[j]]);
+    const terms = placements.flatMap(({ x, agent }) => [x[j], -agent.demand[j]]);
     if (
-      holdings.some(({ x, min, max }) => !(x[j] >= min[j] && x[j] <= max[j])) ||
+      placements.some(({ x, min, max }) => !(x[j] >= min[j] && x[j] <= max[j])) ||
       !(Math.abs(total(terms)) <= NEAR * sum(terms.map(Math.abs)))
     )
       throw new RunError("the central solver's allocation breaks a limit or the balance");
-    const { saving, expense } = marginsOf(holdings, j, NEAR);
+    const { saving, expense } = marginsOf(placements, j, NEAR);
     if (!(Math.max(saving - level, level - expense) <= share * Math.max(Math.abs(level), cost / sizes[j])))
       throw new RunError("the central solver's allocation is not optimal at its own price");
   });
@@ -33,12 +33,12 @@ export function checkOptimum(agents: CentralAgent[], { allocation, price }: Extr
 
 /** Whether, in some coordinate, one agent would supply without end for less than another saves by taking without end. */
 export function tradesWithoutEnd(agents: CentralAgent[]): boolean {
-  const holdings = agents.map((agent) => new Holding(agent));
+  const placements = agents.map((agent) => new Placement(agent));
   return Array.from(agents[0].demand).some((_, j) => {
     let [cheapest, dearest] = [Infinity, -Infinity];
-    for (const holding of holdings) {
-      if (holding.max[j] === Infinity && holding.slopeAt(j, FAR) < cheapest) cheapest = holding.slopeAt(j, FAR);
-      if (holding.min[j] === -Infinity && holding.slopeAt(j, -FAR) > dearest) dearest = holding.slopeAt(j, -FAR);
+    for (const placement of placements) {
+      if (placement.max[j] === Infinity && placement.slopeAt(j, FAR) < cheapest) cheapest = placement.slopeAt(j, FAR);
+      if (placement.min[j] === -Infinity && placement.slopeAt(j, -FAR) > dearest) dearest = placement.slopeAt(j, -FAR);
     }
     return cheapest < dearest;
   });

@@ -1,8 +1,8 @@
 /** DC power flow by Kirchhoff's two laws, straight from the grid's data. It shares nothing with the swarm's shift factors. */
 import { components, DisjointSets } from '../math/graph.js';
-import { branchName, type GridSpec } from '../problem/grid.js';
 import { sum } from '../math/vector.js';
-import type { AgentSpec } from '../protocol/settings.js';
+import { branchName, type GridSpec } from '../problem/grid.js';
+import type { AgentSpec } from '../solver/settings.js';
 import { combination, type Entries, LinearProgram } from './linear-program.js';
 import { addPricedRow, type PricedRow, type PriceLabel } from './priced-rows.js';
 

@@ -1,13 +1,14 @@
 import { loadCost } from '../cost-loader/load.js';
+import { clamp, distance, norm, sum, sumVectors } from '../math/vector.js';
 import { messageOf, RunError } from '../output/errors.js';
 import { significant } from '../output/format.js';
-import { type CentralAgent, type CentralSolution, solveCentrally } from './central.js';
 import { isCoupled } from '../problem/costs/disagreement.js';
-import type { Problem } from '../methods/method.js';
-import { clamp, distance, norm, sum, sumVectors } from '../math/vector.js';
+import type { Problem } from '../problem/form.js';
+import { atPeriod } from '../problem/spec.js';
 import { problemOf } from '../solver/memory.js';
 import type { PeriodResult, Result, Verification } from '../solver/result.js';
-import { type AgentSpec, atPeriod } from '../protocol/settings.js';
+import type { AgentSpec, InPeriod } from '../solver/settings.js';
+import { type CentralAgent, type CentralSolution, solveCentrally } from './central.js';
 import type { Coupling } from './formulation.js';
 import { checkOptimum, tradesWithoutEnd } from './plain-proof.js';
 import { wrongPrices } from './price-check.js';
@@ -198,7 +199,7 @@ export async function verify(
   result: Result,
   tolerance: number,
   coupling: Coupling = {},
-  inPeriod = atPeriod,
+  inPeriod: InPeriod = atPeriod,
 ): Promise<Verification> {
   const checks: Verification[] = [];
   for (const [period, found] of (result.periods ?? [result]).entries()) {

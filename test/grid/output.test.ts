@@ -1,12 +1,12 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { simulate } from '../../src/index.js';
-import { layOutGraph } from '../../src/display/layout.js';
 import { gridPicture } from '../../src/display/grid/picture.js';
 import { colourAt, priceScale } from '../../src/display/grid/price-scale.js';
+import { layOutGraph } from '../../src/display/layout.js';
+import { simulate } from '../../src/index.js';
+import type { NetworkResult } from '../../src/models/results.js';
 import { formatSummary } from '../../src/program/summary.js';
-import type { NetworkResult } from '../../src/solver/result.js';
 import { loadScenario } from '../../src/scenario/load.js';
 import { beginRun } from '../../src/store/begin-run.js';
 import { RunFolder } from '../../src/store/run-folder.js';

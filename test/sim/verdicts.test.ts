@@ -52,7 +52,7 @@ describe('imbalance', () => {
 
   test('that the method cannot see is found and repaired', async () => {
     const swarm = await createSimSwarm(resolveScenario({ agents: [quadratic(1, 1), quadratic(1, 2), quadratic(2, 7)] }), {
-      onRound: (round) => round === 3 && (swarm.agents.get('a1').machine.rounds.iterate.agent.links.flows[0] -= 5),
+      onRound: (round) => round === 3 && (swarm.agents.get('a1').machine.own.context.iterate.agent.links.flows[0] -= 5),
     });
     const result = swarm.resultOf(await swarm.run(), {});
     expect(result.status).toBe('converged');

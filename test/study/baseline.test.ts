@@ -1,11 +1,11 @@
 import { describe, expect, test } from 'vitest';
 import { againstBestPeriodic } from '../../bench/baseline.js';
-import { METHODS } from '../../src/protocol/settings.js';
+import { METHODS } from '../../src/methods/settings.js';
 import { simulateScenario } from '../../src/sim/simulate.js';
-import { runToTarget } from '../../src/study/run-to-target.js';
 import { compareModes } from '../../src/study/compare.js';
 import { formatComparison } from '../../src/study/comparison-text.js';
 import { MODES } from '../../src/study/modes.js';
+import { runToTarget } from '../../src/study/run-to-target.js';
 import { truthOf } from '../../src/study/truth.js';
 import { DEMANDS, relativeError, small, smallOptimum } from './support.js';
 

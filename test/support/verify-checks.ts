@@ -1,10 +1,10 @@
 /** What `--verify` and the notes must get right on drawn problems. */
 import { expect } from 'vitest';
+import { UNBOUNDED } from '../../src/certificate/unboundedness.js';
 import { simulate } from '../../src/index.js';
-import { MERGING } from '../../src/problem/grid.js';
 import { PowerFlow } from '../../src/models/grid/power-flow.js';
 import { withNotes } from '../../src/notes/notes.js';
-import { UNBOUNDED } from '../../src/solver/result.js';
+import { MERGING } from '../../src/problem/grid.js';
 import { resolveScenario } from '../../src/scenario/resolve.js';
 import { optimumOf, verify } from '../../src/verify/verify.js';
 import { plant } from './planted.js';

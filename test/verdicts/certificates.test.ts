@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
+import { UNBOUNDED } from '../../src/certificate/unboundedness.js';
 import { simulate } from '../../src/index.js';
 import { formatSummary } from '../../src/program/summary.js';
-import { UNBOUNDED } from '../../src/solver/result.js';
 import { resolveScenario } from '../../src/scenario/resolve.js';
 import { createSimSwarm } from '../../src/sim/simulate.js';
 import { fixture } from '../support/shared.js';
@@ -99,7 +99,7 @@ describe('a run that cannot converge', () => {
 
   test('ends with the best point that it had, not the last', async () => {
     // From round 40 on, one agent's resource leaks, so no later point is any good.
-    const leak = (round) => round >= 40 && (swarm.agents.get('a1').machine.rounds.iterate.agent.links.flows[0] += round % 2 ? 5 : -3);
+    const leak = (round) => round >= 40 && (swarm.agents.get('a1').machine.own.context.iterate.agent.links.flows[0] += round % 2 ? 5 : -3);
     const swarm = await createSimSwarm(resolveScenario({ agents, algorithm: { sync: 'lockstep' }, stop: { tolerance: 1e-11 } }), { onRound: leak });
     const result = swarm.resultOf(await swarm.run(), {});
     expect([result.status, result.reason]).toEqual(['stalled', expect.stringContaining('stopped making progress')]);

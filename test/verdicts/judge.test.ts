@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { UNBOUNDED } from '../../src/solver/result.js';
+import { UNBOUNDED } from '../../src/certificate/unboundedness.js';
 import { falsehoodOf } from '../support/drawn/judge.js';
 import { optimumOf } from '../support/drawn/optimum.js';
 

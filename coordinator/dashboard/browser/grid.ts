@@ -1,4 +1,4 @@
-import type { NetworkResult } from '../../../src/solver/result.js';
+import type { NetworkResult } from '../../../src/models/results.js';
 import { byId, html, setText, svg } from './dom.js';
 import { counted } from './format.js';
 import { congestedLines, gridPicture, lineText, priceRangeText } from './grid-picture.js';

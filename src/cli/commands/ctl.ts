@@ -1,14 +1,14 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { InputError, RunError } from '../../output/errors.js';
-import type { FaultEntry } from '../../protocol/coordinator/fault-schedule.js';
-import type { SwarmStatus } from '../../solver/view.js';
-import { FAULT_KINDS, isDenial } from '../../protocol/faults/index.js';
-import type { Result } from '../../solver/result.js';
+import { grouped, significant, table } from '../../output/format.js';
 import { EXIT, exitCodeOf } from '../../program/exit.js';
 import { jsonFlag, nonNegativeFlag, numberFlag, positiveFlag } from '../../program/flags.js';
-import { grouped, significant, table } from '../../output/format.js';
 import { formatSummary } from '../../program/summary.js';
-import type { SwarmClient } from '../swarm-client.js';
+import type { FaultEntry } from '../../protocol/coordinator/fault-schedule.js';
+import { FAULT_KINDS, isDenial } from '../../protocol/faults/index.js';
+import type { Result } from '../../solver/result.js';
+import type { SwarmStatus } from '../../solver/view.js';
+import { SwarmClient } from '../swarm-client.js';
 
 /** What a subcommand found or did: as data for `--json`, and as text. */
 type Answer = [data: unknown, text: string];

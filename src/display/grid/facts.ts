@@ -1,5 +1,5 @@
 /** What the summary, the report and the dashboard all say of a solved grid. */
-import type { NetworkResult } from '../../solver/result.js';
+import type { NetworkResult } from '../../models/results.js';
 import { significant } from '../../output/format.js';
 
 export type Line = NetworkResult['lines'][number];

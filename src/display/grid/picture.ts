@@ -1,7 +1,7 @@
 /** A solved grid as SVG shapes, which the report writes as markup and the dashboard builds as nodes. */
-import { layOutGraph } from '../layout.js';
-import type { NetworkResult } from '../../solver/result.js';
+import type { NetworkResult } from '../../models/results.js';
 import { significant } from '../../output/format.js';
+import { layOutGraph } from '../layout.js';
 import { busesByPrice, isCongested, isIdle, lineText } from './facts.js';
 import { colourAt, type PriceScale, priceScale } from './price-scale.js';
 

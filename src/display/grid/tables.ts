@@ -1,5 +1,6 @@
 /** A solved grid as rows for CSV, each list with its header. */
-import type { NetworkResult, Result } from '../../solver/result.js';
+import type { NetworkResult } from '../../models/results.js';
+import type { Result } from '../../solver/result.js';
 
 type Rows = (string | number)[][];
 

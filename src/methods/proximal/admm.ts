@@ -12,7 +12,7 @@
 import { type Agent, updateShare } from '../method.js';
 
 /** α. Any value below 2 converges. The larger moves further in a turn, but rings, and so pays only where progress is slow. */
-export const RELAXATION = { gentle: 1.4, bold: 1.8 };
+export const RELAXATION = { gentle: 1.4, strong: 1.8 };
 
 export interface Admm extends Agent {
   /** M, by link. */
@@ -31,12 +31,13 @@ export interface Admm extends Agent {
 
 /** Returns the square of the turn's size, which is 0 at the optimum. */
 export function takeTurn(
-  { said, links: { heard, flows: F }, mids: M, heldWeights: a, penalty, priceUnit }: Admm,
+  { said, links: { heard, flows: F, carried }, mids: M, heldWeights: a, penalty, priceUnit }: Admm,
   j: number,
   alpha: number,
 ): number {
   let squares = 0;
   for (let d = 0, at = j * said.length; d < said.length; d++, at++) {
+    if (carried?.[at] === 0) continue;
     const drift = (said[d] + heard[at]) / 2 - M[at];
     const halfGap = (said[d] - heard[at]) / 2;
     M[at] += alpha * drift;
@@ -46,7 +47,7 @@ export function takeTurn(
   return a[j] * squares;
 }
 
-/** For an agent that holds at least one link. It makes s a subgradient of g, limits included, at X. */
+/** For an agent that holds a link of each of its rows. It makes s a subgradient of g, limits included, at X. */
 export function proximalStep(agent: Admm): void {
   const {
     cost,
@@ -64,15 +65,19 @@ export function proximalStep(agent: Admm): void {
     reach: b,
   } = agent;
   const m = v.length;
-  let degree = 0;
-  meanMid.fill(0);
+  const { carried } = agent.links;
+  // Until the last loop, b is each row's degree: the weight of the held links on which it lives.
+  for (let d = 0; d < m; d++) meanMid[d] = b[d] = 0;
   for (let j = 0; j < a.length; j++) {
-    degree += a[j];
-    for (let d = 0; d < m; d++) meanMid[d] += a[j] * M[j * m + d];
+    for (let d = 0, at = j * m; d < m; d++, at++) {
+      if (carried?.[at] === 0) continue;
+      b[d] += a[j];
+      meanMid[d] += a[j] * M[at];
+    }
   }
   for (let d = 0; d < m; d++) {
-    meanMid[d] *= priceUnit[d] / degree;
-    b[d] = penalty[d] * degree;
+    meanMid[d] *= priceUnit[d] / b[d];
+    b[d] *= penalty[d];
   }
   updateShare(agent);
   if (coupling) coupling.step(meanMid, v, b, X, y, agent.stepState);

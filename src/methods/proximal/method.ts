@@ -71,14 +71,14 @@ class Proximal implements Recursion {
     return this.averages.motion();
   }
 
-  tune({ turns, synchronous = false, restart, bold, stepShifts, unitShifts, release }: Tuning): void {
+  tune({ turns, synchronous = false, restart, strong, stepShifts, unitShifts, release }: Tuning): void {
     this.turnsLeft.fill(turns);
     this.synchronous = synchronous;
     if (restart === 'start') this.turnedSinceRelease.fill(false);
     if (release || restart === 'start') this.releaseIdleLinks();
     if (restart) {
       this.averages.restart(restart === 'mean');
-      this.relaxation = bold ? RELAXATION.bold : RELAXATION.gentle;
+      this.relaxation = strong ? RELAXATION.strong : RELAXATION.gentle;
     }
     if (unitShifts) this.shiftUnits(unitShifts);
     if (stepShifts) this.setPenalty(stepShifts);
@@ -129,8 +129,8 @@ class Proximal implements Recursion {
     }
     // Where that is no simple matter, it is one step of the method of multipliers.
     for (let d = 0; d < share.length; d++) [price[d], reach[d]] = [signal[d] * priceUnit[d], LONE_REACH * penalty[d]];
-    if (coupling) coupling.step(price, share, reach, allocation, resource);
-    else cost.prox(price, share, reach, limits, allocation);
+    if (coupling) coupling.step(price, share, reach, allocation, resource, this.admm.stepState);
+    else cost.prox(price, share, reach, limits, allocation, this.admm.stepState);
     for (let d = 0; d < share.length; d++) signal[d] += (share[d] - resource[d]) / reach[d] / priceUnit[d];
   }
 }

@@ -1,8 +1,8 @@
 import { exp2, log2 } from '../../math/portable.js';
 import { largest, sum } from '../../math/vector.js';
-import { coarse, fromProportions } from '../../problem/level.js';
-import { type Message, SKEWED_OCTAVES } from '../../protocol/messages.js';
-import type { Choice } from '../plan.js';
+import { coarse, fromProportions } from '../../protocol/wire/level.js';
+import { type Report, SKEWED_OCTAVES } from '../payloads.js';
+import type { MethodPlan } from '../plan.js';
 
 const OUTRUN = 3;
 const STEEP = 10;
@@ -12,11 +12,11 @@ const STEEP = 10;
  * drown them. Each has a unit of its own, which follows its price up and back. It goes no lower than it began, since a
  * price that falls may be on its way to zero, where no unit would be small enough.
  *
- * Returns the octaves by which each unit is to grow, if any must, and changes the choice's `priceOctaves` to match.
+ * Returns the octaves by which each unit is to grow, if any must, and changes the plan's `priceOctaves` to match.
  */
 export function adjustUnits(
-  { priceOctaves, firstPriceOctaves, priceScale, oneStep }: Choice,
-  audits: readonly Message<'audit'>[],
+  { priceOctaves, firstPriceOctaves, priceScale, oneStep }: MethodPlan,
+  audits: readonly Report[],
 ): Float64Array | undefined {
   if (oneStep || priceOctaves.length === 1) return undefined;
   const signals = audits.map(({ price, signalProportions }) =>
@@ -31,20 +31,20 @@ export function adjustUnits(
 }
 
 /** How many times its first size the typical price is now. */
-export function priceGrowth({ priceOctaves, firstPriceOctaves, priceScale }: Choice, audits: readonly Message<'audit'>[]): number {
+export function priceGrowth({ priceOctaves, firstPriceOctaves, priceScale }: MethodPlan, audits: readonly Report[]): number {
   const signal = sum(audits.map(({ price }) => coarse.fromLevel(price))) / audits.length / Math.sqrt(priceOctaves.length);
   return (signal / priceScale) * exp2(largest(priceOctaves.map((octaves, r) => firstPriceOctaves[r] - octaves)));
 }
 
-const dearestOf = ({ marginalScale }: Choice, audits: readonly Message<'audit'>[]): number =>
+const dearestOf = ({ marginalScale }: MethodPlan, audits: readonly Report[]): number =>
   largest(audits.map(({ marginal }) => coarse.fromLevel(marginal))) / marginalScale;
 
 /** Whether prices have left every marginal cost behind, so that only what is feasible moves them. */
-export function outrunsCosts(choice: Choice, audits: readonly Message<'audit'>[]): boolean {
-  return priceGrowth(choice, audits) > OUTRUN * Math.max(1, dearestOf(choice, audits));
+export function outrunsCosts(plan: MethodPlan, audits: readonly Report[]): boolean {
+  return priceGrowth(plan, audits) > OUTRUN * Math.max(1, dearestOf(plan, audits));
 }
 
 /** Whether marginal costs have climbed along with the prices, as those of a steep utility do. */
-export function costsClimb(choice: Choice, audits: readonly Message<'audit'>[]): boolean {
-  return dearestOf(choice, audits) > STEEP && !outrunsCosts(choice, audits);
+export function costsClimb(plan: MethodPlan, audits: readonly Report[]): boolean {
+  return dearestOf(plan, audits) > STEEP && !outrunsCosts(plan, audits);
 }

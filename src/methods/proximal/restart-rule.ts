@@ -6,13 +6,13 @@
  * latest iterate is the slower, and so the nearer. At each restart the step moves towards the one at which prices and
  * flows would have travelled equally far.
  */
-import type { Tuning } from '../method.js';
-import { RELAXATION } from './admm.js';
 import { log2, power } from '../../math/portable.js';
 import { clamp, largest, norm, sum } from '../../math/vector.js';
-import { coarse, fine, type Level, ratio, squaresByCoordinate } from '../../problem/level.js';
-import type { Message } from '../../protocol/messages.js';
-import type { Choice } from '../plan.js';
+import { coarse, fine, type Level, ratio, squaresByCoordinate } from '../../protocol/wire/level.js';
+import type { Tuning } from '../method.js';
+import type { Report } from '../payloads.js';
+import type { MethodPlan } from '../plan.js';
+import { RELAXATION } from './admm.js';
 import { costsClimb } from './price-units.js';
 
 /** Restart once the speed is this share of what it was at the last restart, or the second share and rising. */
@@ -42,9 +42,9 @@ const MAX_SHIFT = 1200;
 const QUIET = 0.1;
 
 const X = { S: 0.5, L1: 30, L2: 1000, B: 1, W: 16, ...JSON.parse(process.env.X ?? '{}') };
-export type Restart = Pick<Tuning, 'restart' | 'bold'> & { stepShifts?: Float64Array };
+export type Restart = Pick<Tuning, 'restart' | 'strong'> & { stepShifts?: Float64Array };
 
-const travelOf = ({ speed }: Message<'audit'>, level: Level): number => (fine.fromLevel(speed) || 1) * ratio.fromLevel(level);
+const travelOf = ({ speed }: Report, level: Level): number => (fine.fromLevel(speed) || 1) * ratio.fromLevel(level);
 
 /** The swarm's motion since the last restart, in the units of the signal. */
 interface SwarmMotion {
@@ -68,15 +68,15 @@ export class RestartRule {
   unstable = false;
   private startedAt = 0;
   private restartedAt = 0;
-  private bold = false;
+  private strong = false;
   private speeds = { first: Infinity, last: Infinity, lowest: Infinity };
   private highestPrice = 0;
   /** By coordinate, how many of the latest changes were the largest allowed, with their sign. */
   private readonly streaks: Float64Array;
 
-  /** It changes the choice's `stepShifts` in place, so that they always are what the agents use. */
-  constructor(private readonly choice: Choice) {
-    this.streaks = new Float64Array(choice.stepShifts.length);
+  /** It changes the plan's `stepShifts` in place, so that they always are what the agents use. */
+  constructor(private readonly plan: MethodPlan) {
+    this.streaks = new Float64Array(plan.stepShifts.length);
   }
 
   /** Forgets how old the epoch is, so that restarts come quickly again. */
@@ -87,13 +87,13 @@ export class RestartRule {
   }
 
   /** The price of an island that cannot meet its demand creeps whatever the step, so a split swarm keeps its own. */
-  advise(turns: number, audits: readonly Message<'audit'>[], split: boolean, lean: number): Restart {
+  advise(turns: number, audits: readonly Report[], split: boolean, lean: number): Restart {
     const { speeds } = this;
     const length = turns - this.restartedAt;
     const motion = this.motionOf(audits, length);
     const { latestSpeed, meanSpeed } = motion;
     const speed = Math.min(latestSpeed, meanSpeed);
-    const adapts = !split && !motion.stale && !this.choice.stepGiven;
+    const adapts = !split && !motion.stale && !this.plan.stepGiven;
     const due =
       speed <= SUFFICIENT * speeds.first ||
       (speed <= NECESSARY * speeds.first && speed > speeds.last) ||
@@ -104,7 +104,7 @@ export class RestartRule {
     speeds.last = due ? Infinity : speed;
     if (!due) return {};
 
-    this.bold = latestSpeed > speeds.first * power(BRISK, length);
+    this.strong = latestSpeed > speeds.first * power(BRISK, length);
     this.restartedAt = turns;
     this.highestPrice = Math.max(this.highestPrice, motion.price);
     speeds.first = speed;
@@ -112,14 +112,14 @@ export class RestartRule {
     if (change > UNSTABLE.change) speeds.lowest = Infinity;
     return {
       restart: meanSpeed < latestSpeed ? 'mean' : 'here',
-      bold: this.bold,
-      stepShifts: change > 0 ? this.choice.stepShifts.slice() : undefined,
+      strong: this.strong,
+      stepShifts: change > 0 ? this.plan.stepShifts.slice() : undefined,
     };
   }
 
-  private motionOf(audits: readonly Message<'audit'>[], length: number): SwarmMotion {
-    const squares = (part: (audit: Message<'audit'>) => [number, Float64Array | undefined]): Float64Array =>
-      squaresByCoordinate(audits.map(part), this.choice.stepShifts.length);
+  private motionOf(audits: readonly Report[], length: number): SwarmMotion {
+    const squares = (part: (audit: Report) => [number, Float64Array | undefined]): Float64Array =>
+      squaresByCoordinate(audits.map(part), this.plan.stepShifts.length);
     const prices = squares((audit) => [travelOf(audit, audit.priceTravel), audit.priceProportions]);
     const flows = squares((audit) => [travelOf(audit, audit.flowTravel), audit.flowProportions]);
     const latestSpeed = norm(audits.map(({ speed }) => fine.fromLevel(speed)));
@@ -128,13 +128,13 @@ export class RestartRule {
       prices,
       flows,
       latestSpeed,
-      meanSpeed: Math.sqrt(sum(prices) + sum(flows)) / (length * (this.bold ? RELAXATION.bold : RELAXATION.gentle)),
+      meanSpeed: Math.sqrt(sum(prices) + sum(flows)) / (length * (this.strong ? RELAXATION.strong : RELAXATION.gentle)),
       persistent: sum(audits.map((audit) => (audit.turned ? travelOf(audit, audit.priceTravel) ** 2 : 0))) < sum(prices) / 2,
       fastEnough:
-        this.choice.linked &&
+        this.plan.linked &&
         Math.sqrt(sum(prices)) > FAST_PRICE * length * price &&
         sum(prices) > CLIMBING.ratio ** 2 * sum(flows) &&
-        !costsClimb(this.choice, audits),
+        !costsClimb(this.plan, audits),
       price,
       stale: norm(audits.map(({ error }) => coarse.fromLevel(error))) > STALE * latestSpeed,
     };
@@ -145,7 +145,7 @@ export class RestartRule {
     const straightness = meanSpeed / latestSpeed;
     if (pricesOverFlows > 1 && (fastEnough || !persistent)) return false;
     if (Math.max(pricesOverFlows, 1 / pricesOverFlows) > LOPSIDED.ratio && straightness > LOPSIDED.straightness) return true;
-    if (this.choice.linked && straightness / pricesOverFlows > CREEPING_FLOWS) return true;
+    if (this.plan.linked && straightness / pricesOverFlows > CREEPING_FLOWS) return true;
     const rescaling = price > CLIMBING.record * this.highestPrice || (sum(prices) > price ** 2 / 2 && straightness > CLIMBING.straightness);
     return rescaling && pricesOverFlows > CLIMBING.ratio;
   }
@@ -153,7 +153,7 @@ export class RestartRule {
   /** Half-way, in logarithm, and in whole quarter octaves so that the audits' last digits leave no mark. Returns the largest change. */
   private rebalance({ prices, flows, fastEnough, meanSpeed, latestSpeed }: SwarmMotion, lean: number): number {
     const { streaks } = this;
-    const { stepShifts } = this.choice;
+    const { stepShifts } = this.plan;
     const [allPrices, allFlows] = [sum(prices), sum(flows)];
     const before = stepShifts.slice();
     const straightness = meanSpeed / latestSpeed;
@@ -169,8 +169,8 @@ export class RestartRule {
       const shift = clamp(stepShifts[d] + clamp(wanted, fastEnough ? 0 : -most, most), -MAX_SHIFT, MAX_SHIFT);
       stepShifts[d] = shift;
     }
-    if (this.choice.linked) {
-      const first = this.choice.firstStepShifts;
+    if (this.plan.linked) {
+      const first = this.plan.firstStepShifts;
       const centre = Math.round(sum(stepShifts.map((shift, d) => (shift - first[d]) * (prices[d] + flows[d]))) / (allPrices + allFlows)) || 0;
       stepShifts.forEach((shift, d) => (stepShifts[d] = clamp(shift, first[d] + centre - X.W, first[d] + centre + X.W)));
     }

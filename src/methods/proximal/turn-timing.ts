@@ -6,14 +6,14 @@
 import { DisjointSets } from '../../math/graph.js';
 import { exp2 } from '../../math/portable.js';
 import { clamp, sum } from '../../math/vector.js';
-import type { Message } from '../../protocol/messages.js';
+import type { Group } from '../../protocol/coordinator/group.js';
 import type { AuditTiming, Reading } from '../audit-timing.js';
-import type { Choice } from '../plan.js';
-import type { Network } from '../../protocol/coordinator/group.js';
+import type { Order } from '../payloads.js';
+import type { MethodPlan } from '../plan.js';
 import { adjustUnits } from './price-units.js';
 import { RestartRule } from './restart-rule.js';
 
-type Tuning = NonNullable<Message<'steer'>['tuning']>;
+type Tuning = NonNullable<Order['tuning']>;
 
 /** Turns between audits: this many, or later this share of the epoch's. */
 const WINDOW = { least: 6, share: 0.03, most: 1000 };
@@ -34,31 +34,31 @@ class Window {
   private readonly joined: DisjointSets;
 
   constructor(
-    private readonly network: Network,
+    private readonly group: Group,
     private readonly firstRound: number,
     readonly turns: number,
     private readonly kind: 'usual' | 'ignoring loss' | 'all links' = 'usual',
   ) {
     this.round = firstRound - 1;
-    this.ups = new Int32Array(network.links.length);
-    this.joined = new DisjointSets(network.linksOf.length);
+    this.ups = new Int32Array(group.links.length);
+    this.joined = new DisjointSets(group.linksOf.length);
   }
 
   get complete(): boolean {
     if (this.round < this.firstRound + this.turns - 1) return false;
-    const { pieces, usable } = this.network.prospectsAt(this.round);
+    const { pieces, usable } = this.group.prospectsAt(this.round);
     return this.kind === 'all links' ? usable.every((link) => this.ups[link] >= this.turns) : this.joined.count <= pieces;
   }
 
   /** Whether the links that will be up again were all up equally often. */
   get uniform(): boolean {
-    return this.network.prospectsAt(this.round).usable.every((link) => this.ups[link] === this.mostUps);
+    return this.group.prospectsAt(this.round).usable.every((link) => this.ups[link] === this.mostUps);
   }
 
   countRound(): void {
-    const { links, schedule } = this.network;
+    const { links, schedule } = this.group;
     const round = ++this.round;
-    const graph = this.network.graphAt(round);
+    const graph = this.group.graphAt(round);
     for (let link = 0; link < links.length; link++) {
       if (schedule.weight(link, round, graph, this.kind === 'ignoring loss') === 0) continue;
       this.mostUps = Math.max(this.mostUps, ++this.ups[link]);
@@ -78,17 +78,17 @@ export class TurnTiming implements AuditTiming {
   private synchronous = false;
 
   constructor(
-    private readonly network: Network,
-    private readonly choice: Choice,
+    private readonly group: Group,
+    private readonly plan: MethodPlan,
   ) {
-    const { stepShifts } = choice;
-    this.restarts = new RestartRule(choice);
-    this.firstTuning = { ...this.open(network.firstRound), stepShifts: stepShifts.some(Boolean) ? stepShifts.slice() : undefined };
+    const { stepShifts } = plan;
+    this.restarts = new RestartRule(plan);
+    this.firstTuning = { ...this.open(group.firstRound), stepShifts: stepShifts.some(Boolean) ? stepShifts.slice() : undefined };
   }
 
   /** The geometric mean over the coordinates. */
   get step(): number {
-    const { step, stepShifts } = this.choice;
+    const { step, stepShifts } = this.plan;
     return step * exp2(sum(stepShifts) / stepShifts.length / 4);
   }
 
@@ -99,13 +99,13 @@ export class TurnTiming implements AuditTiming {
   }
 
   next({ round, audits, anew, lean }: Reading): Tuning {
-    const { turns, restarts, network } = this;
+    const { turns, restarts, group } = this;
     if (anew) return this.startOver(round + 1);
     if (turns < this.advisedAt + WINDOW.least) return this.open(round + 1);
     this.advisedAt = turns;
-    const split = network.islands(round).length > 1;
+    const split = group.islands(round).length > 1;
     const advice = restarts.advise(turns, audits, split, lean);
-    const unitShifts = advice.restart && !split ? adjustUnits(this.choice, audits) : undefined;
+    const unitShifts = advice.restart && !split ? adjustUnits(this.plan, audits) : undefined;
     const fallsBack = restarts.unstable && !this.synchronous && !this.window.uniform;
     if (unitShifts || fallsBack) restarts.beginAnew(turns);
     this.synchronous ||= fallsBack;
@@ -113,12 +113,12 @@ export class TurnTiming implements AuditTiming {
   }
 
   private startOver(round: number): Tuning {
-    const { stepShifts, firstStepShifts, priceOctaves, firstPriceOctaves } = this.choice;
+    const { stepShifts, firstStepShifts, priceOctaves, firstPriceOctaves } = this.plan;
     const unitShifts = priceOctaves.map((octaves, d) => octaves - firstPriceOctaves[d]);
     this.synchronous ||= !this.window.uniform;
     stepShifts.set(firstStepShifts);
     priceOctaves.set(firstPriceOctaves);
-    this.restarts = new RestartRule(this.choice);
+    this.restarts = new RestartRule(this.plan);
     this.restarts.beginAnew((this.advisedAt = this.startedAt = this.turns));
     return {
       ...this.open(round),
@@ -130,22 +130,22 @@ export class TurnTiming implements AuditTiming {
 
   private open(round: number): Pick<Tuning, 'turns' | 'synchronous'> {
     if (this.synchronous) {
-      this.window = new Window(this.network, round, 1, 'all links');
+      this.window = new Window(this.group, round, 1, 'all links');
       this.turns++;
       return { turns: 1, synchronous: true };
     }
     const uneven = this.isUneven(round);
     const usual = Math.round(clamp(WINDOW.share * (this.turns - this.startedAt), WINDOW.least, WINDOW.most));
     // An agent on its own is at its optimum after one step.
-    const turns = uneven || this.network.links.length === 0 ? UNEVEN.window : usual;
-    this.window = new Window(this.network, round, turns);
+    const turns = uneven || this.group.links.length === 0 ? UNEVEN.window : usual;
+    this.window = new Window(this.group, round, turns);
     this.turns += turns;
     return { turns: uneven ? turns : LEAD * turns };
   }
 
   /** Random loss does not count, since the method is proved to converge under it. */
   private isUneven(round: number): boolean {
-    const sweep = new Window(this.network, round, 1, 'ignoring loss');
+    const sweep = new Window(this.group, round, 1, 'ignoring loss');
     while (!sweep.complete && sweep.mostUps <= UNEVEN.spell && sweep.round < round + UNEVEN.searchRounds) sweep.countRound();
     return sweep.mostUps > UNEVEN.spell;
   }

@@ -1,15 +1,15 @@
+import { carve, dot } from '../../math/vector.js';
+import type { BlockWhitening, Whitening } from '../../math/whitening.js';
 import { BoxQuadratic } from '../../problem/costs/box-quadratic.js';
 import type { Limits } from '../../problem/costs/cost.js';
-import { carve } from '../../math/vector.js';
 import type { Coupling } from '../../problem/coupling.js';
-import type { Whitening } from '../../math/whitening.js';
+import { ownPriceOf } from '../../problem/form.js';
 
 /** A flow this near its bound, as a share of that, was on it before rounding. */
 const ON_BOUND = 1e-10;
 
-/** The network agent, which takes up the flow z on each watched line at no cost, within its bounds: y = −L⁻¹ (0, z). */
-export class LinesCoupling implements Coupling {
-  /** The rows of the islands come first. */
+/** One period's lines. `entries` are the places of its rows in the agent's signal, with those of the islands first. */
+class Period {
   private readonly islands: number;
   /** By line, its column of L⁻¹. */
   private readonly columns: Float64Array[];
@@ -19,16 +19,50 @@ export class LinesCoupling implements Coupling {
   private readonly noRidge: Float64Array;
 
   constructor(
-    readonly whitening: Whitening,
+    private readonly whitening: Whitening,
+    private readonly entries: readonly number[],
     private readonly bounds: Limits,
-    readonly demand: Float64Array,
   ) {
     const count = bounds.min.length;
     this.islands = whitening.size - count;
-    this.columns = Array.from({ length: count }, (_, line) => whitening.whiten(demand.map((_, r) => (r === this.islands + line ? 1 : 0))));
-    const dot = (a: Float64Array, b: Float64Array): number => a.reduce((total, entry, r) => total + entry * b[r], 0);
+    this.columns = Array.from({ length: count }, (_, line) => whitening.whiten(entries.map((_, r) => (r === this.islands + line ? 1 : 0))));
     this.solver = new BoxQuadratic(Float64Array.from(this.columns.flatMap((a) => this.columns.map((b) => dot(a, b)))), count);
     [this.flows, this.pull, this.noRidge] = carve([count, count, count]);
+  }
+
+  /** All its rows have the same reach, so this is the projection of share + reach × price. It starts from the flows that y holds. */
+  step(price: Float64Array, share: Float64Array, reach: Float64Array, y: Float64Array): boolean {
+    const { whitening, entries, islands, columns, flows, pull, bounds } = this;
+    for (let line = 0; line < flows.length; line++) {
+      const row = islands + line;
+      let flow = 0;
+      for (let r = islands; r <= row; r++) flow -= whitening.at(row, r) * y[entries[r]];
+      flows[line] = [bounds.min[line], bounds.max[line]].find((bound) => Math.abs(flow / bound - 1) < ON_BOUND) ?? flow;
+      pull[line] = 0;
+      for (let r = row; r < entries.length; r++) pull[line] -= columns[line][r] * (share[entries[r]] + reach[entries[r]] * price[entries[r]]);
+    }
+    const finished = flows.length === 0 || this.solver.minimise(this.noRidge, pull, bounds, flows);
+    for (const entry of entries) y[entry] = 0;
+    for (let line = 0; line < flows.length; line++)
+      for (let r = islands + line; r < entries.length; r++) y[entries[r]] -= columns[line][r] * flows[line];
+    return finished;
+  }
+}
+
+/** The network agent, which takes up the flow z on each watched line at no cost, within its bounds: y = −L⁻¹ (0, z). Its other rows stay 0. */
+export class LinesCoupling implements Coupling {
+  private readonly periods: Period[];
+
+  /** `ids` are the rows that the agent is on. */
+  constructor(
+    { blocks }: BlockWhitening,
+    ids: readonly number[],
+    bounds: Limits,
+    readonly demand: Float64Array,
+  ) {
+    const places = new Map(ids.map((id, entry) => [id, entry]));
+    const placesOf = (own: readonly number[]): number[] => own.map((id) => places.get(id)!);
+    this.periods = blocks.map(({ whitening, entries }) => new Period(whitening, placesOf(entries), bounds));
   }
 
   place(x: Float64Array, share: Float64Array, y: Float64Array): void {
@@ -40,24 +74,13 @@ export class LinesCoupling implements Coupling {
     out.fill(0);
   }
 
-  /** All rows have the same reach, so this is the projection of share + reach × price. It starts from the flows that y holds. */
   step(price: Float64Array, share: Float64Array, reach: Float64Array, _x: Float64Array, y: Float64Array): boolean {
-    const { whitening, islands, columns, flows, pull, bounds } = this;
-    for (let line = 0; line < flows.length; line++) {
-      const row = islands + line;
-      let flow = 0;
-      for (let r = islands; r <= row; r++) flow -= whitening.at(row, r) * y[r];
-      flows[line] = [bounds.min[line], bounds.max[line]].find((bound) => Math.abs(flow / bound - 1) < ON_BOUND) ?? flow;
-      pull[line] = 0;
-      for (let r = row; r < y.length; r++) pull[line] -= columns[line][r] * (share[r] + reach[r] * price[r]);
-    }
-    const finished = this.solver.minimise(this.noRidge, pull, bounds, flows);
-    y.fill(0);
-    for (let line = 0; line < flows.length; line++) for (let r = islands + line; r < y.length; r++) y[r] -= columns[line][r] * flows[line];
+    let finished = true;
+    for (const period of this.periods) finished = period.step(price, share, reach, y) && finished;
     return finished;
   }
 
   ownPrice(): { price: Float64Array; size: Float64Array } {
-    return { price: Float64Array.of(0), size: Float64Array.of(0) };
+    return ownPriceOf([], this.demand, this.periods.length);
   }
 }

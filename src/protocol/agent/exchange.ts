@@ -1,35 +1,67 @@
-import type { Links } from '../../methods/method.js';
-import type { Observation } from '../../methods/triggers/trigger.js';
-import { norm } from '../../math/vector.js';
+import { carve, distance, norm } from '../../math/vector.js';
 import type { Codec, Copies } from '../codecs/codec.js';
 import { codecs } from '../codecs/index.js';
 import type { PriceMessage } from '../messages.js';
 import type { CodecName } from '../settings.js';
+import { insist } from '../violation.js';
+import { OVERFLOW } from '../wire/level.js';
 
 /** What an agent has said and heard, and which neighbours are behind. Both ends of a link that is up hold the same pair of prices. */
-export class Exchange implements Copies, Observation {
+export class Exchange implements Copies {
+  readonly said: Float64Array;
   readonly heard: Float64Array;
+  /** By link: its weight in this round, which is 0 while it is down. */
+  readonly weights: Float64Array;
   readonly told: (Float64Array | undefined)[];
   error = 0;
   saidNorm = 0;
   pullNorm = 0;
   neighbourGap = -1;
 
+  /** By link, the last closed round in which it was up. */
+  private readonly lastUp: Float64Array;
   private codec: Codec;
   /** Vectors that `told` has done with. */
   private readonly spareCopies: Float64Array[] = [];
   /** Whether `pullNorm` and `neighbourGap` belong to the present prices and weights. */
   private measured = false;
 
+  /**
+   * The signal has `width` entries, of which the first `dimension` are prices. `carried` lists, by link, the only entries that
+   * it carries. In the others the neighbour counts as having said what this agent did, so they show no gap.
+   */
   constructor(
-    readonly said: Float64Array,
-    private readonly links: Links,
+    width: number,
     private readonly dimension: number,
+    count: number,
     private readonly codecName: CodecName,
+    private readonly carried?: readonly (readonly number[])[],
   ) {
-    this.heard = links.heard;
-    this.told = new Array<undefined>(links.count).fill(undefined);
+    [this.said, this.heard, this.weights, this.lastUp] = carve([width, count * width, count, count]);
+    this.lastUp.fill(-1);
+    this.told = new Array<undefined>(count).fill(undefined);
     this.codec = new codecs[codecName](this);
+  }
+
+  /** The signal is no larger than this sum, both of whose terms are at hand. */
+  get overflowed(): boolean {
+    return !(this.error + this.saidNorm < OVERFLOW);
+  }
+
+  markLinksUp(round: number): void {
+    for (let link = 0; link < this.weights.length; link++) if (this.weights[link] > 0) this.lastUp[link] = round;
+  }
+
+  /** The root of Σ ‖ŝ_i − ŝ_j‖² over the links that were up from round `since` on, and in an `open` round those that are up now. */
+  gapSince(since: number, open: boolean): number {
+    const { said, heard, weights, lastUp, told } = this;
+    let squares = 0;
+    for (let link = 0; link < weights.length; link++) {
+      // Where a link is down the copies are old, so each end adds how far it has moved from the one that it gave.
+      if ((open && weights[link] > 0) || lastUp[link] >= Math.max(0, since))
+        squares += (distance(said, heard, link * said.length) + distance(said, told[link] ?? said)) ** 2;
+    }
+    return Math.sqrt(squares);
   }
 
   /** Returns to the start, before anything was said. Every agent does so in the same round, and then broadcasts. */
@@ -42,39 +74,48 @@ export class Exchange implements Copies, Observation {
   }
 
   setWeight(link: number, weight: number): void {
-    if (weight !== this.links.weights[link]) this.measured = false;
-    this.links.weights[link] = weight;
+    if (weight !== this.weights[link]) this.measured = false;
+    this.weights[link] = weight;
   }
 
   /** Sets ŝ to the signal, within `precision`. */
   say(signal: Float64Array, precision: number): void {
-    for (let link = 0; link < this.told.length; link++) if (!this.told[link] && this.links.weights[link] === 0) this.leaveBehind(link);
+    for (let link = 0; link < this.told.length; link++) if (!this.told[link] && this.weights[link] === 0) this.leaveBehind(link);
     this.error = this.codec.say(signal, precision);
     this.saidNorm = norm(this.said);
+    if (this.carried) for (let link = 0; link < this.told.length; link++) this.mirror(link);
     this.measured = false;
   }
 
   /** What to send on a link: this round's broadcast, or the latest that it missed while it was down. */
   messageFor(link: number, fired: boolean): PriceMessage | undefined {
     const copy = this.told[link];
-    if (!copy) return fired ? this.codec.broadcast : undefined;
-    if (this.links.weights[link] === 0) return undefined;
-    const message = this.codec.catchUp(link);
-    this.spareCopies.push(copy);
+    if (copy ? this.weights[link] === 0 : !fired) return undefined;
+    const message = copy ? this.codec.catchUp(link) : this.codec.broadcast;
+    if (copy) this.spareCopies.push(copy);
     this.told[link] = undefined;
-    return message;
+    return this.carried ? { ...message, values: Float64Array.from(this.carried[link], (d) => message.values[d]) } : message;
   }
 
   hear(link: number, message: PriceMessage): void {
-    this.codec.decode(link, message);
+    const { carried, said } = this;
+    insist(message.values.length === (carried?.[link] ?? said).length, 'a price has the wrong dimension');
+    insist(this.weights[link] > 0, 'a price came over a link that is down');
+    if (carried) {
+      const values = new Float64Array(said.length);
+      carried[link].forEach((d, k) => (values[d] = message.values[k]));
+      this.codec.decode(link, { ...message, values });
+      this.mirror(link);
+    } else this.codec.decode(link, message);
     this.measured = false;
   }
 
   /** Sums in the order of the links, never of arrival, so that every run gives the same bits. */
-  observation(): Observation {
+  observation(): this {
     if (this.measured) return this;
     const { said, heard } = this;
-    const { count, weights } = this.links;
+    const { weights } = this;
+    const count = weights.length;
     let gapSquares = 0;
     let pullSquares = 0;
     let linksUp = 0;
@@ -92,6 +133,16 @@ export class Exchange implements Copies, Observation {
     this.neighbourGap = linksUp > 0 ? Math.sqrt(gapSquares / linksUp) : -1;
     this.measured = true;
     return this;
+  }
+
+  /** Copies ŝ into the entries that a link does not carry. Those that it does are listed in rising order. */
+  private mirror(link: number): void {
+    const { said, heard } = this;
+    const entries = this.carried![link];
+    for (let d = 0, k = 0; d < said.length; d++) {
+      if (entries[k] === d) k++;
+      else heard[link * said.length + d] = said[d];
+    }
   }
 
   private leaveBehind(link: number): void {

@@ -1,5 +1,4 @@
-import type { LinkTally, Message, Peer, FaultOrder } from '../messages.js';
-import type { AgentHistory } from '../../solver/history.js';
+import type { FaultOrder, LinkTally, Message, Peer } from '../messages.js';
 
 export interface Outlet {
   send(message: Message): void;
@@ -7,12 +6,10 @@ export interface Outlet {
 
 /**
  * What an agent's state machine asks of the world: a process gives it sockets and a disk, the simulator
- * a virtual network. No call may re-enter the machine. A message is valid only until the next round,
+ * a virtual group. No call may re-enter the machine. A message is valid only until the next round,
  * so a host that keeps one longer must encode it. Sending on a connection that has closed does nothing.
  */
-export interface AgentHost {
-  /** Absent where nobody can come to watch, as in the simulator. */
-  readonly history?: AgentHistory;
+export interface AgentEffects {
   send(message: Message): void;
   /** The present connection to a neighbour. An epoch keeps the ones it began with. */
   outletTo(peer: number): Outlet | undefined;
@@ -28,7 +25,6 @@ export interface AgentHost {
   randomBytes(count: number): Uint8Array;
   tallies(): LinkTally[];
   inject(order: FaultOrder): void;
-  onOptimum?(allocation: number[], price: number[]): void;
   /** The agent's part is over, or the coordinator refused it one. */
   end(refused: boolean, reason?: string): void;
 }

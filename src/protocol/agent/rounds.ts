@@ -1,16 +1,14 @@
 import type { Grant, Message, PriceMessage } from '../messages.js';
 import { insist, Violation } from '../violation.js';
 import { firingBytes, markFired } from '../window.js';
-import { auditOf } from '../../methods/report.js';
-import type { AgentHost, Outlet } from './host.js';
-import type { Iterate } from '../../methods/iterate.js';
-import { checkTuning, isLive } from './settlement.js';
+import type { AgentEffects, Outlet } from './host.js';
+import type { RoundRunner } from './round-runner.js';
+import { isLive } from './settlement.js';
 
-/** Looking ahead is wasted past the next wake-up, so the horizon follows the recent gaps between wake-ups. */
-const MIN_HORIZON = 8;
-const MAX_HORIZON = 4096;
-const HORIZON_PER_GAP = 4;
-const SAMPLE_NUMBERS_PER_FRAME = 16_384;
+/** Looking ahead is wasted past the next wake-up, so its length follows the recent gaps between wake-ups. */
+const MIN_LOOK_AHEAD = 8;
+const MAX_LOOK_AHEAD = 4096;
+const LOOK_AHEAD_PER_GAP = 4;
 
 /** What a neighbour sends in a round: its price, or within a window `done`, to say that none is coming. */
 type Word = PriceMessage | Message<'done'>;
@@ -42,25 +40,24 @@ export class Rounds {
   private recentGap = 0;
 
   constructor(
-    readonly iterate: Iterate,
-    private readonly host: AgentHost,
+    readonly runner: RoundRunner,
+    private readonly host: AgentEffects,
   ) {
-    this.peers = iterate.plan.links.map((link) => link.peer);
-    this.outlets = iterate.plan.links.map((link) => (isLive(link) ? host.outletTo(link.peer) : undefined));
+    this.peers = runner.start.links.map((link) => link.peer);
+    this.outlets = runner.start.links.map((link) => (isLive(link) ? host.outletTo(link.peer) : undefined));
     this.inbox = this.peers.map(() => undefined);
-    this.windowed = iterate.plan.windowed === true;
+    this.windowed = runner.start.windowed === true;
     this.following = this.windowed ? this.inbox.slice() : undefined;
-    this.lastTicked = iterate.round - 1;
-    iterate.history = host.history;
+    this.lastTicked = runner.round - 1;
   }
 
   tick({ expected, skip, graph }: Message<'tick' | 'check'>, lookBack: number): void {
-    const { iterate, inbox } = this;
+    const { runner, inbox } = this;
     insist(this.phase === 'waiting' && !this.windowed, 'a tick came before the last round ended');
-    insist(graph < iterate.plan.graphCount && skip <= MAX_HORIZON, 'a tick is out of range');
+    insist(graph < runner.start.graphCount && skip <= MAX_LOOK_AHEAD, 'a tick is out of range');
     this.lastTicked += skip + 1;
     this.recentGap = Math.max(skip, (3 * this.recentGap) >> 2);
-    insist(iterate.coastTo(this.lastTicked), 'a tick skipped a promised broadcast');
+    insist(runner.coastTo(this.lastTicked), 'a tick skipped a promised broadcast');
     this.lookBack = lookBack;
     this.missing = expected;
     for (let link = 0; link < inbox.length; link++) if (inbox[link]) this.missing--;
@@ -69,9 +66,9 @@ export class Rounds {
   }
 
   grant({ rounds, lookBack, graphs }: Grant): void {
-    const { plan, round } = this.iterate;
+    const { start, round } = this.runner;
     insist(this.phase === 'waiting' && this.windowed, 'a grant came before the last window ended');
-    insist(!graphs || (graphs.length === rounds && graphs.every((graph) => graph < plan.graphCount)), 'a grant is out of range');
+    insist(!graphs || (graphs.length === rounds && graphs.every((graph) => graph < start.graphCount)), 'a grant is out of range');
     this.window = { rounds, lookBack, graphs, first: round, firings: new Uint8Array(firingBytes(rounds)) };
     this.openInWindow();
     this.runOn();
@@ -106,8 +103,7 @@ export class Rounds {
 
   steer(message: Message<'steer'>): void {
     insist(this.phase === 'checked', 'a steer came outside a checked round');
-    checkTuning(this.iterate.plan, this.iterate.agent.share.length, message.tuning);
-    this.iterate.steer(message);
+    this.runner.steer(message);
     if (!this.windowed) return this.promise();
     this.phase = 'waiting';
     if (message.grant) this.grant(message.grant);
@@ -115,21 +111,21 @@ export class Rounds {
 
   /** Catches up to a round that the coordinator vouches for, without moving any later bit. */
   catchUp(round: number): void {
-    if (this.phase === 'waiting') this.iterate.coastTo(Math.min(round, this.iterate.round + MAX_HORIZON));
+    if (this.phase === 'waiting') this.runner.coastTo(Math.min(round, this.runner.round + MAX_LOOK_AHEAD));
     this.sendSamples();
   }
 
   /** Brings the flows to the start of `round`, where the neighbours will leave theirs too. */
   align(round: number): void {
-    if (this.phase === 'waiting' && this.iterate.round === round + 1) this.iterate.retractLastRound();
+    if (this.phase === 'waiting' && this.runner.round === round + 1) this.runner.retractLastRound();
     else this.catchUp(round);
   }
 
   promise(): void {
-    const horizon = this.iterate.plan.switching ? Math.min(MAX_HORIZON, MIN_HORIZON + HORIZON_PER_GAP * this.recentGap) : 0;
+    const rounds = this.runner.start.switching ? Math.min(MAX_LOOK_AHEAD, MIN_LOOK_AHEAD + LOOK_AHEAD_PER_GAP * this.recentGap) : 0;
     this.phase = 'waiting';
     this.sendSamples();
-    this.done.promise = this.iterate.silentRounds(horizon);
+    this.done.promise = this.runner.silentRounds(rounds);
     this.host.send(this.done);
   }
 
@@ -146,30 +142,30 @@ export class Rounds {
 
   /** In a window, a word on a link that is down is early, and waits for the link's next turn. */
   private belongsToRound(link: number): boolean {
-    return !this.windowed || this.iterate.agent.links.weights[link] > 0;
+    return !this.windowed || this.runner.exchange.weights[link] > 0;
   }
 
   private open(graph: number): void {
-    const { iterate, outlets, windowed } = this;
-    if (iterate.overflowed) {
+    const { runner, outlets, windowed } = this;
+    if (runner.exchange.overflowed) {
       this.phase = 'stuck';
       return this.host.send({ kind: 'overflow' });
     }
-    iterate.open(graph);
+    runner.open(graph);
     for (let link = 0; link < outlets.length; link++) {
-      const word = iterate.exchange.messageFor(link, iterate.fires) ?? (windowed && this.belongsToRound(link) && NOTHING);
+      const word = runner.exchange.messageFor(link, runner.fires) ?? (windowed && this.belongsToRound(link) && NOTHING);
       if (word) outlets[link]?.send(word);
     }
     this.phase = 'open';
   }
 
   private openInWindow(): void {
-    const { iterate, inbox } = this;
+    const { runner, inbox } = this;
     const { first, rounds, lookBack = -1, graphs, firings } = this.window!;
-    const offset = iterate.round - first;
+    const offset = runner.round - first;
     this.open(graphs?.[offset] ?? 0);
     if (this.phase !== 'open') return;
-    if (iterate.fires) markFired(firings, offset);
+    if (runner.fires) markFired(firings, offset);
     this.lookBack = offset === rounds - 1 ? lookBack : -1;
     this.missing = 0;
     for (let link = 0; link < inbox.length; link++) if (!inbox[link] && this.belongsToRound(link)) this.missing++;
@@ -184,17 +180,17 @@ export class Rounds {
 
   /** Ends the open round if it waits for nothing, and so on through the window. */
   private runOn(): void {
-    const { iterate, host, window } = this;
+    const { runner, host, window } = this;
     while (this.phase === 'open' && this.missing <= 0 && this.hearAll()) {
       if (this.lookBack >= 0) {
         this.phase = 'checked';
         const firings = this.endWindow();
-        host.send({ ...auditOf(iterate, this.lookBack), firings });
+        host.send({ kind: 'audit', firings, report: runner.iteration.report(this.lookBack) });
         return host.store(false);
       }
-      iterate.close();
+      runner.close();
       if (!window) this.promise();
-      else if (iterate.round < window.first + window.rounds) this.openInWindow();
+      else if (runner.round < window.first + window.rounds) this.openInWindow();
       else {
         this.phase = 'waiting';
         host.send({ kind: 'ran', firings: this.endWindow()! });
@@ -218,9 +214,7 @@ export class Rounds {
   private hear(link: number, message: PriceMessage): boolean {
     try {
       insist(this.missing === 0, 'more prices came than the coordinator announced');
-      insist(message.values.length === this.iterate.agent.said.length, 'a price has the wrong dimension');
-      insist(this.iterate.agent.links.weights[link] > 0, 'a price came over a link that is down');
-      this.iterate.exchange.hear(link, message);
+      this.runner.exchange.hear(link, message);
       return true;
     } catch (error) {
       if (!(error instanceof Violation)) throw error;
@@ -231,9 +225,6 @@ export class Rounds {
   }
 
   private sendSamples(): void {
-    const { samples, agent } = this.iterate;
-    if (!samples) return;
-    const rowsPerFrame = Math.ceil(SAMPLE_NUMBERS_PER_FRAME / (agent.allocation.length + 3));
-    while (samples.length > 0) this.host.send({ kind: 'samples', rows: samples.splice(0, rowsPerFrame) });
+    for (const samples of this.runner.iteration.takeSamples?.() ?? []) this.host.send({ kind: 'samples', samples });
   }
 }

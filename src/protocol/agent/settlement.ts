@@ -1,6 +1,11 @@
-import type { Message, PlannedLink } from '../messages.js';
-import { checkDimension, insist } from '../violation.js';
-import type { Memory } from '../../solver/memory.js';
+import type { Message, PlannedLink, Stamp } from '../messages.js';
+import { insist } from '../violation.js';
+
+/** What the protocol keeps of an agent from one epoch to the next, and across a restart. */
+export interface LinkMemory {
+  stamp: Stamp;
+  flows: [peer: number, flow: number[]][];
+}
 
 export const isLive = ({ settlement }: PlannedLink): boolean => settlement !== 'keep' && settlement !== 'drop';
 
@@ -21,15 +26,10 @@ export function checkPlan({ links, graphCount, outages = [], switching }: Messag
   insist(sequence.length > 0 && sequence.every((graph) => graph < graphCount), 'a plan names an unknown graph');
 }
 
-export function checkTuning({ oneStep }: Message<'start'>, rows: number, tuning: Message<'steer'>['tuning']): void {
-  checkDimension(oneStep ? 1 : rows, tuning?.stepShifts);
-  checkDimension(rows, tuning?.unitShifts);
-}
-
 /** The flow on each link of a new plan, which is empty for none. A link that is no longer in the plan takes its flow with it. */
 export function settledFlows(
   links: readonly PlannedLink[],
-  memory: Memory,
+  memory: LinkMemory,
   offered: (peer: number) => Float64Array | undefined,
 ): ArrayLike<number>[] {
   const held = new Map(memory.flows);

@@ -1,6 +1,6 @@
 /**
- * ŝ is the signal rounded to a grid, and a message counts the grid steps from the receiver's copy.
- * Both ends round that copy to the new grid in the same way, so they agree to the bit, and a copy
+ * ŝ is the signal rounded to a lattice, and a message counts the lattice steps from the receiver's copy.
+ * Both ends round that copy to the new lattice in the same way, so they agree to the bit, and a copy
  * that missed any number of versions catches up in one message. What rounding leaves stays in e = s − ŝ
  * and goes out with a later broadcast.
  *
@@ -18,17 +18,17 @@ const MAX_EXPONENT = 700;
 const SMALLEST_UNIT = 1e-100;
 /** Keeps every count small enough to be recovered exactly from its multiple of the spacing. */
 const FINEST_SHARE = 2 ** -49;
-/** A lone count takes a whole byte however small it is, while a change of grid takes another. */
+/** A lone count takes a whole byte however small it is, while a change of lattice takes another. */
 const FREE_SCALAR_BITS = 2;
 
 const SPACINGS = Float64Array.from({ length: MAX_EXPONENT - MIN_EXPONENT + 1 }, (_, at) => exp2(at + MIN_EXPONENT));
 
 const spacingOf = (unit: number, exponent: number): number => unit * SPACINGS[exponent - MIN_EXPONENT];
-/** Math.round branches on its argument, which costs several times this in a loop over random data. */
+/** Math.round branches on its argument, which takes several times this in a loop over random data. */
 const nearest = (x: number): number => Math.floor(x + 0.5);
 
-/** A copy's grid. A unit of 0 is not yet known, and the copy is then all zeros. */
-interface Grid {
+/** A copy's lattice. A unit of 0 is not yet known, and the copy is then all zeros. */
+interface Lattice {
   unit: number;
   exponent: number;
 }
@@ -44,13 +44,13 @@ export class QuantizedCodec implements Codec {
   readonly broadcast: Message<'innovation'>;
   private unit = 0;
   private exponent = 0;
-  /** By link: the grid of what was heard, and for a link that has ever been left behind, the grid of its copy. */
-  private readonly heardGrids: Grid[];
-  private readonly laggards: (Grid & { message: Message<'innovation'> })[] = [];
+  /** By link: the lattice of what was heard, and for a link that has ever been left behind, the lattice of its copy. */
+  private readonly heardLattices: Lattice[];
+  private readonly laggards: (Lattice & { message: Message<'innovation'> })[] = [];
 
   constructor(private readonly copies: Copies) {
     this.broadcast = emptyMessage(copies.said.length);
-    this.heardGrids = copies.told.map(() => ({ unit: 0, exponent: 0 }));
+    this.heardLattices = copies.told.map(() => ({ unit: 0, exponent: 0 }));
   }
 
   leaveBehind(link: number): void {
@@ -67,7 +67,7 @@ export class QuantizedCodec implements Codec {
     if (unit === 0 && size < SMALLEST_UNIT) return 0;
     this.unit ||= size;
     this.chooseExponent(precision, size);
-    this.describeGrid(broadcast, unit, exponent);
+    this.describeLattice(broadcast, unit, exponent);
 
     const { values } = broadcast;
     const spacing = spacingOf(this.unit, this.exponent);
@@ -89,19 +89,19 @@ export class QuantizedCodec implements Codec {
     const copy = told[link]!;
     const perUnit = 1 / spacingOf(this.unit, this.exponent);
     for (let d = 0; d < said.length; d++) message.values[d] = nearest(said[d] * perUnit) - nearest(copy[d] * perUnit);
-    this.describeGrid(message, unit, exponent);
+    this.describeLattice(message, unit, exponent);
     return message;
   }
 
   decode(link: number, message: PriceMessage): void {
     insist(message.kind === 'innovation', 'a price came in the wrong codec');
-    const grid = this.heardGrids[link];
-    grid.unit = message.unit ?? grid.unit;
-    grid.exponent += message.shift;
-    if (grid.unit === 0) return;
+    const lattice = this.heardLattices[link];
+    lattice.unit = message.unit ?? lattice.unit;
+    lattice.exponent += message.shift;
+    if (lattice.unit === 0) return;
     const { heard } = this.copies;
     const { values } = message;
-    const spacing = spacingOf(grid.unit, grid.exponent);
+    const spacing = spacingOf(lattice.unit, lattice.exponent);
     const perUnit = 1 / spacing;
     for (let d = 0, at = link * values.length; d < values.length; d++, at++) {
       const value = (nearest(heard[at] * perUnit) + values[d]) * spacing;
@@ -110,7 +110,7 @@ export class QuantizedCodec implements Codec {
     }
   }
 
-  /** Keeps the present grid while it will do, since a change costs a byte. */
+  /** Keeps the present lattice while it will do, since a change takes a byte. */
   private chooseExponent(precision: number, size: number): void {
     const width = this.copies.said.length;
     const coarsest = (2 * precision) / Math.sqrt(width);
@@ -122,8 +122,8 @@ export class QuantizedCodec implements Codec {
     this.exponent = clamp(Math.floor(log2(wanted / this.unit)), MIN_EXPONENT, MAX_EXPONENT) | 0;
   }
 
-  /** Tells a receiver whose copy is on the given grid how to get to the present one. */
-  private describeGrid(message: Message<'innovation'>, knownUnit: number, knownExponent: number): void {
+  /** Tells a receiver whose copy is on the given lattice how to get to the present one. */
+  private describeLattice(message: Message<'innovation'>, knownUnit: number, knownExponent: number): void {
     message.unit = knownUnit === 0 ? this.unit : undefined;
     message.shift = this.exponent - knownExponent;
   }

@@ -1,4 +1,4 @@
-import type { Network } from './group.js';
+import type { Group } from './group.js';
 
 /** Mirrors what the senders do, from who fires alone: a price is owed on each of the sender's links, and goes over it once it is up. */
 export class Deliveries {
@@ -10,8 +10,8 @@ export class Deliveries {
   private readonly receivers: Int32Array;
   private readonly outgoing: number[][];
 
-  constructor(private readonly network: Network) {
-    const { links, linksOf } = network;
+  constructor(private readonly group: Group) {
+    const { links, linksOf } = group;
     this.carried = new Float64Array(links.length);
     this.isOwing = new Uint8Array(2 * links.length);
     this.receivers = Int32Array.from(links.flatMap(({ a, b }) => [b, a]));
@@ -32,8 +32,8 @@ export class Deliveries {
   }
 
   anyDueIn(round: number): boolean {
-    const graph = this.network.graphAt(round);
-    for (const directed of this.owing) if (this.network.schedule.weight(directed >> 1, round, graph) > 0) return true;
+    const graph = this.group.graphAt(round);
+    for (const directed of this.owing) if (this.group.schedule.weight(directed >> 1, round, graph) > 0) return true;
     return false;
   }
 
@@ -41,7 +41,7 @@ export class Deliveries {
     const { owing, receivers } = this;
     let kept = 0;
     for (const directed of owing) {
-      if (this.network.schedule.weight(directed >> 1, round, graph) === 0) {
+      if (this.group.schedule.weight(directed >> 1, round, graph) === 0) {
         owing[kept++] = directed;
         continue;
       }

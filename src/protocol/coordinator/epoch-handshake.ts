@@ -1,6 +1,7 @@
 import type { Message, Peer, Stamp } from '../messages.js';
-import type { CoordinatorHost } from './host.js';
-import { isConnected, type Network } from './group.js';
+import type { Payload } from '../wire/fields.js';
+import { type Group, isConnected } from './group.js';
+import type { CoordinatorEffects } from './host.js';
 import type { Member, Roster } from './roster.js';
 
 /** Halts the agents into a new epoch and waits for their answers, and for links and agents that may yet come back. */
@@ -13,7 +14,7 @@ export class EpochHandshake {
 
   constructor(
     private readonly roster: Roster,
-    private readonly host: CoordinatorHost,
+    private readonly host: CoordinatorEffects,
   ) {}
 
   /** Forgets every answer. Nothing is ready until the next `halt`. */
@@ -23,7 +24,7 @@ export class EpochHandshake {
     for (const member of this.roster.members) member.halted = undefined;
   }
 
-  halt(epoch: number, period: number, align: Stamp | undefined, graceMs: number, modules: Message<'halt'>['modules']): void {
+  halt(epoch: number, period: number, align: Stamp | undefined, graceMs: number, question: Payload): void {
     const neighbours = this.roster.members.map((): Member[] => []);
     for (const { a, b } of this.roster.links) {
       neighbours[a].push(this.roster.members[b]);
@@ -34,7 +35,7 @@ export class EpochHandshake {
     this.graceOver = false;
     this.host.setTimer('grace', graceMs);
     for (const member of online)
-      this.host.send(member.index, { kind: 'halt', epoch, period, align, modules, peers: this.newPeers(member, neighbours[member.index]) });
+      this.host.send(member.index, { kind: 'halt', epoch, period, align, question, peers: this.newPeers(member, neighbours[member.index]) });
   }
 
   hear(member: Member, halted: Message<'halted'>): void {
@@ -56,12 +57,12 @@ export class EpochHandshake {
   }
 
   /** Notes what this epoch does without, so that the next does not wait for it again. */
-  excuse(network: Network): void {
+  excuse(group: Group): void {
     const { members, present } = this.roster;
     this.host.setTimer('grace');
     this.excusedMembers = new Set(present.filter((member) => !member.halted));
     this.excusedLinks = new Set(
-      network.links.filter(({ a, b, live }) => !live && members[a].halted && members[b].halted).map(({ key }) => key),
+      group.links.filter(({ a, b, live }) => !live && members[a].halted && members[b].halted).map(({ key }) => key),
     );
   }
 

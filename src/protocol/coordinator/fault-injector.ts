@@ -2,8 +2,8 @@ import { isLasting, ordersOf, type SilentFault } from '../faults/index.js';
 import type { Order } from '../faults/kind.js';
 import type { FaultOrder } from '../messages.js';
 import type { FaultEntry } from './fault-schedule.js';
-import type { CoordinatorHost } from './host.js';
-import type { RunState } from './state.js';
+import type { CoordinatorEffects } from './host.js';
+import type { SwarmState } from './state.js';
 
 const REPEATED_HEALS = 100;
 
@@ -16,8 +16,8 @@ export class FaultInjector {
   private healed: [id: number, orders: Order[]][] = [];
 
   constructor(
-    private readonly state: RunState,
-    private readonly host: CoordinatorHost,
+    private readonly state: SwarmState,
+    private readonly host: CoordinatorEffects,
   ) {
     for (const entry of state.faults.entries) if (entry.struck) this.awaitExpiry(entry);
   }

@@ -1,12 +1,12 @@
 import { components, DisjointSets } from '../../math/graph.js';
 import { graphAt, type Outage, Schedule } from '../../math/schedule.js';
 import type { Message, PlannedLink, Settlement } from '../messages.js';
-import type { RunSettings } from '../settings.js';
+import type { SwarmSettings } from '../settings.js';
 import type { LinkOutage } from './fault-schedule.js';
 import { reconcile } from './reconcile.js';
 import type { Member, Roster, UnionLink } from './roster.js';
 
-export interface NetworkLink extends UnionLink {
+export interface GroupLink extends UnionLink {
   /** Both ends hold a connection. A dead link has no weight in any graph. */
   live: boolean;
   settlement: [Settlement, Settlement];
@@ -14,7 +14,7 @@ export interface NetworkLink extends UnionLink {
 }
 
 /** The links that were up lately. */
-export interface Reach {
+export interface Connectivity {
   /** How many rounds one must look back for them to connect the members, as far as they can be. */
   lookBack: number;
   /** The most hops from the first member to any other; Infinity if some cannot be reached. */
@@ -30,10 +30,10 @@ export interface Prospects {
 }
 
 /** The swarm's members and links as they stand for one epoch. */
-export class Network {
+export class Group {
   /** Those who take part: present, online and halted. */
   readonly members: Member[];
-  readonly links: NetworkLink[];
+  readonly links: GroupLink[];
   /** By agent, its links' positions in `links`, in the order of its plan. */
   readonly linksOf: number[][];
   readonly schedule: Schedule;
@@ -48,9 +48,10 @@ export class Network {
   constructor(
     private readonly roster: Roster,
     outages: readonly LinkOutage[],
-    private readonly settings: RunSettings,
+    private readonly settings: SwarmSettings,
     readonly firstRound: number,
     readonly lastRound: number,
+    private readonly attacked: boolean,
   ) {
     this.members = roster.present.filter((member) => member.halted);
     this.graphCount = roster.graphs.length;
@@ -82,7 +83,7 @@ export class Network {
   }
 
   /** An agent's own links and their faults, and nothing of anyone else's. */
-  planFor({ index }: Member): Pick<Message<'start'>, 'links' | 'outages' | 'graphCount' | 'switching'> {
+  planFor({ index }: Member, lookahead: boolean): Pick<Message<'start'>, 'links' | 'outages' | 'graphCount' | 'switching'> {
     const own = this.linksOf[index].map((position) => this.links[position]);
     const outages = [...new Set(own.flatMap((link) => link.outages))];
     const links = own.map(({ a, b, settlement, weights, outages: onLink }): PlannedLink => ({
@@ -91,13 +92,13 @@ export class Network {
       weights,
       outages: onLink.length > 0 ? onLink.map((outage) => outages.indexOf(outage)) : undefined,
     }));
-    const { topology, seed, algorithm } = this.settings;
-    const switching = algorithm.sync === 'lookahead' ? { ...topology.switching, seed } : undefined;
+    const { topology, seed } = this.settings;
+    const switching = lookahead ? { ...topology.switching, seed } : undefined;
     return { links, graphCount: this.graphCount, switching, outages: outages.length > 0 ? outages : undefined };
   }
 
   /** Call with rising rounds, and before any change of the attacker's cut. */
-  reach(round: number): Reach {
+  connectivity(round: number): Connectivity {
     const { links, lastUp } = this;
     links.forEach(({ live }, link) => {
       let k = round;
@@ -110,6 +111,12 @@ export class Network {
     let since = round;
     for (const link of newestFirst) if (lastUp[link] >= 0 && sets.union(links[link].a, links[link].b)) since = lastUp[link];
     return { lookBack: round - since, hops: this.hopsOver((link) => lastUp[link] >= since) };
+  }
+
+  /** Whether all take part, and every link is up in every round. */
+  get isSteady(): boolean {
+    const steady = ({ live, outages, weights }: GroupLink): boolean => live && outages.length === 0 && weights.every((weight) => weight > 0);
+    return !this.attacked && this.members.length === this.presentCount && this.links.every(steady);
   }
 
   get presentCount(): number {
@@ -138,7 +145,7 @@ export class Network {
     const joining = usable.map((link) => links[link]);
     // Nothing is known of the links among those out of reach, so they count as whole.
     const unknown = links.filter(({ a, b }) => !this.takesPart(a) && !this.takesPart(b));
-    const groups = (some: NetworkLink[]): number[][] =>
+    const groups = (some: GroupLink[]): number[][] =>
       components(
         linksOf.length,
         some.map(({ a, b }) => [a, b] as const),

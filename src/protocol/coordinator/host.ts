@@ -1,11 +1,10 @@
-import type { Message, FaultOrder } from '../messages.js';
-import type { Outcome, TraceRow } from '../../solver/result.js';
+import type { FaultOrder, Message } from '../messages.js';
 
 export type Timer = 'regroup' | 'grace' | 'pace' | 'partition' | 'period' | 'deadline' | `gone ${number}` | `expire ${number}`;
 export type LogLevel = 'debug' | 'info' | 'warn';
 
-/** What the coordinator's state machine asks of the world, on the terms of `AgentHost`. */
-export interface CoordinatorHost {
+/** What the coordinator's state machine asks of the world, on the terms of `AgentEffects`. */
+export interface CoordinatorEffects {
   send(agent: number, message: Message): void;
   /** The key for the link between two agents, sealed so that only `owner` can read it. */
   sealedLinkKey(owner: string, peer: string): Uint8Array;
@@ -16,14 +15,10 @@ export interface CoordinatorHost {
   log(level: LogLevel, message: string, details?: object): void;
   /** Carries out a fault aimed at the coordinator itself. */
   inject(order: FaultOrder): void;
-  /** The swarm has come to rest. If `last`, the host keeps the result, says `bye` to all and ends. */
-  report(outcome: Outcome, last: boolean): void;
   /** The run cannot go on. */
   fail(error: Error): void;
   /** Called whenever rounds are about to be opened. */
   onOpen?(): void;
   /** Called for each round in which anything is sent, at the latest when its window ends. `fired` is reused. */
   onRound?(round: number, graph: number, fired: readonly number[]): void;
-  /** If present, the agents report every round. */
-  onTrace?(row: TraceRow): void;
 }

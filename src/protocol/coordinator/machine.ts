@@ -1,28 +1,22 @@
+import { largest } from '../../math/vector.js';
 import { InputError, RunError } from '../../output/errors.js';
-import type { EigenvalueSolver } from '../../math/spectrum.js';
-import { isDeparture } from '../faults/index.js';
+import { type Fault, isDeparture } from '../faults/index.js';
 import { type Message, PROTOCOL_VERSION, type Stamp } from '../messages.js';
-import type { Fault, RunSettings } from '../settings.js';
-import { requirementsOf, rowCount } from '../../models/layout.js';
 import { DEFAULT_TIMING, type Timing } from '../timing.js';
-import { checkDimension, Violation } from '../violation.js';
+import { Violation } from '../violation.js';
 import { countFirings } from '../window.js';
-import { RunEnding } from './run-ending.js';
-import { Epoch, type EpochOwner, type EpochPlan } from './epoch.js';
-import { type FaultEntry, isStrike, type Strike } from './fault-schedule.js';
-import type { CoordinatorHost, Timer } from './host.js';
 import { EpochHandshake } from './epoch-handshake.js';
-import { misfitOf } from './misfit.js';
-import { planEpoch } from './plan-epoch.js';
+import { Epoch, type EpochOwner } from './epoch.js';
+import { FaultInjector } from './fault-injector.js';
+import { type FaultEntry, isStrike, type Strike } from './fault-schedule.js';
+import { Group } from './group.js';
+import type { CoordinatorEffects, Timer } from './host.js';
+import { Pacing } from './pacing.js';
 import { Poll } from './poll.js';
 import type { Leaving, Member } from './roster.js';
-import { FaultInjector } from './fault-injector.js';
-import { type CoordinatorCheckpoint, EPOCHS_PER_SYNC, type Phase, RunState } from './state.js';
-import { modulesQuestion } from '../../methods/modules.js';
-import { Pacing } from './pacing.js';
-import { TraceAssembler } from '../../solver/trace.js';
-
-export type { Phase };
+import { RunEnding } from './run-ending.js';
+import { EPOCHS_PER_SYNC, type Phase, SwarmState } from './state.js';
+import type { Supervisor } from './supervisor.js';
 
 /** One failure is reported by several agents; this long lets them share one regrouping. */
 const REGROUP_DELAY_MS = 5;
@@ -30,29 +24,25 @@ const REGROUP_DELAY_MS = 5;
 const FIRST_GRACE_FACTOR = 4;
 /** A link's key has twenty bits for each end. */
 const MAX_MEMBERS = 2 ** 20;
-const OTHER_KIND = 'a disagreement cost is for every agent or none; give it the kind of cost that the swarm has';
 
 export interface CoordinatorOptions {
   /** Stay up after converging, and wake when something changes. */
   serve?: boolean;
   roundMs?: number;
   timing: Timing;
-  eigenvalues: EigenvalueSolver;
 }
 
 /**
  * The coordinator, without I/O or a clock. It has one answer to every surprise, be it a lost link, a restarted
  * agent, a newcomer or a change of demand: stop the epoch, halt the agents, and start another.
  */
-export class CoordinatorMachine {
-  readonly state: RunState;
+export class CoordinatorProtocol<State extends SwarmState> {
   readonly pacing: Pacing;
 
   private readonly handshake: EpochHandshake;
   private readonly poll: Poll;
   private readonly runEnding: RunEnding;
   private readonly injector: FaultInjector;
-  private readonly trace: TraceAssembler | undefined;
   private readonly invited = new Set<string>();
   /** While assembling, those who have yet to say hello. */
   private readonly expected: Set<Member>;
@@ -64,38 +54,36 @@ export class CoordinatorMachine {
   private readonly owner: EpochOwner;
 
   constructor(
-    private readonly settings: RunSettings,
-    saved: CoordinatorCheckpoint,
-    private readonly host: CoordinatorHost,
+    readonly state: State,
+    private readonly supervisor: Supervisor,
+    private readonly host: CoordinatorEffects,
     private readonly options: CoordinatorOptions,
   ) {
-    const state = (this.state = new RunState(saved, settings));
-    this.established = saved.epoch > 0;
+    this.established = state.epochNumber > 0;
     this.pacing = new Pacing(options.roundMs ?? 0, host);
     this.handshake = new EpochHandshake(state.roster, host);
-    this.poll = new Poll(state.roster, settings, host);
-    this.runEnding = new RunEnding(state, this.poll, host, options.serve ?? false, () => this.regroup());
+    this.poll = new Poll(state.roster, host);
+    this.runEnding = new RunEnding(state, supervisor, this.poll, host, options.serve ?? false, () => this.regroup());
     this.injector = new FaultInjector(state, host);
     this.owner = {
       poll: this.poll,
       nextStrikeRound: () => state.faults.nextStrike()?.fault.from ?? Infinity,
       strike: () => this.strike(state.faults.nextStrike()!),
       onSplit: (islands) => this.runEnding.onSplit(islands),
-      onRowsChanged: () => {
+      onRegroup: () => {
         // Nothing went wrong, so it does not count as a regrouping.
         state.regroupings--;
         this.regroup();
       },
-      onRest: (verdict) => {
+      onRest: (rest) => {
         this.established = true;
-        this.runEnding.onRest(verdict);
+        this.runEnding.onRest(rest);
       },
     };
-    this.trace = host.onTrace && new TraceAssembler(state.roster.members, (row) => host.onTrace!(row));
     this.expected = new Set(state.roster.present);
     for (const member of this.expected) this.awaitReturn(member);
     // A new run waits for everyone, however late. One that is resumed may have lost some for good.
-    if (saved.epoch > 0) host.setTimer('regroup', FIRST_GRACE_FACTOR * options.timing.graceMs);
+    if (this.established) host.setTimer('regroup', FIRST_GRACE_FACTOR * options.timing.graceMs);
   }
 
   get phase(): Phase {
@@ -103,18 +91,15 @@ export class CoordinatorMachine {
   }
 
   /** The index that `admit` will give this agent, or the message with which to turn it away. */
-  receive(id: string, { version, dimension, ties, coupled = false }: Message<'hello'>): number | Message<'refuse' | 'bye'> {
+  receive(id: string, hello: Message<'hello'>): number | Message<'refuse' | 'bye'> {
+    const { version } = hello;
     const { roster } = this.state;
     const member = roster.find(id);
     const refuse = (reason: string): Message<'refuse'> => ({ kind: 'refuse', reason });
     if (version !== PROTOCOL_VERSION)
       return refuse(`it speaks protocol ${version} and the coordinator ${PROTOCOL_VERSION}; install the same allot on both`);
-    if (dimension !== this.settings.dimension)
-      return refuse(`its demand has ${dimension} coordinates and the swarm's ${this.settings.dimension}; make them equal`);
-    const misfit = misfitOf(id, ties, this.settings, this.state.watch);
-    if (misfit) return refuse(misfit);
-    // Before the first round, a roster that disagrees with itself is a mistake in the input, which ends the run.
-    if (this.state.coupled === !coupled && (!member || member.joined || this.state.regroupings >= 0)) return refuse(OTHER_KIND);
+    const reason = this.supervisor.refusalOf(id, hello, member);
+    if (reason) return refuse(reason);
     if (!member && roster.members.length >= MAX_MEMBERS) return refuse('the swarm is full');
     if (member?.left?.reason === 'announced' && !this.invited.has(id))
       return { kind: 'bye', reason: 'it has left this run; `allot ctl invite` lets it back in' };
@@ -122,24 +107,28 @@ export class CoordinatorMachine {
     return member?.index ?? roster.members.length;
   }
 
-  admit(id: string, { pid, host, port, coupled = false }: Message<'hello'>): void {
+  admit(id: string, hello: Message<'hello'>): void {
+    const { pid, host, port } = hello;
     const { roster, run } = this.state;
     const { heartbeatMs } = this.options.timing;
     const known = roster.find(id);
     const member = known && !known.left ? known : this.join(id);
-    Object.assign(member, { online: true, coupled, contact: { pid, host, port }, peersSent: undefined });
+    Object.assign(member, { online: true, contact: { pid, host, port }, peersSent: undefined });
     this.host.setTimer(`gone ${member.index}`);
+    const { terms, misfits } = this.supervisor.admit(member, hello);
     this.host.send(member.index, {
       kind: 'welcome',
       run,
       index: member.index,
       heartbeatMs: heartbeatMs === DEFAULT_TIMING.heartbeatMs ? undefined : heartbeatMs,
-      requirements: requirementsOf(this.settings),
-      onGrid: this.state.watch && true,
+      terms,
       fresh: this.state.fresh || undefined,
       serving: this.options.serve || undefined,
     });
-    if (!member.joined && this.state.coupled !== coupled) this.adoptKind(coupled);
+    for (const { member: misfit, reason } of misfits) {
+      this.host.send(misfit.index, { kind: 'refuse', reason });
+      this.dismiss(misfit, 'gone');
+    }
     this.injector.onConnected(id);
     this.expected.delete(member);
     this.regroupIfAssembled();
@@ -166,26 +155,23 @@ export class CoordinatorMachine {
       case 'ran':
       case 'audit':
         if (message.firings) member.broadcasts += countFirings(message.firings);
-        return message.kind === 'ran' ? epoch?.onDone(agent, message) : epoch?.onAudit(agent, message);
+        return message.kind === 'ran' ? epoch?.onDone(agent, message) : epoch?.onAudit(member, message);
       case 'halted':
         return this.onHalted(member, message);
-      case 'result':
-      case 'gap':
-      case 'response':
-      case 'supplied':
-      case 'overloads':
-      case 'description':
+      case 'answer':
         return this.poll.onAnswer(member, message);
       case 'tally':
         member.tallies = message.links;
         return member.left ? this.host.send(agent, { kind: 'bye' }) : this.poll.onAnswer(member, message);
       case 'samples':
-        return this.trace?.add(agent, message.rows);
+        return this.supervisor.hear(member, message);
       case 'snapshot':
+        this.supervisor.hear(member, message);
         member.snapshot = message;
         member.tallies = message.links;
         return;
       case 'history':
+        this.supervisor.hear(member, message);
         return void (member.history = message);
       case 'leave':
         return this.dismiss(member, 'announced');
@@ -253,7 +239,8 @@ export class CoordinatorMachine {
   runAgain(): void {
     const { state } = this;
     for (const { index, online } of state.roster.present) if (online) this.host.send(index, { kind: 'rewind' });
-    state.period = state.periods.length = 0;
+    state.period = 0;
+    this.supervisor.beginPeriod();
     this.runEnding.beginPeriod();
     this.regroup();
   }
@@ -265,10 +252,8 @@ export class CoordinatorMachine {
 
   dismiss(member: Member, reason: Leaving['reason']): void {
     if (member.left || this.state.isOver) return;
-    if (member.id === this.settings.networkAgent) {
-      // Without it there would be no load, and the generators would agree on producing nothing.
-      return reason === 'gone' ? undefined : this.runEnding.fail(new RunError('The network agent has left, and the grid with it.'));
-    }
+    const loss = this.supervisor.lossOf(member);
+    if (loss) return reason === 'gone' ? undefined : this.runEnding.fail(new RunError(loss));
     this.host.log('warn', reason === 'gone' ? 'agent declared gone' : 'agent left', { agent: member.id });
     this.host.setTimer(`gone ${member.index}`);
     this.state.roster.leave(member, { round: this.state.round, reason });
@@ -276,8 +261,8 @@ export class CoordinatorMachine {
     this.expected.delete(member);
     this.host.store(true);
     // The probe makes it run, and so report, the silent rounds that it still owes the trace.
-    if (this.trace && member.halted) this.host.send(member.index, { kind: 'probe', round: this.state.round });
-    if (member.online) this.host.send(member.index, { kind: 'count', last: true });
+    if (this.supervisor.traces && member.halted) this.host.send(member.index, { kind: 'probe', round: this.state.round });
+    if (member.online) this.host.send(member.index, { kind: 'count', last: true, outcome: [] });
     this.regroupIfAssembled();
   }
 
@@ -309,18 +294,9 @@ export class CoordinatorMachine {
     return member;
   }
 
-  /** Newcomers who came before anyone on the roster could not be checked at the door. */
-  private adoptKind(coupled: boolean): void {
-    this.state.coupled = coupled;
-    for (const member of this.state.roster.present.filter((member) => member.joined && member.coupled === !coupled)) {
-      this.host.send(member.index, { kind: 'refuse', reason: OTHER_KIND });
-      this.dismiss(member, 'gone');
-    }
-  }
-
-  /** One owner's cost must not end a swarm that serves others. Any other failure is the whole run's. */
-  private onFailure(member: Member, { reason, ofCost, withdrawn }: Message<'failure'>): void {
-    const goesOn = this.options.serve && ofCost && (withdrawn || member.joined || this.established);
+  /** One owner's mistake must not end a swarm that serves others. Any other failure is the whole run's. */
+  private onFailure(member: Member, { reason, ofOwner, withdrawn }: Message<'failure'>): void {
+    const goesOn = this.options.serve && ofOwner && (withdrawn || member.joined || this.established);
     if (!goesOn) return this.runEnding.fail(new RunError(reason));
     this.host.log('warn', withdrawn ? 'a change was refused' : 'an agent was refused', { agent: member.id, reason });
     // The demand of an agent on the roster still counts, so the swarm waits for it as for any that is out of reach.
@@ -328,7 +304,7 @@ export class CoordinatorMachine {
   }
 
   private awaitReturn({ index }: Member): void {
-    const { goneSeconds } = this.settings.recovery;
+    const { goneSeconds } = this.state.settings.recovery;
     if (goneSeconds !== undefined) this.host.setTimer(`gone ${index}`, 1000 * goneSeconds);
   }
 
@@ -348,7 +324,7 @@ export class CoordinatorMachine {
     if (runEnding.forcedStatus) return runEnding.endNow(runEnding.forcedStatus);
     if (state.phase === 'running' || state.phase === 'resting') this.align = state.epoch?.stop();
     state.enter('regrouping');
-    state.solution = undefined;
+    state.rest = undefined;
     state.epochNumber++;
     this.poll.cancel();
     this.handshake.reset();
@@ -362,8 +338,8 @@ export class CoordinatorMachine {
     const sync = epochNumber > this.syncedEpoch + EPOCHS_PER_SYNC;
     this.host.store(true, sync);
     if (sync) this.syncedEpoch = epochNumber;
-    const modules = modulesQuestion(this.settings.algorithm, this.state.roster, this.options.eigenvalues);
-    this.handshake.halt(epochNumber, period, this.align, (epoch ? 1 : FIRST_GRACE_FACTOR) * this.options.timing.graceMs, modules);
+    const question = this.supervisor.haltQuestion();
+    this.handshake.halt(epochNumber, period, this.align, (epoch ? 1 : FIRST_GRACE_FACTOR) * this.options.timing.graceMs, question);
   }
 
   private onHalted(member: Member, halted: Message<'halted'>): void {
@@ -375,8 +351,7 @@ export class CoordinatorMachine {
       });
       return this.regroup();
     }
-    checkDimension(rowCount(this.settings), halted.scales.priceProportions, halted.scales.quantityProportions);
-    if (halted.grid && member.id === this.settings.networkAgent) this.state.watch!.learn(halted.grid);
+    this.supervisor.hear(member, halted);
     this.handshake.hear(member, halted);
     this.startIfReady();
   }
@@ -384,9 +359,9 @@ export class CoordinatorMachine {
   private startIfReady(): void {
     if (this.phase !== 'regrouping' || !this.handshake.ready) return;
     const { present } = this.state.roster;
-    const { serve = false, eigenvalues } = this.options;
+    const { serve = false } = this.options;
     try {
-      if (present.some((member) => member.halted)) this.start(planEpoch(this.state, serve, eigenvalues));
+      if (present.some((member) => member.halted)) this.start();
       else if (present.length > 0) this.runEnding.onSplit([present]);
       else if (!serve) this.runEnding.fail(new RunError('Every agent has left, so there is nothing to solve.'));
     } catch (error) {
@@ -395,27 +370,20 @@ export class CoordinatorMachine {
     }
   }
 
-  private start(plan: EpochPlan): void {
+  /** A serving swarm gets `maxRounds` anew for each change. */
+  private start(): void {
     const { state, host } = this;
-    const { network, choice } = plan;
-    if (choice.warning && choice.warning !== state.epoch?.plan.choice.warning) host.log('warn', choice.warning);
-    if (!state.epoch) this.runEnding.beginPeriod();
-    this.runEnding.periodCount = network.members.reduce((most, { halted }) => Math.max(most, halted!.scales.periods), 0);
-    this.handshake.excuse(network);
-    this.trace?.begin(network);
+    const { roster, faults, settings, epoch: before } = state;
+    const stamps = roster.present.map(({ halted }) => halted?.stamp.round ?? 0);
+    const round = Math.max(largest(stamps), before?.firstUnusedRound ?? state.round);
+    const lastRound = (this.options.serve ? round : state.firstRound) + settings.stop.maxRounds;
+    const group = new Group(roster, faults.outages(round), settings, round, lastRound, faults.attackers(round).length > 0);
+    const steering = this.supervisor.plan(group);
+    if (!before) this.runEnding.beginPeriod();
+    this.handshake.excuse(group);
     state.enter('running');
     state.regroupings++;
-    // A period that is solved again may have another problem by now.
-    state.periods.splice(state.period);
-    state.epoch = new Epoch(plan, this.settings, this.pacing, this.owner, host);
-    const deadLinks = network.links.filter((link) => !link.live).length;
-    host.log('info', 'rounds begin', {
-      round: network.firstRound,
-      agents: network.members.length,
-      deadLinks,
-      method: choice.method,
-      step: state.epoch.timing.step,
-    });
-    state.epoch.start();
+    state.epoch = new Epoch(state.epochNumber, group, steering, faults.attackers(round), this.pacing, this.owner, host);
+    state.epoch.start(settings.algorithm.codec);
   }
 }

@@ -1,4 +1,4 @@
-import type { CoordinatorHost } from './host.js';
+import type { CoordinatorEffects } from './host.js';
 
 /** Holds rounds back for a person to follow them: a pace, a pause, and single steps. */
 export class Pacing {
@@ -8,7 +8,7 @@ export class Pacing {
 
   constructor(
     public roundMs: number,
-    private readonly host: CoordinatorHost,
+    private readonly host: CoordinatorEffects,
   ) {}
 
   get open(): boolean {

@@ -1,80 +1,73 @@
-import { TERM_BYTES } from '../masked-sum.js';
-import type { Kind, Message } from '../messages.js';
-import type { RunSettings } from '../settings.js';
-import { checkDimension, insist } from '../violation.js';
-import type { CoordinatorHost } from './host.js';
+import type { Message } from '../messages.js';
+import type { Topic } from '../topic.js';
+import type { Payload } from '../wire/fields.js';
+import type { CoordinatorEffects } from './host.js';
 import type { Member, Roster } from './roster.js';
 
-/** One question, and the kind of answer that it takes. With `only`, one agent is asked. */
+/** Tickets repeat after this many questions, and so take one byte. */
+const TICKETS = 128;
+
+/** One question. With `only`, one agent is asked. */
 interface Question {
-  /** It may depend on the agent's position. */
-  message: Message | ((position: number) => Message);
-  kind: Kind;
-  /** Throws a Violation for an answer that does not fit the question. */
-  check(answer: Message, member: Member): void;
+  messageFor(member: Member, ticket: number): Message;
+  /** Undefined for a message that does not answer this question. Throws a Violation for an answer that does not fit it. */
+  read(message: Message, member: Member, ticket: number): unknown;
   only?: string;
 }
 
 /** A series of questions, each of which may depend on the answers so far. A regrouping abandons it where it stands. */
-export type Inquiry<T = void> = Generator<Question, T, Message[]>;
+export type Inquiry<T = void> = Generator<Question, T, unknown[]>;
 
-/** The answers come in the order of the agents' indices. */
-export function* ask<K extends Kind>(
-  message: Question['message'],
-  kind: K,
-  check: (answer: Message<K>, member: Member) => void,
+/** The answers come in the order of the agents' indices. The question may differ from one member to the next. */
+export function* ask<Q extends object, A>(
+  topic: Topic<Q, A>,
+  question: NoInfer<Q> | ((member: Member) => NoInfer<Q>),
+  check: (answer: A, member: Member) => void,
   only?: string,
-): Inquiry<Message<K>[]> {
-  return (yield { message, kind, check, only } as Question) as Message<K>[];
+): Inquiry<A[]> {
+  const common = typeof question === 'function' ? undefined : topic.question.pack(question);
+  const payloadFor = (member: Member): Payload => common ?? topic.question.pack((question as (member: Member) => Q)(member));
+  return (yield {
+    only,
+    messageFor: (member, ticket) => ({ kind: 'ask', ticket, topic: topic.code, question: payloadFor(member) }),
+    read(message, member, ticket) {
+      if (message.kind !== 'answer' || message.ticket !== ticket) return undefined;
+      const answer = topic.answer.unpack(message.answer);
+      check(answer, member);
+      return answer;
+    },
+  }) as A[];
 }
 
-interface Open extends Question {
-  awaited: Set<Member>;
-  answers: Map<Member, Message>;
-  inquiry: Inquiry;
+export function* askForTallies(count: Message<'count'>): Inquiry {
+  yield { messageFor: () => count, read: ({ kind }) => kind === 'tally' || undefined };
 }
 
 /** Puts one question at a time to the agents that are online, and goes on once each has answered or gone offline. */
 export class Poll {
-  private open: Open | undefined;
+  private open: { question: Question; awaited: Set<Member>; answers: Map<Member, unknown>; inquiry: Inquiry } | undefined;
+  private ticket = 0;
 
   constructor(
     private readonly roster: Roster,
-    private readonly settings: RunSettings,
-    private readonly host: CoordinatorHost,
+    private readonly host: CoordinatorEffects,
   ) {}
 
-  run(inquiry: Inquiry, answers: Message[] = []): void {
+  run(inquiry: Inquiry, answers: unknown[] = []): void {
     const { done, value: question } = inquiry.next(answers);
     if (done) return;
-    const { message, only } = question;
-    const asked = this.roster.present.filter(({ online, id }) => online && (only === undefined || id === only));
-    this.open = { ...question, awaited: new Set(asked), answers: new Map(), inquiry };
-    asked.forEach(({ index }, position) => this.host.send(index, typeof message === 'function' ? message(position) : message));
+    const asked = this.roster.present.filter(({ online, id }) => online && (question.only ?? id) === id);
+    this.ticket = (this.ticket + 1) % TICKETS;
+    this.open = { question, awaited: new Set(asked), answers: new Map(), inquiry };
+    for (const member of asked) this.host.send(member.index, question.messageFor(member, this.ticket));
     if (asked.length === 0) this.close();
   }
 
-  /** The answers also land on their members. */
-  collect(asked: Omit<Message<'collect'>, 'kind'>): Inquiry<Message<'result'>[]> {
-    const { dimension, constraints = [] } = this.settings;
-    const termCount = dimension * (asked.totals?.limitsWithin === undefined ? 1 : 3);
-    const usageCount = 2 * constraints.reduce((total, { each }) => total + (each ? dimension : 1), 0);
-    const check = (result: Message<'result'>, member: Member): void => {
-      checkDimension(dimension, result.allocation, result.excess);
-      insist(!asked.totals || result.terms?.length === TERM_BYTES * termCount, 'a result lacks its terms');
-      insist(!asked.usageUnit || result.usage?.length === TERM_BYTES * usageCount, 'a result lacks its usage');
-      member.result = result;
-    };
-    for (const member of this.roster.present) member.result = undefined;
-    // At the optimum all prices agree, so one agent's is enough, and the others keep theirs.
-    return ask((position) => ({ kind: 'collect', ...asked, withPrice: position === 0 || undefined }), 'result', check);
-  }
-
   /** An answer to a question that was withdrawn is ignored. */
-  onAnswer(member: Member, answer: Message): void {
-    if (this.open?.kind !== answer.kind || !this.open.awaited.has(member)) return;
-    this.open.check(answer, member);
-    this.open.answers.set(member, answer);
+  onAnswer(member: Member, message: Message): void {
+    const answer = this.open?.awaited.has(member) ? this.open.question.read(message, member, this.ticket) : undefined;
+    if (answer === undefined) return;
+    this.open!.answers.set(member, answer);
     this.excuse(member);
   }
 
@@ -85,10 +78,10 @@ export class Poll {
   /** Goes on with the answers that are in. */
   close(): void {
     const { open } = this;
-    this.cancel();
     if (!open) return;
-    const inOrder = [...open.answers].sort(([a], [b]) => a.index - b.index);
-    this.run(open.inquiry, inOrder.map(([, answer]) => answer));
+    this.cancel();
+    const inOrder = [...open.answers].sort(([a], [b]) => a.index - b.index).map(([, answer]) => answer);
+    this.run(open.inquiry, inOrder);
   }
 
   cancel(): void {

@@ -23,13 +23,11 @@ export interface MemberRecord {
 export interface Member extends MemberRecord {
   readonly index: number;
   online: boolean;
-  coupled?: boolean;
   contact?: { pid: number; host?: string; port: number };
   /** Its answer to the latest halt. */
   halted?: Message<'halted'>;
   /** The peer list that its present connection was last given. */
   peersSent?: string;
-  result?: Message<'result'>;
   snapshot?: Message<'snapshot'>;
   history?: Message<'history'>;
 }

@@ -1,7 +1,7 @@
 import type { Message } from '../messages.js';
 import { insist } from '../violation.js';
-import type { CoordinatorHost } from './host.js';
-import type { Network } from './group.js';
+import type { CoordinatorEffects } from './host.js';
+import type { Group } from './group.js';
 import { RoundSync } from './round-sync.js';
 
 /**
@@ -22,17 +22,17 @@ export class RoundBarrier extends RoundSync {
   private closing = false;
 
   constructor(
-    network: Network,
+    group: Group,
     private readonly lockstep: boolean,
-    host: CoordinatorHost,
+    host: CoordinatorEffects,
   ) {
-    super(network, host);
-    const size = network.linksOf.length;
+    super(group, host);
+    const size = group.linksOf.length;
     this.wakeAt = new Float64Array(size).fill(Infinity);
     this.firesAtWake = new Uint8Array(size);
-    this.lastTicked = new Float64Array(size).fill(network.firstRound - 1);
+    this.lastTicked = new Float64Array(size).fill(group.firstRound - 1);
     this.expected = new Int32Array(size);
-    this.ticks = network.linksOf.map(() => ({ kind: 'tick', expected: 0, skip: 0, graph: 0 }));
+    this.ticks = group.linksOf.map(() => ({ kind: 'tick', expected: 0, skip: 0, graph: 0 }));
   }
 
   get furthest(): number {
@@ -49,14 +49,14 @@ export class RoundBarrier extends RoundSync {
     this.busy = this.round === wake || deliveries.anyDueIn(this.round);
   }
 
-  reach(): number {
+  lastCovered(): number {
     return this.round;
   }
 
   open(round: number, lookBack?: number): void {
     if (!this.busy && lookBack === undefined) return void this.round++;
     const { agents, isAwaited, expected, fired, host } = this;
-    const graph = this.network.graphAt(round);
+    const graph = this.group.graphAt(round);
     this.lastOpened = round;
     fired.length = 0;
     for (let position = 0; position < agents.length; position++) {
@@ -65,7 +65,7 @@ export class RoundBarrier extends RoundSync {
       if (wakes || lookBack !== undefined) isAwaited[agent] = 1;
       if (!wakes || !this.firesAtWake[agent]) continue;
       fired.push(agent);
-      this.network.members[position].broadcasts++;
+      this.group.members[position].broadcasts++;
       this.deliveries.owe(agent);
     }
     this.deliveries.deliver(round, graph, this.expectPrice);

@@ -1,8 +1,8 @@
 import type { Message } from '../messages.js';
 import { insist } from '../violation.js';
 import { Deliveries } from './deliveries.js';
-import type { CoordinatorHost } from './host.js';
-import type { Network } from './group.js';
+import type { CoordinatorEffects } from './host.js';
+import type { Group } from './group.js';
 
 /** How the coordinator opens the rounds of one epoch, and learns that they are over. Each `sync` mode runs the same rounds. */
 export abstract class RoundSync {
@@ -18,13 +18,13 @@ export abstract class RoundSync {
   protected readonly isAwaited: Uint8Array;
 
   constructor(
-    protected readonly network: Network,
-    protected readonly host: CoordinatorHost,
+    protected readonly group: Group,
+    protected readonly host: CoordinatorEffects,
   ) {
-    this.round = network.firstRound;
-    this.deliveries = new Deliveries(network);
-    this.agents = network.members.map((member) => member.index);
-    this.isAwaited = new Uint8Array(network.linksOf.length);
+    this.round = group.firstRound;
+    this.deliveries = new Deliveries(group);
+    this.agents = group.members.map((member) => member.index);
+    this.isAwaited = new Uint8Array(group.linksOf.length);
     this.awaited = this.awaitAll();
   }
 
@@ -35,7 +35,7 @@ export abstract class RoundSync {
   abstract skipSilence(limit: number): void;
 
   /** The last round that the next `open` may cover, if that is to be none after `limit` but `round` itself. */
-  abstract reach(limit: number): number;
+  abstract lastCovered(limit: number): number;
 
   /** Opens the rounds from `round` to `last`. With a `lookBack` that one is checked, and every agent answers with an audit. */
   abstract open(last: number, lookBack?: number): void;

@@ -18,14 +18,14 @@ export class RoundWindows extends RoundSync {
 
   skipSilence(): void {}
 
-  reach(limit: number): number {
+  lastCovered(limit: number): number {
     return Math.max(this.round, Math.min(limit, this.round + MAX_WINDOW_ROUNDS - 1));
   }
 
   open(last: number, lookBack?: number): void {
-    const { round, network, host, steerFor } = this;
+    const { round, group, host, steerFor } = this;
     const rounds = last + 1 - round;
-    const graphs = network.graphCount > 1 ? Array.from({ length: rounds }, (_, offset) => network.graphAt(round + offset)) : undefined;
+    const graphs = group.graphCount > 1 ? Array.from({ length: rounds }, (_, offset) => group.graphAt(round + offset)) : undefined;
     const grant = (this.granted = { rounds, lookBack, graphs });
     this.steerFor = undefined;
     this.awaitAll();

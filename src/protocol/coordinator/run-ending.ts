@@ -1,9 +1,9 @@
-import { type Solution, type Status, UNBOUNDED } from '../../solver/result.js';
-import type { Verdict } from '../../certificate/certifier.js';
-import type { CoordinatorHost } from './host.js';
-import { ask, type Inquiry, type Poll } from './poll.js';
+import type { Status } from '../settings.js';
+import type { CoordinatorEffects } from './host.js';
+import { askForTallies, type Inquiry, type Poll } from './poll.js';
 import type { Member } from './roster.js';
-import type { RunState } from './state.js';
+import type { SwarmState } from './state.js';
+import type { Rest, Supervisor } from './supervisor.js';
 
 /** How long an interrupted run waits for each of its last steps. */
 const INTERRUPT_DEADLINE_MS = 1500;
@@ -13,37 +13,32 @@ const PARTITION_RECHECK_MS = 500;
 export class RunEnding {
   /** Set once the run must end, with this status, as soon as it can. */
   forcedStatus: Status | undefined;
-  /** The length of the agents' demand profiles; 0 if they have none. */
-  periodCount = 0;
   private periodRipe = true;
-  private priceChosen = false;
 
   constructor(
-    private readonly state: RunState,
+    private readonly state: SwarmState,
+    private readonly supervisor: Supervisor,
     private readonly poll: Poll,
-    private readonly host: CoordinatorHost,
+    private readonly host: CoordinatorEffects,
     private readonly serve: boolean,
     private readonly regroup: () => void,
   ) {}
 
-  onRest(verdict: Verdict): void {
+  onRest(rest: Rest): void {
     const { state, serve } = this;
-    const { status, priceChosen = false } = verdict;
-    this.priceChosen = priceChosen;
-    const solution = state.solve(verdict);
-    // An owner can take back a change that left no optimum.
-    const mustEnd = this.forcedStatus !== undefined || (status === 'diverged' && !(serve && verdict.reason === UNBOUNDED));
+    const { status } = rest;
+    const mustEnd = this.forcedStatus !== undefined || !!rest.fatal;
     state.enter('resting');
     this.host.log('info', 'rounds rest', { status, round: state.round, broadcasts: state.broadcasts });
     if (status === 'partitioned' && !mustEnd) {
       // With rounds to spare, the islands wait for a repair or for the partition timer.
-      if (state.round >= state.epoch!.network.lastRound && !serve) this.report(solution, true);
+      if (state.round >= state.epoch!.group.lastRound && !serve) this.report(rest, true);
       return;
     }
-    state.solution = solution;
-    if ((this.periodCount > 0 || state.period > 0) && status !== this.forcedStatus) state.recordPeriod(solution);
+    state.rest = rest;
+    if ((this.periodCount > 0 || state.period > 0) && status !== this.forcedStatus) this.supervisor.recordPeriod(rest);
     if (this.hasNextPeriod && !mustEnd) this.enterNextPeriod();
-    else this.report(solution, mustEnd || !serve);
+    else this.report(rest, mustEnd || !serve);
   }
 
   beginPeriod(): void {
@@ -77,10 +72,10 @@ export class RunEnding {
 
   /** A serving swarm that is at rest ends with the result it has. */
   interrupt(): void {
-    const { phase, solution } = this.state;
+    const { phase, rest } = this.state;
     if (phase === 'ended' || this.forcedStatus === 'interrupted') return;
     this.host.setTimer('deadline', INTERRUPT_DEADLINE_MS);
-    if (phase === 'resting' && solution && !this.hasNextPeriod) this.report(solution, true);
+    if (phase === 'resting' && rest && !this.hasNextPeriod) this.report(rest, true);
     else this.end('interrupted');
   }
 
@@ -107,16 +102,20 @@ export class RunEnding {
     this.host.fail(error);
   }
 
+  private get periodCount(): number {
+    return this.state.epoch?.steering.periods ?? 0;
+  }
+
   private get hasNextPeriod(): boolean {
     return this.state.period + 1 < this.periodCount;
   }
 
   private enterNextPeriod(): void {
     const { state } = this;
-    if (state.phase !== 'resting' || !state.solution || !this.periodRipe || !this.hasNextPeriod) return;
+    if (state.phase !== 'resting' || !state.rest || !this.periodRipe || !this.hasNextPeriod) return;
     state.period++;
     state.firstRound = state.round;
-    state.watch?.beginPeriod();
+    this.supervisor.beginPeriod();
     this.beginPeriod();
     this.regroup();
   }
@@ -130,21 +129,17 @@ export class RunEnding {
   }
 
   private *collectAndReport(status: Status): Inquiry {
-    yield* this.poll.collect({ withExcess: true });
-    this.report(this.state.solve({ status }), true);
+    this.report(yield* this.supervisor.collect(status), true);
   }
 
-  private report(solution: Solution, last: boolean): void {
+  private report(rest: Rest, last: boolean): void {
     if (last) this.state.enter('ending');
-    this.poll.run(this.countAndReport(solution, last));
+    this.poll.run(this.countAndReport(rest, last));
   }
 
-  /** Each agent has the price already, unless the certificate chose another. */
-  private *countAndReport(solution: Solution, last: boolean): Inquiry {
-    const optimal = solution.status === 'converged' || undefined;
-    const price = optimal && this.priceChosen ? Float64Array.from(solution.price) : undefined;
-    yield* ask({ kind: 'count', last, optimal, price }, 'tally', () => {});
+  private *countAndReport(rest: Rest, last: boolean): Inquiry {
+    yield* askForTallies({ kind: 'count', last, outcome: rest.outcome });
     if (last) this.state.enter('ended');
-    this.host.report(this.state.outcome(solution), last);
+    this.supervisor.report(rest, last);
   }
 }

@@ -1,12 +1,8 @@
-import { norm, sum } from '../../math/vector.js';
-import type { Algorithm, Outcome, PeriodResult, Solution } from '../../solver/result.js';
-import type { Link, RunSettings } from '../settings.js';
+import type { Link, SwarmSettings } from '../settings.js';
 import type { Epoch } from './epoch.js';
-import type { Verdict } from '../../certificate/certifier.js';
-import { FaultSchedule, type FaultEntry } from './fault-schedule.js';
-import { LineWatch, type WatchRecord } from '../../models/grid/line-watch.js';
+import { type FaultEntry, FaultSchedule } from './fault-schedule.js';
 import { type Member, type MemberRecord, Roster } from './roster.js';
-import { excessOf } from '../../models/totals.js';
+import type { Rest } from './supervisor.js';
 
 export type Phase = 'assembling' | 'regrouping' | 'running' | 'resting' | 'ending' | 'ended';
 
@@ -24,7 +20,7 @@ const NEXT_PHASES: Record<Phase, Phase[]> = {
 export const EPOCHS_PER_SYNC = 64;
 
 /** All that the coordinator must keep to go on after a restart. It holds nothing of the problem. */
-export interface CoordinatorCheckpoint {
+export interface SwarmCheckpoint {
   run: number;
   epoch: number;
   round: number;
@@ -36,15 +32,11 @@ export interface CoordinatorCheckpoint {
   graphs: Link[][];
   faults: FaultEntry[];
   nextFaultId: number;
-  periods: PeriodResult[];
-  /** See the messages `welcome` and `hello`. */
+  /** See the message `welcome`. */
   fresh?: boolean;
-  coupled?: boolean;
-  /** On a grid. */
-  watch?: WatchRecord;
 }
 
-export function firstCheckpoint(run: number, ids: readonly string[], { topology, faults }: RunSettings): CoordinatorCheckpoint {
+export function firstCheckpoint(run: number, ids: readonly string[], { topology, faults }: SwarmSettings): SwarmCheckpoint {
   const members = ids.map((id) => ({ id, broadcasts: 0, tallies: [] }));
   const entries = faults.map((fault, position) => ({ id: position + 1, fault }));
   return {
@@ -58,20 +50,15 @@ export function firstCheckpoint(run: number, ids: readonly string[], { topology,
     graphs: topology.graphs.map((graph) => [...graph]),
     faults: entries,
     nextFaultId: entries.length + 1,
-    periods: [],
   };
 }
 
 /** The run as it stands, which the parts of the coordinator share. */
-export class RunState {
+export class SwarmState {
   readonly run: number;
   readonly roster: Roster;
   readonly faults: FaultSchedule;
-  readonly periods: PeriodResult[];
-  readonly watch: LineWatch | undefined;
   readonly fresh: boolean | undefined;
-  /** Whether the swarm's costs are disagreement costs, once an agent of its roster has said. */
-  coupled: boolean | undefined;
   epochNumber: number;
   period: number;
   firstRound: number;
@@ -80,21 +67,18 @@ export class RunState {
   epoch: Epoch | undefined;
   islands: Member[][] | undefined;
   /** Where the swarm is resting, if it is. */
-  solution: Solution | undefined;
+  rest: Rest | undefined;
   private readonly restoredRound: number;
   private currentPhase: Phase = 'assembling';
 
   constructor(
-    saved: CoordinatorCheckpoint,
-    readonly settings: RunSettings,
+    saved: SwarmCheckpoint,
+    readonly settings: SwarmSettings,
   ) {
     this.run = saved.run;
     this.roster = new Roster(saved.members, saved.graphs);
     this.faults = new FaultSchedule(saved.faults, saved.nextFaultId, settings.seed);
-    this.periods = saved.periods;
-    this.watch = settings.networkAgent === undefined ? undefined : new LineWatch(settings.networkAgent, saved.watch ?? { batches: [] });
     this.fresh = saved.fresh;
-    this.coupled = saved.coupled;
     this.epochNumber = saved.epoch > 0 ? saved.epoch + EPOCHS_PER_SYNC : 0;
     this.period = saved.period;
     this.firstRound = saved.firstRound;
@@ -120,19 +104,12 @@ export class RunState {
     return this.epoch?.round ?? this.restoredRound;
   }
 
-  get algorithm(): Algorithm | null {
-    if (!this.epoch) return null;
-    const { method, trigger, sync } = this.epoch.plan.choice;
-    const { codec } = this.settings.algorithm;
-    return { method: method === 'coupled' ? 'gradient' : method, trigger, codec, sync, step: this.epoch.timing.step };
-  }
-
   get broadcasts(): number {
     return this.roster.members.reduce((total, member) => total + member.broadcasts, 0);
   }
 
-  checkpoint(): CoordinatorCheckpoint {
-    const { run, epochNumber, round, period, firstRound, regroupings, roster, faults, periods } = this;
+  checkpoint(): SwarmCheckpoint {
+    const { run, epochNumber, round, period, firstRound, regroupings, roster, faults } = this;
     const members = roster.members.map(({ id, broadcasts, left, joined, tallies }) => ({ id, broadcasts, left, joined, tallies }));
     return {
       run,
@@ -145,68 +122,7 @@ export class RunState {
       graphs: roster.graphs,
       faults: faults.prune(round),
       nextFaultId: faults.nextId,
-      periods,
       fresh: this.fresh,
-      coupled: this.coupled,
-      ...(this.watch && { watch: this.watch.record }),
-    };
-  }
-
-  /** From the results last collected. */
-  solve({ status, price, imbalance, shortfall, costBound, costEstimate, reason, constraints, network }: Verdict): Solution {
-    const results = this.roster.present.flatMap((member) => member.result ?? []);
-    const islands = status === 'partitioned' ? this.islands?.map((island) => island.map(({ id }) => id)) : undefined;
-    return {
-      status,
-      rounds: this.round,
-      cost: sum(results.map(({ cost }) => cost)),
-      price:
-        price ??
-        [...(results.find((result) => result.price)?.price ?? [])].slice(0, this.settings.balanced === false ? 0 : this.settings.dimension),
-      imbalance: Math.min(imbalance ?? norm(excessOf(results, this.settings.dimension)), Number.MAX_VALUE),
-      ...(costBound !== undefined && { costBound }),
-      ...(costEstimate !== undefined && { costEstimate }),
-      ...(reason && { reason }),
-      ...(constraints && { constraints }),
-      ...(network && { network }),
-      ...(shortfall && { shortfall }),
-      ...(islands && { islands }),
-    };
-  }
-
-  recordPeriod(solution: Solution): void {
-    this.periods[this.period] = {
-      ...solution,
-      agents: this.roster.present
-        .filter(({ id }) => id !== this.settings.networkAgent)
-        .map(({ id, result }) => ({ id, allocation: [...(result?.allocation ?? [])] })),
-    };
-  }
-
-  outcome(solution: Solution): Outcome {
-    const { settings, roster, periods } = this;
-    // A profile has converged only if every period has.
-    const failed = solution.status === 'converged' ? periods.find(({ status }) => status !== 'converged') : undefined;
-    return {
-      name: settings.name,
-      ...solution,
-      ...(failed && { status: failed.status, shortfall: failed.shortfall, reason: failed.reason }),
-      broadcasts: this.broadcasts,
-      residual: this.epoch?.stoppingRule.residual?.value ?? null,
-      regroupings: Math.max(0, this.regroupings),
-      algorithm: this.algorithm,
-      left: roster.members.flatMap(({ id, left }) => (left ? [{ id, ...left }] : [])),
-      ...(periods.length > 0 && { periods }),
-      notes: settings.notes,
-      networkAgent: settings.networkAgent,
-      members: roster.members.map(({ id, left, result, broadcasts, contact, tallies }) => ({
-        id,
-        present: !left,
-        allocation: [...(result?.allocation ?? [])],
-        broadcasts,
-        pid: contact?.pid ?? 0,
-        tallies,
-      })),
     };
   }
 }

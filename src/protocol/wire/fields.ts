@@ -47,7 +47,7 @@ export function optional<T>(field: Field<T>): Field<T | undefined> {
   };
 }
 
-/** A number that costs no byte when it is 0 and last. */
+/** A number that takes no byte when it is 0 and last. */
 export function orZero(field: Field<number>): Field<number> {
   return { implied: 0, pack: (value) => value, unpack: (raw) => (raw === undefined ? 0 : field.unpack(raw)) };
 }
@@ -67,21 +67,38 @@ export function list<T>(item: Field<T>): Field<T[]> {
   };
 }
 
+/** What a solver has to say, as packed values. The protocol carries it unread, and its owner unpacks and checks it with a `Schema`. */
+export type Payload = unknown[];
+
+export interface Schema<T> extends Field<T> {
+  pack(value: T): Payload;
+}
+
+/** A payload within a record. */
+export const payload = checked<Payload>('a payload is not a list', Array.isArray);
+
+/** A payload that ends a record. Its values follow the record's own, so it takes no byte of its own. */
+export const rest: Field<Payload> = { ...payload };
+
 /** Fields in order, without their names, and without the absent ones at the end. */
-export function struct<S extends Shape>(shape: S): Field<Struct<S>> {
+export function struct<S extends Shape>(shape: S): Schema<Struct<S>> {
   const names = Object.keys(shape);
   const fields = Object.values(shape);
+  const restName = fields.at(-1) === rest ? names.pop() : undefined;
   return {
     pack(value) {
       const packed: unknown[] = [];
       for (let f = 0; f < names.length; f++) packed.push(fields[f].pack((value as Record<string, unknown>)[names[f]]));
+      const more = restName && (value as Record<string, Payload>)[restName];
+      if (more && more.length > 0) return packed.concat(more);
       while (packed.length > 0 && packed[packed.length - 1] === (fields[packed.length - 1].implied ?? null)) packed.pop();
       return packed;
     },
     unpack(raw) {
-      insist(Array.isArray(raw) && raw.length <= names.length, 'a record has the wrong shape');
+      insist(Array.isArray(raw) && (raw.length <= names.length || restName !== undefined), 'a record has the wrong shape');
       const value: Record<string, unknown> = {};
       for (let f = 0; f < names.length; f++) value[names[f]] = fields[f].unpack(raw[f]);
+      if (restName) value[restName] = raw.slice(names.length);
       return value as Struct<S>;
     },
   };

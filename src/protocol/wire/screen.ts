@@ -1,6 +1,6 @@
 import { insist } from '../violation.js';
 
-const MAX_DEPTH = 6;
+const MAX_DEPTH = 8;
 
 /** How many bytes follow each MessagePack tag of fixed size that allot uses. */
 const FIXED: Record<number, number> = { 0xc0: 0, 0xc2: 0, 0xc3: 0, 0xcb: 8, 0xcc: 1, 0xcd: 2, 0xce: 4, 0xd0: 1, 0xd1: 2, 0xd2: 4 };

@@ -1,12 +1,12 @@
 /** The pages of `allot report` and `allot compare --out`. */
 import { grouped, plural } from '../../output/format.js';
 import type { Result } from '../../solver/result.js';
-import type { Scenario } from '../../protocol/settings.js';
+import type { Scenario } from '../../solver/settings.js';
 import { compareModes, type Comparison, comparisonTruth } from '../compare.js';
 import { targetText } from '../comparison-text.js';
-import { roundsFor } from '../traced-run.js';
 import { MODES } from '../modes.js';
 import { differences, replay, type Replay } from '../replay.js';
+import { roundsFor } from '../traced-run.js';
 import { bytesFigure, comparisonBlocks } from './comparison-blocks.js';
 import { TRUE_ERROR } from './curve-figure.js';
 import { gridSection } from './grid-section.js';

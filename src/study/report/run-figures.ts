@@ -1,7 +1,7 @@
 /** The counterparts of the paper's figures 1 to 7, and the run's own error. */
 import { grouped, plural } from '../../output/format.js';
 import { isCoupled } from '../../problem/costs/disagreement.js';
-import type { Scenario } from '../../protocol/settings.js';
+import type { Scenario } from '../../solver/settings.js';
 import { evenly, type History } from '../history.js';
 import { isRival } from '../modes.js';
 import type { Replay } from '../replay.js';

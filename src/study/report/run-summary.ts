@@ -1,7 +1,8 @@
 /** What result.json says, with nothing from the replay. */
 import { byteSize, grouped, plural, significant } from '../../output/format.js';
-import type { Result, Status } from '../../solver/result.js';
+import type { Status } from '../../protocol/settings.js';
 import { TRAFFIC_CLASSES } from '../../protocol/traffic.js';
+import type { Result } from '../../solver/result.js';
 import { isRival } from '../modes.js';
 import { html, type Markup } from './markup.js';
 import { footnotes, notice, tableBlock } from './page.js';

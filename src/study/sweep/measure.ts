@@ -1,8 +1,8 @@
 /** One run of a sweep. */
 import { messageOf } from '../../output/errors.js';
-import type { Result } from '../../solver/result.js';
-import type { Scenario } from '../../protocol/settings.js';
 import { simulateScenario } from '../../sim/simulate.js';
+import type { Result } from '../../solver/result.js';
+import type { Scenario } from '../../solver/settings.js';
 import { runTraced } from '../traced-run.js';
 import { truthOf } from '../truth.js';
 import type { Arrival, RunOutcome } from './row.js';

@@ -1,9 +1,9 @@
 /** What a name in a sweep stands for: a flag, an option of a module, a trigger parameter, or a key of a fault. */
 import type { z } from 'zod';
 import { RULE_ROLES, type RuleRole } from '../../methods/rule.js';
-import type { Scenario } from '../../protocol/settings.js';
 import { importRule } from '../../rule-loader/import-rule.js';
 import { faultSchema, parts } from '../../scenario/schema.js';
+import type { Scenario } from '../../solver/settings.js';
 import { SOURCE_NAMES } from '../source.js';
 
 export const TRIGGER_PARAMETERS = Object.keys(parts.agent.shape.trigger.unwrap().shape);

@@ -1,9 +1,9 @@
 /** The scenario of one run of a sweep. It goes through the reader as a single run's would, with the same defaults and checks. */
 import type { FaultInput } from '../../protocol/faults/index.js';
-import type { Scenario } from '../../protocol/settings.js';
 import type { ScenarioInput } from '../../scenario/input.js';
 import { withRule } from '../../scenario/resolve-rules.js';
 import { parseScenario } from '../../scenario/schema.js';
+import type { Scenario } from '../../solver/settings.js';
 import { scenarioFrom, type Source, type SourceOptions } from '../source.js';
 import { type FaultKey, faultKeyNamed, flagNamed, moduleOptionsOf, optionsNamed, TRIGGER_PARAMETERS } from './names.js';
 import type { Point, Value } from './row.js';

@@ -1,4 +1,4 @@
-import type { Status } from '../../solver/result.js';
+import type { Status } from '../../protocol/settings.js';
 
 /** What a flag or a key of a scenario may hold. Null leaves the scenario's own setting. */
 export type Value = number | string | boolean | object | null;

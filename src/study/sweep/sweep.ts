@@ -2,10 +2,10 @@
 import { availableParallelism } from 'node:os';
 import { InputError } from '../../output/errors.js';
 import { grouped } from '../../output/format.js';
-import type { Scenario } from '../../protocol/settings.js';
 import { locating } from '../../scenario/place.js';
 import { parse, whole } from '../../scenario/shapes.js';
 import { nearest } from '../../scenario/wording.js';
+import type { Scenario } from '../../solver/settings.js';
 import { targetSchema } from '../compare-source.js';
 import { scenarioFrom, type Source, type SourceOptions } from '../source.js';
 import { faultKeyNamed, flagNamed, knownNames, type ModuleOptions, moduleOptionsOf, optionsNamed, TRIGGER_PARAMETERS } from './names.js';

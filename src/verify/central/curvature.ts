@@ -1,5 +1,5 @@
 import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
-import type { Holding } from './problem.js';
+import type { Placement } from './problem.js';
 
 const STEP = 1e-5;
 
@@ -12,25 +12,25 @@ export interface Mode {
 }
 
 /** The modes of a cost over some coordinates, by central differences of its gradient. */
-export function modesOf(holding: Holding, coordinates: number[], sizes: number[]): Mode[] {
+export function modesOf(placement: Placement, coordinates: number[], sizes: number[]): Mode[] {
   if (coordinates.length === 0) return [];
-  const columns = coordinates.map((j) => column(holding, j, holding.separable ? [j] : coordinates, sizes));
-  if (holding.separable) return coordinates.map((j, index) => ({ coordinates: [j], direction: [1], curvature: columns[index][0] }));
+  const columns = coordinates.map((j) => column(placement, j, placement.separable ? [j] : coordinates, sizes));
+  if (placement.separable) return coordinates.map((j, index) => ({ coordinates: [j], direction: [1], curvature: columns[index][0] }));
   const hessian = new Matrix(columns.map((entries, j) => entries.map((entry, k) => (entry + columns[k][j]) / 2)));
   const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(hessian, { assumeSymmetric: true });
   return realEigenvalues.map((curvature, index) => ({ coordinates, direction: eigenvectorMatrix.getColumn(index), curvature }));
 }
 
-function column(holding: Holding, j: number, rows: number[], sizes: number[]): number[] {
-  const at = holding.x[j];
-  const room = Math.min(at - holding.min[j], holding.max[j] - at);
+function column(placement: Placement, j: number, rows: number[], sizes: number[]): number[] {
+  const at = placement.x[j];
+  const room = Math.min(at - placement.min[j], placement.max[j] - at);
   const size = Math.max(Math.abs(at), sizes[j]);
   // A gradient may blow up at a limit, so the step shrinks near one.
   const step = Math.min(STEP * size, room > 1e-10 * size ? room / 100 : Infinity);
-  const low = holding.within(j, at - step);
-  const high = holding.within(j, at + step);
-  const below = holding.gradientAt(j, low).slice();
-  const above = holding.gradientAt(j, high);
+  const low = placement.within(j, at - step);
+  const high = placement.within(j, at + step);
+  const below = placement.gradientAt(j, low).slice();
+  const above = placement.gradientAt(j, high);
   return rows.map((k) => {
     const entry = ((above[k] - below[k]) / (high - low)) * sizes[j] * sizes[k];
     return Number.isFinite(entry) ? entry : 0;

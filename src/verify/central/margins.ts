@@ -1,4 +1,4 @@
-import { type Holding, sizeOf } from './problem.js';
+import { type Placement, sizeOf } from './problem.js';
 
 /** What a last unit of one coordinate is worth. The allocation is optimal when `saving` ≤ `expense` in every coordinate. */
 export interface Margins {
@@ -9,21 +9,21 @@ export interface Margins {
 }
 
 /** Slopes are read a relative `offset` to each side, so that an agent on a kink shows both of its slopes. */
-export function marginsOf(holdings: Holding[], j: number, offset: number): Margins {
-  const size = sizeOf(holdings, j);
+export function marginsOf(placements: Placement[], j: number, offset: number): Margins {
+  const size = sizeOf(placements, j);
   let saving = -Infinity;
   let expense = Infinity;
-  for (const holding of holdings) {
-    const at = holding.x[j];
+  for (const placement of placements) {
+    const at = placement.x[j];
     const step = offset * Math.max(Math.abs(at), size);
-    if (at - step >= holding.min[j]) saving = Math.max(saving, holding.slopeAt(j, at - step));
-    if (at + step <= holding.max[j]) expense = Math.min(expense, holding.slopeAt(j, at + step));
+    if (at - step >= placement.min[j]) saving = Math.max(saving, placement.slopeAt(j, at - step));
+    if (at + step <= placement.max[j]) expense = Math.min(expense, placement.slopeAt(j, at + step));
   }
   return { saving, expense };
 }
 
 /** The lowest price that supports the allocation of coordinate j; if there is no lowest, the highest. */
-export function priceOf(holdings: Holding[], j: number): number {
-  const { saving, expense } = marginsOf(holdings, j, 4 * Number.EPSILON);
+export function priceOf(placements: Placement[], j: number): number {
+  const { saving, expense } = marginsOf(placements, j, 4 * Number.EPSILON);
   return [saving, expense].find(Number.isFinite) ?? 0;
 }

@@ -1,11 +1,11 @@
 import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
 import type { Mode } from './curvature.js';
-import type { Holding } from './problem.js';
+import type { Placement } from './problem.js';
 
 /** Each agent's move is H⁻¹(p − gradient), for the one price p at which the moves cancel. */
-export function newtonDirection(holdings: Holding[], modes: Mode[][], price: number[], sizes: number[]): Float64Array[] {
+export function newtonDirection(placements: Placement[], modes: Mode[][], price: number[], sizes: number[]): Float64Array[] {
   const dimension = price.length;
-  const forces = holdings.map((holding) => holding.gradient().map((slope, j) => (price[j] - slope) * sizes[j]));
+  const forces = placements.map((placement) => placement.gradient().map((slope, j) => (price[j] - slope) * sizes[j]));
   const moves = modes.map((own, i) => respond(own, forces[i], new Float64Array(dimension)));
 
   const priceModes = modesOfSupply(modes.flat(), dimension);

@@ -1,7 +1,7 @@
 import { crossing } from './crossing.js';
 import { type Mode, modesOf } from './curvature.js';
 import { newtonDirection } from './newton-direction.js';
-import type { Holding, Scales } from './problem.js';
+import type { Placement, Magnitudes } from './problem.js';
 
 const MAX_STEPS = 50;
 /** Flat modes get this share of the typical curvature, which makes their step long but finite. */
@@ -15,59 +15,59 @@ const LONGEST = 100;
  * Takes Newton steps that keep every total as it is, for as long as each brings one more coordinate to rest
  * on a limit or a kink. `price` is an estimate, subtracted from gradients to keep their digits.
  */
-export function descend(holdings: Holding[], price: number[], scales: Scales): void {
-  const counts = holdings.map(() => Infinity);
+export function descend(placements: Placement[], price: number[], scales: Magnitudes): void {
+  const counts = placements.map(() => Infinity);
   const modes: Mode[][] = [];
   for (let step = 0; step < MAX_STEPS; step++) {
     let changed = false;
-    holdings.forEach((holding, i) => {
-      const smooth = smoothCoordinates(holding, scales);
+    placements.forEach((placement, i) => {
+      const smooth = smoothCoordinates(placement, scales);
       if (smooth.length >= counts[i]) return;
       changed = true;
       counts[i] = smooth.length;
-      modes[i] = curvedModes(holding, smooth, scales);
+      modes[i] = curvedModes(placement, smooth, scales);
     });
     if (!changed) return;
-    searchLine(holdings, price, newtonDirection(holdings, modes, price, scales.sizes));
+    searchLine(placements, price, newtonDirection(placements, modes, price, scales.sizes));
   }
 }
 
 /** The coordinates that are on neither a limit nor a kink. */
-function smoothCoordinates(holding: Holding, { sizes, cost }: Scales): number[] {
-  const { x, min, max } = holding;
+function smoothCoordinates(placement: Placement, { sizes, cost }: Magnitudes): number[] {
+  const { x, min, max } = placement;
   return [...x.keys()].filter((j) => {
     if (x[j] <= min[j] || x[j] >= max[j]) return false;
     const step = 1e-14 * Math.max(Math.abs(x[j]), sizes[j]);
-    const rise = (reach: number): number => holding.slopeAt(j, x[j] + reach) - holding.slopeAt(j, x[j] - reach);
+    const rise = (reach: number): number => placement.slopeAt(j, x[j] + reach) - placement.slopeAt(j, x[j] - reach);
     // Across a kink the slope rises by as much over a tiny step as over a longer one.
     const jump = rise(step);
     return jump * sizes[j] <= 1e-12 * cost || jump < rise(1e4 * step) / 2;
   });
 }
 
-function curvedModes(holding: Holding, coordinates: number[], { sizes, cost }: Scales): Mode[] {
-  const modes = modesOf(holding, coordinates, sizes);
+function curvedModes(placement: Placement, coordinates: number[], { sizes, cost }: Magnitudes): Mode[] {
+  const modes = modesOf(placement, coordinates, sizes);
   // The error of the differences grows with the largest curvature that they mix in.
-  const stiffest = holding.separable ? 0 : Math.max(0, ...modes.map(({ curvature }) => curvature));
+  const stiffest = placement.separable ? 0 : Math.max(0, ...modes.map(({ curvature }) => curvature));
   const least = LEAST_CURVATURE * Math.max(cost, stiffest / 100);
   return modes.map((mode) => ({ ...mode, curvature: Math.max(mode.curvature, least) }));
 }
 
 /** Moves to the least total cost along `moves`, judged by slopes, since values lose half the digits. */
-function searchLine(holdings: Holding[], price: number[], moves: Float64Array[]): void {
-  const origins = holdings.map(({ x }) => x.slice());
-  const lengthsToLimit = holdings.map(({ x, min, max }, i) =>
+function searchLine(placements: Placement[], price: number[], moves: Float64Array[]): void {
+  const origins = placements.map(({ x }) => x.slice());
+  const lengthsToLimit = placements.map(({ x, min, max }, i) =>
     moves[i].map((move, j) => (move === 0 ? Infinity : ((move < 0 ? min[j] : max[j]) - x[j]) / move)),
   );
   const longest = lengthsToLimit.reduce((least, lengths) => Math.min(least, ...lengths), LONGEST);
 
   const moveTo = (length: number): number => {
     let slope = 0;
-    holdings.forEach((holding, i) => {
+    placements.forEach((placement, i) => {
       moves[i].forEach((move, j) => {
-        holding.x[j] = holding.within(j, origins[i][j] + (length < lengthsToLimit[i][j] ? length : Infinity) * move);
+        placement.x[j] = placement.within(j, origins[i][j] + (length < lengthsToLimit[i][j] ? length : Infinity) * move);
       });
-      const gradient = holding.gradient();
+      const gradient = placement.gradient();
       moves[i].forEach((move, j) => (slope += move && move * (gradient[j] - price[j])));
     });
     return Number.isNaN(slope) ? Infinity : slope;

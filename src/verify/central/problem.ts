@@ -9,13 +9,13 @@ export interface CentralAgent {
 }
 
 /** The units of a problem: a quantity for each coordinate, and a cost. */
-export interface Scales {
+export interface Magnitudes {
   sizes: number[];
   cost: number;
 }
 
 /** An agent with its current allocation, which always lies within its limits. */
-export class Holding {
+export class Placement {
   readonly min: Float64Array;
   readonly max: Float64Array;
   readonly x: Float64Array;
@@ -57,10 +57,10 @@ export class Holding {
   }
 }
 
-export function holdingsAt(agents: readonly CentralAgent[], allocation: readonly number[][]): Holding[] {
-  const holdings = agents.map((agent) => new Holding(agent));
-  holdings.forEach(({ x }, i) => x.set(allocation[i]));
-  return holdings;
+export function placementsAt(agents: readonly CentralAgent[], allocation: readonly number[][]): Placement[] {
+  const placements = agents.map((agent) => new Placement(agent));
+  placements.forEach(({ x }, i) => x.set(allocation[i]));
+  return placements;
 }
 
 /** A start near the demand but off the limits, where a gradient may be infinite. */
@@ -72,21 +72,21 @@ function offLimits(demand: number, min: number, max: number): number {
 }
 
 /** The typical magnitude of the allocations in coordinate j. Where they are all 0, other coordinates or the limits stand in. */
-export function sizeOf(holdings: Holding[], j: number): number {
+export function sizeOf(placements: Placement[], j: number): number {
   const mean = (k: number): number =>
-    holdings.reduce((sum, { x, agent }) => sum + Math.max(Math.abs(x[k]), Math.abs(agent.demand[k])), 0) / holdings.length;
-  return mean(j) || Math.max(...holdings[0].x.map((_, k) => mean(k))) || tightestLimit(holdings, j);
+    placements.reduce((sum, { x, agent }) => sum + Math.max(Math.abs(x[k]), Math.abs(agent.demand[k])), 0) / placements.length;
+  return mean(j) || Math.max(...placements[0].x.map((_, k) => mean(k))) || tightestLimit(placements, j);
 }
 
 /** A limit may be loose by any factor, so it can only lower the guess of 1. */
-function tightestLimit(holdings: Holding[], j: number): number {
-  const limits = holdings.flatMap(({ min, max }) => [Math.abs(min[j]), Math.abs(max[j])]);
+function tightestLimit(placements: Placement[], j: number): number {
+  const limits = placements.flatMap(({ min, max }) => [Math.abs(min[j]), Math.abs(max[j])]);
   return limits.reduce((least, limit) => (limit > 0 && limit < least ? limit : least), 1);
 }
 
 /** The largest magnitude of a finite limit on coordinate j. */
-export function largestLimit(holdings: Holding[], j: number): number {
-  const limits = holdings.flatMap(({ min, max }) => [min[j], max[j]]).filter(Number.isFinite);
+export function largestLimit(placements: Placement[], j: number): number {
+  const limits = placements.flatMap(({ min, max }) => [min[j], max[j]]).filter(Number.isFinite);
   return limits.reduce((largest, limit) => Math.max(largest, Math.abs(limit)), 0);
 }
 

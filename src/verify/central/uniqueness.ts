@@ -1,23 +1,23 @@
 import { Matrix, SingularValueDecomposition } from 'ml-matrix';
 import { scalesOf } from './coupled.js';
 import { modesOf } from './curvature.js';
-import { type Holding, sizeOf } from './problem.js';
+import { type Placement, sizeOf } from './problem.js';
 
 /** Optima that lie closer together than this share of the typical allocation count as one. */
 const DISTINCT = 1e-6;
 
 /** Whether the slope still equals the price, to `slack`, after a small move of coordinate j up (1) or down (−1). */
-function isIndifferent(holding: Holding, j: number, side: 1 | -1, price: number, size: number, slack: number): boolean {
-  const at = holding.x[j] + side * DISTINCT * size;
-  return at === holding.within(j, at) && side * (holding.slopeAt(j, at) - price) <= slack;
+function isIndifferent(placement: Placement, j: number, side: 1 | -1, price: number, size: number, slack: number): boolean {
+  const at = placement.x[j] + side * DISTINCT * size;
+  return at === placement.within(j, at) && side * (placement.slopeAt(j, at) - price) <= slack;
 }
 
 /** With separable costs, another optimum needs one agent that would as soon supply more, and another less. */
-export function isSeparableOptimumUnique(holdings: Holding[], price: number[]): boolean {
+export function isSeparableOptimumUnique(placements: Placement[], price: number[]): boolean {
   return price.every((level, j) => {
-    const size = sizeOf(holdings, j);
+    const size = sizeOf(placements, j);
     const [up, down] = ([1, -1] as const).map((side) =>
-      holdings.filter((holding) => isIndifferent(holding, j, side, level, size, 1e-13 * Math.abs(level))),
+      placements.filter((placement) => isIndifferent(placement, j, side, level, size, 1e-13 * Math.abs(level))),
     );
     return up.length === 0 || down.length === 0 || (up.length === 1 && down.length === 1 && up[0] === down[0]);
   });
@@ -27,21 +27,21 @@ export function isSeparableOptimumUnique(holdings: Holding[], price: number[]): 
  * With coupled costs, another optimum needs flat directions of several agents that cancel. A coordinate
  * that rests on a limit without pressing on it counts as free to move both ways, so a doubt ends as "no".
  */
-export function isCoupledOptimumUnique(holdings: Holding[], price: number[]): boolean {
-  const { sizes, cost } = scalesOf(holdings);
+export function isCoupledOptimumUnique(placements: Placement[], price: number[]): boolean {
+  const { sizes, cost } = scalesOf(placements);
   const slack = (j: number, share: number): number => share * Math.max(Math.abs(price[j]), cost / sizes[j]);
   const axes = [...price.keys()];
-  const flats = holdings.flatMap((holding) => {
-    if (holding.separable) {
-      const isFlat = (j: number, side: 1 | -1): boolean => isIndifferent(holding, j, side, price[j], sizes[j], slack(j, 1e-12));
+  const flats = placements.flatMap((placement) => {
+    if (placement.separable) {
+      const isFlat = (j: number, side: 1 | -1): boolean => isIndifferent(placement, j, side, price[j], sizes[j], slack(j, 1e-12));
       return axes.filter((j) => isFlat(j, 1) || isFlat(j, -1)).map((j) => axes.map((k) => (k === j ? 1 : 0)));
     }
-    const { x, min, max } = holding;
-    const gradient = holding.gradient();
+    const { x, min, max } = placement;
+    const gradient = placement.gradient();
     const loose = axes.filter(
       (j) => min[j] < max[j] && ((x[j] > min[j] && x[j] < max[j]) || Math.abs(gradient[j] - price[j]) <= slack(j, 1e-9)),
     );
-    const modes = modesOf(holding, loose, sizes);
+    const modes = modesOf(placement, loose, sizes);
     const flat = 1e-8 * Math.max(cost, ...modes.map(({ curvature }) => curvature));
     return modes.filter(({ curvature }) => curvature <= flat).map(({ direction }) => axes.map((j) => direction[loose.indexOf(j)] ?? 0));
   });

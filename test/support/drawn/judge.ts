@@ -1,5 +1,5 @@
 /** Runs drawn problems in the simulator, and holds each verdict and bound against the independent optimum. */
-import { UNBOUNDED } from '../../../src/solver/result.js';
+import { UNBOUNDED } from '../../../src/certificate/unboundedness.js';
 import { resolveScenario } from '../../../src/scenario/resolve.js';
 import { simulateScenario } from '../../../src/sim/simulate.js';
 import { costOf, optimumOf } from './optimum.js';

@@ -1,12 +1,12 @@
 /** Whether a statement runs. A condition is decided only where it is a plain flag, such as `if fixed` after `fixed = 0`. */
-export type Reach = 'always' | 'never' | 'maybe';
+export type Execution = 'always' | 'never' | 'maybe';
 
 interface Block {
   line: number;
   keyword: string;
-  reach: Reach;
+  reach: Execution;
   /** Whether an earlier arm of the same `if` was taken. */
-  taken: Reach;
+  taken: Execution;
 }
 
 export const BLOCK_KEYWORD =
@@ -15,7 +15,7 @@ export const BLOCK_KEYWORD =
 export class Blocks {
   readonly open: Block[] = [];
 
-  get reach(): Reach {
+  get reach(): Execution {
     if (this.open.some(({ reach }) => reach === 'never')) return 'never';
     return this.open.some(({ reach }) => reach === 'maybe') ? 'maybe' : 'always';
   }
@@ -26,7 +26,7 @@ export class Blocks {
   }
 
   /** Follows one keyword; false if it belongs to no open block. */
-  follow(keyword: string, condition: Reach, line: number): boolean {
+  follow(keyword: string, condition: Execution, line: number): boolean {
     const block = this.open.at(-1);
     if (keyword.startsWith('end')) return this.open.pop() !== undefined;
     if (keyword === 'else' || keyword === 'elseif') {

@@ -7,7 +7,7 @@ import { LIMITS } from '../../limits.js';
 import { failAtLine } from '../../place.js';
 import { quote } from '../../wording.js';
 import { evaluate } from './arithmetic.js';
-import { BLOCK_KEYWORD, Blocks, type Reach } from './blocks.js';
+import { BLOCK_KEYWORD, Blocks, type Execution } from './blocks.js';
 import { BUS, ELECTRICAL, INDEX_FUNCTIONS, MATTERS, RAMP_MINUTES, USUAL_INDICES, type MatrixName } from './columns.js';
 import { parseMatrix, type MatrixRow } from './matrix.js';
 import { statementsOf, type Statement } from './statements.js';
@@ -107,7 +107,7 @@ class CaseReader {
       this.fail(`a statement shares its line with "${keyword}"; put it on a line of its own`);
   }
 
-  private condition(text: string): Reach {
+  private condition(text: string): Execution {
     const [, not, flag = ''] = /^([~!]?)([\w.]+)$/.exec(text.replace(/\s/g, '').replace(/^\((.*)\)$/, '$1')) ?? [];
     const value = this.blocks.inLoop ? undefined : this.variables.scalar(flag);
     if (value === undefined || Number.isNaN(value)) return 'maybe';

@@ -5,8 +5,10 @@
  * to tell when to stop, while the values stay with the agent. Residuals are differences that fade to zero. They go
  * as fine levels, so that what the coordinator decides from them does not depend on the problem's units.
  */
-import { exp2, log2 } from '../math/portable.js';
-import { norm } from '../math/vector.js';
+import { exp2, log2 } from '../../math/portable.js';
+import { clamp, norm } from '../../math/vector.js';
+import { type Field, integer, optional } from './fields.js';
+import { riceCodes } from './rice.js';
 
 export type Level = number | undefined;
 
@@ -42,6 +44,13 @@ export const ratio = scale(8);
 /** One level to eight octaves, for a bound that need only be of the right order. */
 export const rough = scale(1 / 8);
 
+const fieldOf = ({ maxLevel }: Scale): Field<Level> => optional(integer(-maxLevel, maxLevel));
+export const coarseLevel = fieldOf(coarse);
+export const fineLevel = fieldOf(fine);
+export const ratioLevel = fieldOf(ratio);
+export const roughLevel = fieldOf(rough);
+export const proportions = optional(riceCodes);
+
 /**
  * Each entry against the vector's root mean square, in half octaves. They have no units, and are small whole
  * numbers that take a few bits each. The code 0 is kept for an entry of 0. A vector of one coordinate needs none.
@@ -70,4 +79,9 @@ export function squaresByCoordinate(vectors: readonly [number, Float64Array | un
   for (const [whole, proportions] of vectors)
     fromProportions(whole, proportions, dimension).forEach((entry, d) => (squares[d] += entry ** 2));
   return squares;
+}
+
+/** A run that blew up is still reported, and only finite numbers may go on the wire. */
+export function finite(x: number): number {
+  return Number.isNaN(x) ? OVERFLOW : clamp(x, -OVERFLOW * OVERFLOW, OVERFLOW * OVERFLOW);
 }

@@ -1,0 +1,10 @@
+import type { ModelKind } from './model.js';
+
+/** Agents share a demand in each coordinate, and any constraints. */
+export const dispatch: ModelKind = {
+  appliesTo: () => true,
+  create: () => ({
+    refusalOf: (_id, { grid }) => (grid ? 'it holds a grid, and is not the network agent of this swarm' : undefined),
+  }),
+  formOf: (_spec, rows) => (rows.some(({ balances }) => !balances) ? { rows } : undefined),
+};

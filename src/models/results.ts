@@ -1,0 +1,23 @@
+/** A constraint with `each` has a list for both, by coordinate. */
+export interface ConstraintResult {
+  name: string;
+  value: number | number[];
+  /** What it would save to loosen the bound that holds by one unit: 0 or more, and 0 if neither holds. For an equality, the cost of one unit more. */
+  price: number | number[];
+}
+
+/** Both lists are in the case's order. */
+export interface NetworkResult {
+  /** The cost of one more unit of load there. */
+  buses: { id: number; price: number }[];
+  /** `flow` runs from `from` to `to`. `limit` is the rating, or null. `price` is what one more unit of capacity would save: 0 unless the line binds. */
+  lines: { from: number; to: number; flow: number; limit: number | null; price: number }[];
+}
+
+/** What a model adds to a result. */
+export interface ModelResults {
+  /** For a scenario with shared constraints, in its order. */
+  constraints?: ConstraintResult[];
+  /** For a DC optimal power flow. */
+  network?: NetworkResult;
+}

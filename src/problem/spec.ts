@@ -1,0 +1,49 @@
+/** A problem as plain data, after defaults are filled in and names are checked. */
+import type { Numbers } from './costs/cost.js';
+import type { CostSpec } from './costs/index.js';
+import type { GridSpec } from './grid.js';
+
+/** All that one agent knows of the problem. Every vector has the scenario's dimension. */
+export interface ProblemSpec {
+  id: string;
+  cost: CostSpec;
+  demand: number[];
+  min: number[];
+  max: number[];
+  start?: number[];
+  /** The demand of each period in turn, the first being `demand`. */
+  profile?: Numbers[];
+  /** −down ≤ x_t − x_(t−1) ≤ up between coordinates, and from `from` to the first. An absent rate is no limit. */
+  ramp?: { up?: number; down?: number; from?: number };
+  storage?: { capacity: number; initial: number; final: number; chargeEfficiency: number; dischargeEfficiency: number };
+  /** By the name of a shared constraint, the agent's coefficients in it. */
+  uses?: Record<string, number[]>;
+  /** Only the network agent has one. Its cost is 0, its limits are 0 and 0, and its demand is the whole load. */
+  grid?: GridSpec;
+}
+
+/** Bounds Σ_i ⟨uses_i, X_i⟩, or with `each` every coordinate's term on its own. An absent bound is none. */
+export interface SharedConstraint {
+  name: string;
+  /** With `each`, a number or one for each coordinate. */
+  min?: Numbers;
+  max?: Numbers;
+  each: boolean;
+}
+
+/** What all agents and the coordinator know of the problem. */
+export interface SharedSpec {
+  dimension: number;
+  constraints?: SharedConstraint[];
+  /** False where there are constraints and no agent has a demand, so that nothing has to balance. */
+  balanced?: boolean;
+  /** The id of the agent that holds the grid, in a DC optimal power flow. */
+  networkAgent?: string;
+}
+
+/** The same agent in a period of its profile. Past its end, the last demand holds. */
+export function atPeriod<Spec extends ProblemSpec>(agent: Spec, period: number): Spec {
+  const demand = agent.profile?.[period] ?? agent.profile?.at(-1);
+  return demand === undefined ? agent : { ...agent, demand: typeof demand === 'number' ? agent.demand.map(() => demand) : demand };
+}
+

@@ -1,0 +1,55 @@
+/** The two state machines that real processes and the simulator both run: the protocol, with the solver filled in. */
+import { AgentProtocol } from '../protocol/agent/machine.js';
+import type { LinkMemory } from '../protocol/agent/settlement.js';
+import { type CoordinatorOptions, CoordinatorProtocol } from '../protocol/coordinator/machine.js';
+import { type AgentHost, OwnSolver, type SavedSolver } from './agent-solver.js';
+import type { Holding, Memory } from './memory.js';
+import type { RunSettings } from './settings.js';
+import { type CoordinatorCheckpoint, RunState } from './state.js';
+import { type CoordinatorHost, RunSupervisor, type SupervisorOptions } from './supervisor.js';
+
+export interface AgentCheckpoint extends SavedSolver {
+  /** Undefined if the agent was changed before any run welcomed it. */
+  run?: number;
+  memory: Memory & LinkMemory;
+}
+
+export class AgentMachine extends AgentProtocol {
+  readonly own: OwnSolver;
+
+  constructor(slice: Holding, host: AgentHost, restored?: AgentCheckpoint) {
+    const own = new OwnSolver(slice, host, restored);
+    super(own, host, restored);
+    this.own = own;
+  }
+
+  checkpoint(): AgentCheckpoint | undefined {
+    const { run, memory } = this.save();
+    if (run === undefined && !this.own.state.amended) return undefined;
+    const saved = this.own.save();
+    return { ...saved, run, memory: { ...saved.memory, ...memory } };
+  }
+
+  /** The slice as it stands, with any change and the present period's demand. */
+  get held(): Holding {
+    return this.own.state.holding;
+  }
+
+  /** What a fresh run would start from. */
+  get opening(): Holding {
+    return this.own.state.unseen ?? this.own.slice;
+  }
+
+  /** The report brings on a new epoch, in which the change counts. */
+  change(holding: Holding, unseen?: Holding): void {
+    this.own.change(holding, unseen);
+    this.report();
+  }
+}
+
+export class CoordinatorMachine extends CoordinatorProtocol<RunState> {
+  constructor(settings: RunSettings, saved: CoordinatorCheckpoint, host: CoordinatorHost, options: CoordinatorOptions & SupervisorOptions) {
+    const state = new RunState(saved, settings);
+    super(state, new RunSupervisor(state, host, options), host, options);
+  }
+}

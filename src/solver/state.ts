@@ -1,0 +1,129 @@
+import { UNBOUNDED } from '../certificate/unboundedness.js';
+import { norm, sum } from '../math/vector.js';
+import type { MethodPlan } from '../methods/plan.js';
+import type { Residual } from '../methods/residual.js';
+import { MODELS } from '../models/index.js';
+import type { Model } from '../models/model.js';
+import type { ModelResults } from '../models/results.js';
+import { type Collected, constraintResults } from '../models/totals.js';
+import type { Member } from '../protocol/coordinator/roster.js';
+import { type SwarmCheckpoint, SwarmState } from '../protocol/coordinator/state.js';
+import type { Rest } from '../protocol/coordinator/supervisor.js';
+import { outcome } from './payloads.js';
+import type { Algorithm, Outcome, PeriodResult, Solution } from './result.js';
+import type { RunSettings } from './settings.js';
+
+/** It holds nothing of any agent's problem. A model may add keys of its own. */
+export interface CoordinatorCheckpoint extends SwarmCheckpoint {
+  periods?: PeriodResult[];
+  coupled?: boolean;
+}
+
+/** A rest, with what it found and each agent's allocation. */
+export interface Solved extends Rest {
+  solution: Solution;
+  allocations: Map<Member, Float64Array>;
+}
+
+/** What a verdict says beyond its point. `prices` are by row. */
+export interface Verdict extends ModelResults, Pick<Solution, 'status' | 'shortfall' | 'costBound' | 'costEstimate' | 'reason'> {
+  prices?: readonly number[];
+  priceChosen?: boolean;
+}
+
+/** What the rest of the coordinator may read of an epoch's method. */
+export interface MethodView {
+  readonly plan: MethodPlan;
+  readonly step: number;
+  readonly residual: Residual | undefined;
+}
+
+/** The run as it stands, with its model and its results. */
+export class RunState extends SwarmState {
+  declare readonly settings: RunSettings;
+  declare rest: Solved | undefined;
+  /** Its position in `MODELS`, and the coordinator's side of it. */
+  readonly modelNumber: number;
+  readonly model: Model;
+  readonly periods: PeriodResult[];
+  /** Whether the swarm's costs are disagreement costs, once an agent of its roster has said. */
+  coupled: boolean | undefined;
+  /** That of the latest epoch. */
+  method: MethodView | undefined;
+
+  constructor(saved: CoordinatorCheckpoint, settings: RunSettings) {
+    super(saved, settings);
+    this.modelNumber = MODELS.findLastIndex((model) => model.appliesTo(settings));
+    this.model = MODELS[this.modelNumber].create(settings, saved);
+    this.periods = saved.periods ?? [];
+    this.coupled = saved.coupled;
+  }
+
+  /** Where the swarm is resting, if it is. */
+  get solution(): Solution | undefined {
+    return this.rest?.solution;
+  }
+
+  get algorithm(): Algorithm | null {
+    if (!this.method) return null;
+    const { method, trigger, sync } = this.method.plan;
+    return { method: method === 'coupled' ? 'gradient' : method, trigger, codec: this.settings.algorithm.codec, sync, step: this.method.step };
+  }
+
+  override checkpoint(): CoordinatorCheckpoint {
+    return { ...super.checkpoint(), periods: this.periods, coupled: this.coupled, ...this.model.save?.() };
+  }
+
+  /** With `serve`, an owner can take back a change that left no optimum. */
+  solve({ status, prices, priceChosen, ...found }: Verdict, { members, results, rows, excess = 0 }: Collected, serve = false): Solved {
+    const { settings } = this;
+    const balances = rows.filter((row) => row.balances);
+    const known = prices ?? results.find(({ price }) => price)?.price ?? [];
+    const islands = status === 'partitioned' ? this.islands?.map((island) => island.map(({ id }) => id)) : undefined;
+    const constraints = settings.constraints?.length && rows.length > 0 ? constraintResults(rows, prices, settings) : undefined;
+    const solution: Solution = {
+      status,
+      rounds: this.round,
+      cost: sum(results.map(({ cost }) => cost)),
+      price: [...known].slice(0, settings.balanced === false ? 0 : settings.dimension),
+      imbalance: Math.min(rows.length > 0 ? norm(balances.map(({ value, min }) => value - min)) : excess, Number.MAX_VALUE),
+      ...Object.fromEntries(Object.entries({ constraints, ...found, islands }).filter(([, value]) => value !== undefined)),
+    };
+    const optimal = status === 'converged' || undefined;
+    return {
+      status,
+      fatal: status === 'diverged' && !(serve && found.reason === UNBOUNDED),
+      outcome: outcome.pack({ optimal, price: optimal && priceChosen ? Float64Array.from(solution.price) : undefined }),
+      solution,
+      allocations: new Map(members.map((member, position) => [member, results[position].allocation])),
+    };
+  }
+
+  recordPeriod({ solution, allocations }: Solved): void {
+    const agents = this.roster.present.filter(({ id }) => id !== this.settings.networkAgent);
+    this.periods[this.period] = { ...solution, agents: agents.map((member) => ({ id: member.id, allocation: [...(allocations.get(member) ?? [])] })) };
+  }
+
+  outcomeOf({ solution, allocations }: Solved): Outcome {
+    const { settings, roster, periods } = this;
+    // A profile has converged only if every period has.
+    const failed = solution.status === 'converged' ? periods.find(({ status }) => status !== 'converged') : undefined;
+    return {
+      name: settings.name,
+      ...solution,
+      ...(failed && { status: failed.status, shortfall: failed.shortfall, reason: failed.reason }),
+      broadcasts: this.broadcasts,
+      residual: this.method?.residual?.value ?? null,
+      regroupings: Math.max(0, this.regroupings),
+      algorithm: this.algorithm,
+      left: roster.members.flatMap(({ id, left }) => (left ? [{ id, ...left }] : [])),
+      ...(periods.length > 0 && { periods }),
+      notes: settings.notes,
+      networkAgent: settings.networkAgent,
+      members: roster.members.map((member) => {
+        const { id, left, broadcasts, contact, tallies } = member;
+        return { id, present: !left, allocation: [...(allocations.get(member) ?? [])], broadcasts, pid: contact?.pid ?? 0, tallies };
+      }),
+    };
+  }
+}
