@@ -10,7 +10,7 @@ import { plainPriceNotes } from './plain-prices.js';
 import { storageNotes } from './storage.js';
 
 /** HiGHS may take as long for a result's notes as the swarm took, and at least this long. */
-const LEAST_SECONDS = 5;
+const LEAST_SECONDS = 20;
 /** Of a profile's different notes, this many are given. */
 const MOST_NOTES = 6;
 
