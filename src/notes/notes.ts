@@ -1,5 +1,6 @@
 /** What a converged result does not show of itself. This needs every cost, so only the command that holds the whole problem can add it. */
 import { isCoupled } from '../math/costs/disagreement.js';
+import { isModule } from '../math/costs/user-module.js';
 import { messageOf } from '../output/errors.js';
 import { listed } from '../output/format.js';
 import type { PeriodResult, Result } from '../protocol/result.js';
@@ -33,9 +34,11 @@ export async function withNotes(result: Result, agents: readonly AgentSpec[], se
   for (const [period, found] of (result.periods ?? [result]).entries()) {
     if (found.status !== 'converged' || found.agents.some(({ allocation }) => allocation.length === 0)) continue;
     const present = agentsIn(found, agents).map((agent) => inPeriod(agent, period));
+    // On real processes a user's cost module runs in its own agent alone, unless --verify has been asked to load it here.
+    const isForeign = result.accounting === 'measured' && !result.verification && present.some(({ cost }) => isModule(cost));
     const notes = [
       ...storageNotes(present, found, PROMISED * settings.stop.tolerance),
-      ...(await priceNotes(present, found, settings, (endsAt - performance.now()) / 1000)),
+      ...(isForeign ? [] : await priceNotes(present, found, settings, (endsAt - performance.now()) / 1000)),
     ];
     for (const note of notes) periodsOf.set(note, [...(periodsOf.get(note) ?? []), String(period + 1)]);
   }

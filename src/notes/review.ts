@@ -7,6 +7,6 @@ import { withNotes } from './notes.js';
 /** `scenario` has the agents as they are at the end, and `inPeriod` gives one as it was in a period. */
 export async function review(result: Result, scenario: Scenario, verifies = false, inPeriod = atPeriod): Promise<Result> {
   const { agents, stop } = scenario;
-  const noted = await withNotes(result, agents, scenario, inPeriod);
-  return verifies ? { ...noted, verification: await verify(agents, result, stop.tolerance, scenario, inPeriod) } : noted;
+  const checked = verifies ? { ...result, verification: await verify(agents, result, stop.tolerance, scenario, inPeriod) } : result;
+  return withNotes(checked, agents, scenario, inPeriod);
 }
