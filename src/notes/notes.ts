@@ -1,4 +1,5 @@
 /** What a converged result does not show of itself. This needs every cost, so only the command that holds the whole problem can add it. */
+import { isModule } from '../math/costs/user-module.js';
 import { messageOf } from '../output/errors.js';
 import { listed } from '../output/format.js';
 import { isCoupled } from '../problem/costs/disagreement.js';
@@ -11,7 +12,7 @@ import { plainPriceNotes } from './plain-prices.js';
 import { storageNotes } from './storage.js';
 
 /** HiGHS may take as long for a result's notes as the swarm took, and at least this long. */
-const LEAST_SECONDS = 5;
+const LEAST_SECONDS = 20;
 /** Of a profile's different notes, this many are given. */
 const MOST_NOTES = 6;
 
@@ -34,9 +35,11 @@ export async function withNotes(result: Result, agents: readonly AgentSpec[], se
   for (const [period, found] of (result.periods ?? [result]).entries()) {
     if (found.status !== 'converged' || found.agents.some(({ allocation }) => allocation.length === 0)) continue;
     const present = agentsIn(found, agents).map((agent) => inPeriod(agent, period));
+    // On real processes a user's cost module runs in its own agent alone, unless --verify has been asked to load it here.
+    const isForeign = result.accounting === 'measured' && !result.verification && present.some(({ cost }) => isModule(cost));
     const notes = [
       ...storageNotes(present, found, PROMISED * settings.stop.tolerance),
-      ...(await priceNotes(present, found, settings, (endsAt - performance.now()) / 1000)),
+      ...(isForeign ? [] : await priceNotes(present, found, settings, (endsAt - performance.now()) / 1000)),
     ];
     for (const note of notes) periodsOf.set(note, [...(periodsOf.get(note) ?? []), String(period + 1)]);
   }
