@@ -81,13 +81,18 @@ export function parseHeading(heading: string): Heading {
 function unknownUnit(text: string, hasKnown: boolean): string | undefined {
   const bracketed = text.replace(/\/ ?\(([^()]*)\)/g, '/$1').match(/(?<=[([])[^()[\]]+(?=[)\]])/g) ?? [];
   const bare = /(?<=[\p{L},] )(?:\p{L}{1,3}|[^\0-~]+) ?\/ ?(?:[kmg]w|h\b)/u.exec(text.replace(/[([].*/, ''))?.[0];
-  for (const piece of [...bracketed.flatMap((inside) => inside.split(/[,;]/)), bare ?? '']) {
+  const prefixed =
+    /(?:\bin \D+|[十百千万萬亿億]+ ?|\b(?:tsd|tausend|lakhs?|crores?|mil|mln|mrd)\.? |(?:тыс|млн)\.? )(?:[kmg]wh?\b|\p{Sc})/u.exec(
+      text.replace(/[([].*/, ''),
+    )?.[0];
+  for (const piece of [...bracketed.flatMap((inside) => inside.split(/[,;]/)), bare ?? '', prefixed ?? '']) {
     const [above, below] = piece.split(/\/|\bper\b/);
     const words: string[] = above.match(/[km]?\p{Sc}|%|[\p{L}\d]+/gu) ?? [];
     const parts = words.flatMap((word) => unitPart(word.replace(/(?<=w|wh)\d$/, ''), true) ?? []);
     const strays = words.filter((word) => !unitPart(word.replace(/(?<=w|wh)\d$/, ''), true) && !DESCRIBES.test(word));
     const isScaled = parts.some(({ of }) => of === 'power' || of === 'money');
-    const inPlace = strays.every((word) => /^[a-z]\w{0,2}$|[^\0-~]|watt|power|toe$/.test(word)) || /^ ?([kmg]w|h\b)/.test(below ?? '');
+    const inPlace =
+      strays.every((word) => /^[a-z]\w{0,2}$|[^\0-~]|watt|power|(toe|vah|therms?)$/.test(word)) || /^ ?([kmg]w|h\b)/.test(below ?? '');
     if (/[=&]/.test(piece) || /\^ ?-/.test(above) || parts.some(({ of }) => of === 'share')) continue;
     if (
       (strays.length > 0 && (isScaled || (parts.length === 0 && inPlace && !hasKnown))) ||

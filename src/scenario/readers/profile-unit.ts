@@ -9,13 +9,13 @@ import type { PeriodLength } from './times/periods.js';
 import { isAmount, MINUTES_IN, type PowerUnit } from './unit.js';
 
 /** A `factor` replaces the column's unit. */
-export interface Pick {
+export interface ColumnPick {
   index: number;
   factor?: number;
 }
 
 interface Setting {
-  picks: Pick[];
+  picks: ColumnPick[];
   isFactor: boolean;
   unused: number[];
   power: PowerUnit | undefined;
@@ -23,7 +23,7 @@ interface Setting {
   numbers: TableNumbers;
 }
 
-export function profileScale(table: Table, { index, factor }: Pick, setting: Setting): { factor: number; text: string } {
+export function profileScale(table: Table, { index, factor }: ColumnPick, setting: Setting): { factor: number; text: string } {
   const { picks, isFactor, unused, power, length, numbers } = setting;
   const { source, header, rows, captions } = table;
   const label = quote(header.cells[index]);

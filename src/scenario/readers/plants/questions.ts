@@ -2,11 +2,11 @@
 import { InputError } from '../../../output/errors.js';
 import { nameOf, shellWord } from '../column-names.js';
 import { scaled } from '../table-numbers.js';
-import { termDegree } from '../unit.js';
+import { termDegree, type Unit } from '../unit.js';
 import { choicesText, locate, type Choice } from './choices.js';
 import { AMOUNTS, RAMPS, REPEATABLE, TERMS, type Field } from './fields.js';
-import type { Column } from './plant-table.js';
 
+type Column = { index: number; unit: Unit };
 type Target = Column | 'none' | 'COLUMN';
 
 /** One way to settle a doubt: the choices to add to `--columns`, and when they are the right ones. */

@@ -6,7 +6,8 @@ import { findColumn, nameOf, shellWord } from '../column-names.js';
 import { timeKind, type ProfileTable } from '../profile-table.js';
 import type { Row } from '../table-rows.js';
 import { isSummary } from '../table.js';
-import { occurrences, stepsOf, timelineOf, type Timeline } from './timeline.js';
+import { stepsOf } from './steps.js';
+import { occurrences, timelineOf, type Timeline } from './timeline.js';
 
 export interface PeriodLength {
   minutes: number;
@@ -94,7 +95,7 @@ export function periodsOf(profile: ProfileTable, used: Set<number>, how: string 
   const { steps, clocksChange } = stepsIn(order);
   const uneven = steps.findIndex((step) => Math.abs(step - steps[0]) > 1e-3 * steps[0]);
   const length = (need: string): PeriodLength => {
-    if (uneven >= 0 && !timeline.guessed) unknownLength(rows[order[uneven + 1]], 'the times do not advance evenly', need);
+    if (uneven >= 0) unknownLength(rows[order[uneven + 1]], 'the times do not advance evenly', need);
     if (steps.length === 0 || (scale === 'periods' && steps[0] === 1)) return untimed;
     return scale === 'minutes'
       ? { minutes: steps[0], because: "by the profile's times" }
@@ -136,7 +137,9 @@ function arrange(order: number[], timeline: Timeline, mustSort: boolean): number
   const advances = (rows: number[]): boolean => steps(rows).every((step) => step > 0);
   const sorted = order.toSorted((a, b) => times[a] - times[b]);
   if (mustSort) return [sorted].find(advances);
-  if (advances(order)) return order;
+  // Times that fall by half a day each would also pass for ones that rise over midnight.
+  const falls = order.length > 2 && order.every((at, row) => row === 0 || times[at] < times[order[row - 1]]);
+  if (!falls && advances(order)) return order;
   return guessed ? undefined : [order.toReversed(), ...(new Set(steps(sorted)).size === 1 ? [sorted] : [])].find(advances);
 }
 

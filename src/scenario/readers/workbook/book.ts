@@ -1,10 +1,9 @@
 /** What the sheets of a workbook share: their list, their texts and their number formats. */
 import { posix } from 'node:path';
-import { decode } from 'saxen';
 import { LIMITS } from '../../limits.js';
 import { grouped } from '../../wording.js';
 import { builtInCode, numberFormat, type NumberFormat } from './number-format.js';
-import { shownText, visitXml } from './xml.js';
+import { decode, shownText, visitXml } from './xml.js';
 import { unzip } from './zip.js';
 
 export interface Book {

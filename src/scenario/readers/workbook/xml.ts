@@ -1,5 +1,14 @@
-import { decode, Parser } from 'saxen';
+import { createRequire } from 'node:module';
 import { LIMITS } from '../../limits.js';
+
+// The library has no types of its own. Each event passes a name or a text, and an opening tag its attributes too.
+export const { decode, Parser } = createRequire(import.meta.url)('saxen') as {
+  decode: (text: string) => string;
+  Parser: new () => {
+    on(event: string, listener: (text: string, attributes: () => Record<string, string>) => void): void;
+    parse(xml: string): void;
+  };
+};
 
 export interface XmlElement {
   /** Without the prefix of its namespace. */
