@@ -29,16 +29,7 @@ export type { CompareOptions, Comparison, Sweep, SweepOptions };
 export { InputError, RunError } from './output/errors.js';
 export type { RunningSwarm } from './launch/supervisor.js';
 export type { Progress } from './solver/progress.js';
-export type {
-  AgentResult,
-  Algorithm,
-  Departed,
-  LinkResult,
-  PeriodResult,
-  Result,
-  TraceRow,
-  Verification,
-} from './solver/result.js';
+export type { AgentResult, Algorithm, Departed, LinkResult, PeriodResult, Result, TraceRow, Verification } from './solver/result.js';
 export type { NetworkResult } from './models/results.js';
 export type { Status } from './protocol/settings.js';
 export type { ByClass } from './protocol/traffic.js';

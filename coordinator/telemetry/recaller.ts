@@ -38,6 +38,8 @@ export class Recaller {
     const awaited = (): boolean => asked.some(({ history: own, online }) => online && own?.ticket !== ticket);
     host.drive(() => asked.forEach(({ index }) => host.send(index, { kind: 'recall', ticket, ...rounds })));
     for (const giveUpAtMs = performance.now() + PATIENCE_MS; awaited() && performance.now() < giveUpAtMs;) await sleep(CHECK_EVERY_MS);
-    return awaited() ? undefined : roster.members.map(({ history: own }) => (own?.ticket === ticket ? history.unpack(own.history).entries : []));
+    return awaited()
+      ? undefined
+      : roster.members.map(({ history: own }) => (own?.ticket === ticket ? history.unpack(own.history).entries : []));
   }
 }

@@ -110,7 +110,11 @@ export class Certifier {
     const space = this.spaceOf(point);
     // Allocations that have run away say nothing of the problem's own sizes.
     const capped = (size: number): number => Math.min(size, point.results.length * largestQuantity);
-    const rows = space.rows.map((row) => ({ ...row, size: capped(row.size), volume: Math.max(capped(row.volume), leastQuantity[row.block]) }));
+    const rows = space.rows.map((row) => ({
+      ...row,
+      size: capped(row.size),
+      volume: Math.max(capped(row.volume), leastQuantity[row.block]),
+    }));
     const finding = yield* lookForRay({ ...space, rows, sizes: space.sizes.map(capped) });
     this.bounded = finding === 'bounded';
     if (finding === 'unbounded') return { status: 'diverged', reason: UNBOUNDED };
@@ -122,7 +126,9 @@ export class Certifier {
     const { results, rows, inverseGram, confirm } = point;
     const sizes = coordinateSizes(point);
     const offered = priceOf(point);
-    const levels = rows.flatMap(({ balances, block }, r) => (balances ? [Math.abs(offered[r]) * exp2(priceOctaves[block])] : [])).sort((a, b) => a - b);
+    const levels = rows
+      .flatMap(({ balances, block }, r) => (balances ? [Math.abs(offered[r]) * exp2(priceOctaves[block])] : []))
+      .sort((a, b) => a - b);
     const first = levels.length > 0 ? priceScale : marginalScale;
     const typical = Math.max(levels[levels.length >> 1] ?? first, NEGLIGIBLE * Math.min(first, levels.at(-1) || first));
     const prices = sizes.map((_, d) => typical * (levels.length > 0 ? exp2(-priceOctaves[d]) : 1));

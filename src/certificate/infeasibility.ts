@@ -29,7 +29,12 @@ function reasonOf(rows: readonly CheckedRow[], worths: readonly number[]): strin
 }
 
 /** Returns why the problem is infeasible, if the agents' answers prove that it is. `sizes` are by coordinate. */
-export function* proveInfeasible(rows: readonly CheckedRow[], climb: Float64Array, sizes: Float64Array, agents: number): Inquiry<string | undefined> {
+export function* proveInfeasible(
+  rows: readonly CheckedRow[],
+  climb: Float64Array,
+  sizes: Float64Array,
+  agents: number,
+): Inquiry<string | undefined> {
   const check = ({ term, shift }: AnswerOf<typeof SUPPLY>): void => {
     checkDimension(rows.length, shift);
     insist(!term || term.length === TERM_BYTES, 'a supply has the wrong size');

@@ -146,7 +146,10 @@ function* belowBySearch(claim: Claim, price: Float64Array): Inquiry<Below> {
   const search = new PriceSearch(claim, 'near', precisionOf(allowed));
   const last = yield* search.run(price, maxProbes, isFeasible);
   if (last && isFeasible(last) && (yield* search.confirm(precisionOf(allowed))))
-    return { amount: last.cost + 2 * worthOfExcess(last.rows, last.price) + precisionOf(allowed) * dot(claim.sizes, claim.prices), proved: true };
+    return {
+      amount: last.cost + 2 * worthOfExcess(last.rows, last.price) + precisionOf(allowed) * dot(claim.sizes, claim.prices),
+      proved: true,
+    };
   // Prices that had to climb far show that the last of the deficit is dear, or cannot be made up at all.
   const amount = Math.max(worthOfExcess(rows, price), worthOfExcess(rows, last?.price ?? price));
   return { amount, proved: false, climb: last?.price.map((p, r) => p - price[r]) };

@@ -69,7 +69,8 @@ export class PriceSearch {
       constraint === undefined && coordinate !== undefined ? reach[coordinate] : (scales[r] ** 2 * sizes.length) / worth,
     );
     const atInfinity = (bound: number): number => (Number.isFinite(bound) ? 0 : bound);
-    this.rows = goal !== 'ray' ? rows : rows.map((row) => ({ ...row, value: 0, offset: 0, min: atInfinity(row.min), max: atInfinity(row.max) }));
+    this.rows =
+      goal !== 'ray' ? rows : rows.map((row) => ({ ...row, value: 0, offset: 0, min: atInfinity(row.min), max: atInfinity(row.max) }));
     const resolution = precision / SETTINGS.spareDigits / agents;
     const octave = Math.floor(log2(resolution * scales.reduce((least, scale) => Math.min(least, scale))));
     const bits = Math.ceil(log2(SETTINGS.range[goal] * largest(scales))) - octave;
@@ -82,7 +83,8 @@ export class PriceSearch {
   *run(start: Float64Array, maxProbes: number, suffices: (probe: Probe) => boolean): Inquiry<Probe | undefined> {
     const { space, curvatures, goal } = this;
     // Steps near the allocations are too short to use up a row's room, so its price stays as it is.
-    const moving = (amounts: Float64Array): Float64Array => amounts.map((amount, r) => (goal === 'near' && hasRoom(space.rows[r]) ? 0 : amount));
+    const moving = (amounts: Float64Array): Float64Array =>
+      amounts.map((amount, r) => (goal === 'near' && hasRoom(space.rows[r]) ? 0 : amount));
     const precondition = (amounts: Float64Array): Float64Array =>
       moving((space.inverseGram?.(amounts) ?? amounts).map((amount, r) => amount / curvatures[r]));
     const ascent = ascend(start, precondition);

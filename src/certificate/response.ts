@@ -24,7 +24,8 @@ function stepOf(goal: Search['goal'], price: Float64Array, own: OwnProblem, reac
   const { price: q, size: terms } = ownPriceAt(own, price);
   const anchor = goal === 'near' ? allocation : demand.map((amount, d) => clamp(amount, limits.min[d], limits.max[d]));
   const point = allocation.slice();
-  if (goal === 'near') return cost.prox(q, anchor, reach, limits, point) ? { point, cost: cost.value(point) - cost.value(allocation) } : undefined;
+  if (goal === 'near')
+    return cost.prox(q, anchor, reach, limits, point) ? { point, cost: cost.value(point) - cost.value(allocation) } : undefined;
   if (goal === 'any') return withoutCost(own).cost.prox(q, anchor, reach, limits, point) ? { point, cost: 0 } : undefined;
 
   const longer = reach.map((b) => FAR * b);

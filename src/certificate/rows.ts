@@ -37,7 +37,8 @@ export const excessOver = ({ value, min, max }: CheckedRow): number => Math.max(
 export const violationOf = (row: CheckedRow): number => excessOver(row) / row.size;
 
 /** Whether a row is so far from both bounds that it has no price. */
-export const hasRoom = ({ value, min, max, size, volume }: CheckedRow): boolean => Math.min(max - value, value - min) > ROOM * Math.max(size, volume);
+export const hasRoom = ({ value, min, max, size, volume }: CheckedRow): boolean =>
+  Math.min(max - value, value - min) > ROOM * Math.max(size, volume);
 
 /** A price pushes the value up from its lower bound, or down from its upper. Where that bound is missing, it can only be 0. */
 export const boundAt = ({ min, max, value }: CheckedRow, price: number): number => (price > 0 ? min : price < 0 ? max : value);

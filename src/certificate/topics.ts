@@ -17,7 +17,11 @@ export const CERTIFY = topic(
 );
 
 /** The most that the agent can supply in a direction, masked. There is no `term` if that is not `within` the bound. */
-export const SUPPLY = topic(2, { direction: vector, within: positive, unit: positive, ...sizes }, { term: optional(bytes), shift: optional(vector) });
+export const SUPPLY = topic(
+  2,
+  { direction: vector, within: positive, unit: positive, ...sizes },
+  { term: optional(bytes), shift: optional(vector) },
+);
 
 const octave = integer(-1100, 1100);
 

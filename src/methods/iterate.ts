@@ -136,7 +136,10 @@ export class Iterate implements Iteration {
     if (!fires) return;
     // A swarm that resumes may be near its optimum, and rounding its first prices would move it away.
     const { error } = exchange;
-    exchange.say(agent.signal, round === this.resumesAt ? 0 : (trigger.precision?.(error) ?? precisionFor(error, trigger.threshold(round))));
+    exchange.say(
+      agent.signal,
+      round === this.resumesAt ? 0 : (trigger.precision?.(error) ?? precisionFor(error, trigger.threshold(round))),
+    );
   }
 
   advance(ahead: boolean): boolean {

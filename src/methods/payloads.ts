@@ -1,5 +1,20 @@
 /** What a method's two sides say to each other. docs/algorithm.md tells how they use it. */
-import { count, flag, integer, list, oneOf, optional, orZero, positive, real, struct, type Struct, text, type ValueOf, vector } from '../protocol/wire/fields.js';
+import {
+  count,
+  flag,
+  integer,
+  list,
+  oneOf,
+  optional,
+  orZero,
+  positive,
+  real,
+  struct,
+  type Struct,
+  text,
+  type ValueOf,
+  vector,
+} from '../protocol/wire/fields.js';
 import { coarseLevel, fineLevel, proportions, ratioLevel, roughLevel } from '../protocol/wire/level.js';
 import { riceCodes } from '../protocol/wire/rice.js';
 import { METHODS, TRIGGERS } from './settings.js';

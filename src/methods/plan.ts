@@ -64,7 +64,11 @@ function typicalStep(own: number[]): number | undefined {
 }
 
 /** A swarm that is under way is not ended by one agent's change, so it then takes a method that can go on. */
-function chooseMethod(all: readonly Scales[], algorithm: MethodSettings['algorithm'], underWay: boolean): Pick<MethodPlan, 'method' | 'warning'> {
+function chooseMethod(
+  all: readonly Scales[],
+  algorithm: MethodSettings['algorithm'],
+  underWay: boolean,
+): Pick<MethodPlan, 'method' | 'warning'> {
   const { method, trigger, step } = algorithm;
   const coupled = all.filter(({ shape }) => shape === 'coupled').length;
   if (coupled > 0) {
@@ -152,7 +156,11 @@ export interface Swarm {
 }
 
 /** The method and its first step, from the agents' magnitudes and the graphs. */
-export function planMethod({ scales, size, graphs, totalWeight, ...swarm }: Swarm, settings: MethodSettings, solver: EigenvalueSolver): MethodPlan {
+export function planMethod(
+  { scales, size, graphs, totalWeight, ...swarm }: Swarm,
+  settings: MethodSettings,
+  solver: EigenvalueSolver,
+): MethodPlan {
   const { algorithm, method: module, warnings } = settleModules(scales, settings.algorithm, swarm.underWay);
   const { method, warning } = chooseMethod(scales, algorithm, swarm.underWay);
   const { ownStep, stepShifts, priceOctaves, ...sizes } = magnitudesOf(scales, swarm.blocks);

@@ -75,5 +75,8 @@ export function reportOf(iterate: Reporter, lookBack: number): Report {
 export function costOf({ agent: { cost, allocation, links }, start }: Reporter): number {
   if (!methods[start.method].couplesNeighbours) return cost.value(allocation);
   const m = allocation.length;
-  return links.weights.reduce((total, weight, link) => total + (weight * distance(allocation, links.heard, (2 * link + 1) * m) ** 2) / 2, 0);
+  return links.weights.reduce(
+    (total, weight, link) => total + (weight * distance(allocation, links.heard, (2 * link + 1) * m) ** 2) / 2,
+    0,
+  );
 }

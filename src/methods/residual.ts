@@ -25,7 +25,12 @@ export interface Residual {
   volume: number;
 }
 
-export function residualOf(all: readonly Residuals[], hops: number, { priceScale, leastQuantity }: MethodPlan, tolerance: number): Residual {
+export function residualOf(
+  all: readonly Residuals[],
+  hops: number,
+  { priceScale, leastQuantity }: MethodPlan,
+  tolerance: number,
+): Residual {
   let largestGap = 0;
   let gapSquares = 0;
   let largestError = 0;

@@ -76,7 +76,9 @@ export class SignalRows {
     const mixed: SharedRow[] = [...rows];
     for (const { entries, whitening: own } of whitening?.blocks ?? []) {
       const columns = [...new Set(entries.flatMap((id) => rows[id].columns))];
-      const whitened = columns.map((column) => own.whiten(entries.map((id) => rows[id].coefficients[rows[id].columns.indexOf(column)] ?? 0)));
+      const whitened = columns.map((column) =>
+        own.whiten(entries.map((id) => rows[id].coefficients[rows[id].columns.indexOf(column)] ?? 0)),
+      );
       entries.forEach((id, k) => (mixed[id] = { ...rows[id], columns, coefficients: whitened.map((column) => column[k]) }));
     }
     return this.ids!.map((id, d) => ({ ...mixed[id], demand: demands[d] }));

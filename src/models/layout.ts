@@ -64,6 +64,15 @@ export function sharedRowsOf(
     const coefficients = coordinate === undefined ? all : all.slice(first, first + 1);
     const { sharers, links } = placeOf(constraint);
     const part = (bound: number): number => (sharers === 0 ? 0 : bound / sharers);
-    return { columns: coefficients.map((_, k) => first + k), coefficients, min: part(min), max: part(max), demand: 0, block, constraint, links };
+    return {
+      columns: coefficients.map((_, k) => first + k),
+      coefficients,
+      min: part(min),
+      max: part(max),
+      demand: 0,
+      block,
+      constraint,
+      links,
+    };
   });
 }

@@ -85,7 +85,11 @@ export class Placements {
     const peers = group.linksOf[index].map((link) => group.links[link].a + group.links[link].b - index);
     const confined = homes.flatMap((home, constraint) => {
       if (!home?.has(index)) return [];
-      return { constraint, sharers: sharersOf(home.size, home.has(keeper ?? -1)), links: [...peers.keys()].filter((link) => home.has(peers[link])) };
+      return {
+        constraint,
+        sharers: sharersOf(home.size, home.has(keeper ?? -1)),
+        links: [...peers.keys()].filter((link) => home.has(peers[link])),
+      };
     });
     return { sharers, everywhere: [...homes.keys()].filter((constraint) => !homes[constraint]), confined };
   }

@@ -144,7 +144,11 @@ function roomOf(sums: readonly number[], volumes: readonly number[]): Pick<Point
 }
 
 /** `prices` are by row, where they are known. */
-export function constraintResults(rows: readonly CheckedRow[], prices: readonly number[] | undefined, shared: SharedSpec): ConstraintResult[] {
+export function constraintResults(
+  rows: readonly CheckedRow[],
+  prices: readonly number[] | undefined,
+  shared: SharedSpec,
+): ConstraintResult[] {
   const priceOf = (r: number): number => (rows[r].min === rows[r].max ? (prices?.[r] ?? 0) : Math.abs(prices?.[r] ?? 0));
   return (shared.constraints ?? []).map(({ name, each }) => {
     const own = rows.flatMap(({ constraint }, r) => (constraint === name ? [r] : []));

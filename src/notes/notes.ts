@@ -1,8 +1,8 @@
 /** What a converged result does not show of itself. This needs every cost, so only the command that holds the whole problem can add it. */
-import { isModule } from '../math/costs/user-module.js';
 import { messageOf } from '../output/errors.js';
 import { listed } from '../output/format.js';
 import { isCoupled } from '../problem/costs/disagreement.js';
+import { isModule } from '../problem/costs/user-module.js';
 import { atPeriod } from '../problem/spec.js';
 import type { PeriodResult, Result } from '../solver/result.js';
 import type { AgentSpec, InPeriod, RunSettings } from '../solver/settings.js';
@@ -29,7 +29,12 @@ async function priceNotes(agents: AgentSpec[], found: PeriodResult, settings: Ru
 }
 
 /** The result with notes on prices that are not unique, and on stores that charge and discharge at once. */
-export async function withNotes(result: Result, agents: readonly AgentSpec[], settings: RunSettings, inPeriod: InPeriod = atPeriod): Promise<Result> {
+export async function withNotes(
+  result: Result,
+  agents: readonly AgentSpec[],
+  settings: RunSettings,
+  inPeriod: InPeriod = atPeriod,
+): Promise<Result> {
   const endsAt = performance.now() + 1000 * Math.max(LEAST_SECONDS, result.seconds.solve);
   const periodsOf = new Map<string, string[]>();
   for (const [period, found] of (result.periods ?? [result]).entries()) {

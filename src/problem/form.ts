@@ -48,7 +48,11 @@ export interface Form {
 }
 
 /** Aᵀp, and |A|ᵀ|p|, the size of its terms before they cancel. */
-export function ownPriceOf(rows: readonly SparseRow[], price: Float64Array, dimension: number): { price: Float64Array; size: Float64Array } {
+export function ownPriceOf(
+  rows: readonly SparseRow[],
+  price: Float64Array,
+  dimension: number,
+): { price: Float64Array; size: Float64Array } {
   const [own, size] = carve([dimension, dimension]);
   rows.forEach(({ columns, coefficients }, r) =>
     coefficients.forEach((a, k) => {

@@ -46,4 +46,3 @@ export function atPeriod<Spec extends ProblemSpec>(agent: Spec, period: number):
   const demand = agent.profile?.[period] ?? agent.profile?.at(-1);
   return demand === undefined ? agent : { ...agent, demand: typeof demand === 'number' ? agent.demand.map(() => demand) : demand };
 }
-

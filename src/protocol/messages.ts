@@ -2,7 +2,26 @@
 import { CODECS } from './settings.js';
 import type { TrafficClass } from './traffic.js';
 import { MAX_WINDOW_ROUNDS } from './window.js';
-import { bytes, count, flag, integer, list, oneOf, optional, orZero, payload, positive, real, rest, type Shape, type Struct, struct, text, type ValueOf, vector } from './wire/fields.js';
+import {
+  bytes,
+  count,
+  flag,
+  integer,
+  list,
+  oneOf,
+  optional,
+  orZero,
+  payload,
+  positive,
+  real,
+  rest,
+  type Shape,
+  type Struct,
+  struct,
+  text,
+  type ValueOf,
+  vector,
+} from './wire/fields.js';
 import { riceCodes } from './wire/rice.js';
 
 export const PROTOCOL_VERSION = 3;

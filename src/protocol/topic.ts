@@ -18,6 +18,9 @@ export function topic<Q extends Shape, A extends Shape>(code: number, question: 
 /** An agent's side of a topic: its code, and what turns a question's payload into the answer's. */
 export type Handler<Context> = [code: number, answer: (question: Payload, context: Context) => Payload];
 
-export function handler<Q, A, Context>({ code, question, answer }: Topic<Q, A>, reply: (asked: Q, context: Context) => A): Handler<Context> {
+export function handler<Q, A, Context>(
+  { code, question, answer }: Topic<Q, A>,
+  reply: (asked: Q, context: Context) => A,
+): Handler<Context> {
   return [code, (asked, context) => answer.pack(reply(question.unpack(asked), context))];
 }

@@ -16,7 +16,23 @@ import { gridSchema } from './grid-schema.js';
 import { LIMITS } from './limits.js';
 import { fail, type Path, valueAt } from './place.js';
 import { ruleChoice, ruleFile } from './rule-schema.js';
-import { boundedList, choice, finite, fraction, list, nonNegative, numberThat, pair, parse, positive, record, share, tagged, taggedFrom, whole } from './shapes.js';
+import {
+  boundedList,
+  choice,
+  finite,
+  fraction,
+  list,
+  nonNegative,
+  numberThat,
+  pair,
+  parse,
+  positive,
+  record,
+  share,
+  tagged,
+  taggedFrom,
+  whole,
+} from './shapes.js';
 import { grouped } from './wording.js';
 
 const type = z.literal;

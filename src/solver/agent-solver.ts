@@ -86,7 +86,8 @@ export class OwnSolver implements AgentSolver {
     const { model, requirements } = terms.unpack(payload);
     insist(model < MODELS.length, 'a welcome names an unknown model');
     [this.model, this.requirements] = [MODELS[model], requirements];
-    this.noDemand = this.model.noDemand ?? (requirements?.balanced === false ? 'this problem has no demand, and nothing balances' : undefined);
+    this.noDemand =
+      this.model.noDemand ?? (requirements?.balanced === false ? 'this problem has no demand, and nothing balances' : undefined);
     const state = afterWelcome(this.state, this.slice, sameRun, fresh);
     if (!known) this.context = undefined;
     if (!sameRun) this.memory = firstMemory(state.holding, problemOf(state.holding));
@@ -138,7 +139,8 @@ export class OwnSolver implements AgentSolver {
     if (topic === COLLECT.code) return COLLECT.answer.pack(this.collect(COLLECT.question.unpack(question)));
     insist(context !== undefined, 'a question came outside the rounds');
     const isAsked = ([code]: [number, unknown]): boolean => code === topic;
-    const answer = CERTIFICATE_HANDLERS.find(isAsked)?.[1](question, context) ?? this.model.handlers?.find(isAsked)?.[1](question, context.spec);
+    const answer =
+      CERTIFICATE_HANDLERS.find(isAsked)?.[1](question, context) ?? this.model.handlers?.find(isAsked)?.[1](question, context.spec);
     insist(answer !== undefined, 'a question is of an unknown kind');
     return answer;
   }
@@ -163,7 +165,9 @@ export class OwnSolver implements AgentSolver {
     if (!optimal || !this.host.onOptimum || this.context?.iterate.origin.problem !== this.problem) return;
     const { allocation, price } = this.remember();
     const rows = this.context.iterate.origin.form?.rows;
-    this.host.onOptimum(allocation, [...(chosen ?? (rows ? ownPriceOf(rows, Float64Array.from(price!), allocation.length).price : price!))]);
+    this.host.onOptimum(allocation, [
+      ...(chosen ?? (rows ? ownPriceOf(rows, Float64Array.from(price!), allocation.length).price : price!)),
+    ]);
   }
 
   end(): void {

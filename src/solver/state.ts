@@ -67,7 +67,13 @@ export class RunState extends SwarmState {
   get algorithm(): Algorithm | null {
     if (!this.method) return null;
     const { method, trigger, sync } = this.method.plan;
-    return { method: method === 'coupled' ? 'gradient' : method, trigger, codec: this.settings.algorithm.codec, sync, step: this.method.step };
+    return {
+      method: method === 'coupled' ? 'gradient' : method,
+      trigger,
+      codec: this.settings.algorithm.codec,
+      sync,
+      step: this.method.step,
+    };
   }
 
   override checkpoint(): CoordinatorCheckpoint {
@@ -101,7 +107,10 @@ export class RunState extends SwarmState {
 
   recordPeriod({ solution, allocations }: Solved): void {
     const agents = this.roster.present.filter(({ id }) => id !== this.settings.networkAgent);
-    this.periods[this.period] = { ...solution, agents: agents.map((member) => ({ id: member.id, allocation: [...(allocations.get(member) ?? [])] })) };
+    this.periods[this.period] = {
+      ...solution,
+      agents: agents.map((member) => ({ id: member.id, allocation: [...(allocations.get(member) ?? [])] })),
+    };
   }
 
   outcomeOf({ solution, allocations }: Solved): Outcome {

@@ -109,13 +109,25 @@ export class RunSupervisor implements Supervisor {
     const plans = state.model.plans?.(state.roster.present.map(({ id }) => id));
     const plan = this.planMethod(group, descriptions);
     if (plan.warning && plan.warning !== state.method?.plan.warning) host.log('warn', plan.warning);
-    const steering = new EpochSteering(state, group, plan, { descriptions, plans, traced: this.traces, serve: this.options.serve }, host.log.bind(host));
+    const steering = new EpochSteering(
+      state,
+      group,
+      plan,
+      { descriptions, plans, traced: this.traces, serve: this.options.serve },
+      host.log.bind(host),
+    );
     state.method = steering;
     this.trace?.begin(group);
     // A period that is solved again may have another problem by now.
     state.periods.splice(state.period);
     const deadLinks = group.links.filter((link) => !link.live).length;
-    host.log('info', 'rounds begin', { round: group.firstRound, agents: group.members.length, deadLinks, method: plan.method, step: steering.step });
+    host.log('info', 'rounds begin', {
+      round: group.firstRound,
+      agents: group.members.length,
+      deadLinks,
+      method: plan.method,
+      step: steering.step,
+    });
     return steering;
   }
 

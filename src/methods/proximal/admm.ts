@@ -11,9 +11,6 @@
  */
 import { type Agent, updateShare } from '../method.js';
 
-/** α. Any value below 2 converges. The larger moves further in a turn, but rings, and so pays only where progress is slow. */
-export const RELAXATION = { gentle: 1.4, strong: 1.8 };
-
 export interface Admm extends Agent {
   /** M, by link. */
   readonly mids: Float64Array;

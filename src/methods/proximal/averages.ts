@@ -1,9 +1,7 @@
 import { carve, norm, sum } from '../../math/vector.js';
 import type { Motion } from '../method.js';
 import type { Admm } from './admm.js';
-
-/** The cosine above which two paths lead the same way. */
-const SAME_WAY = 0.9;
+import { PROXIMAL } from './settings.js';
 
 /** Each link's path since the last restart: where it began, and its mean. Both ends of a link get the same bits. */
 export class Averages {
@@ -66,7 +64,7 @@ export class Averages {
     const [now, before = now] = [this.heading(), this.lastHeading];
     const cosine = now.reduce((total, entry, d) => total + entry * before[d], 0) / (norm(now) * norm(before));
     return {
-      turned: cosine < SAME_WAY,
+      turned: cosine < PROXIMAL.sameWay,
       speed: Math.sqrt(sum(this.speedSquares)),
       priceTravel: priceSquares.map(Math.sqrt),
       flowTravel: flowSquares.map(Math.sqrt),

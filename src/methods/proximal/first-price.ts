@@ -1,7 +1,5 @@
 import type { Admm } from './admm.js';
-
-/** A price that is this many times the marginal cost one step further in says nothing of the price to come. */
-const STEEP = { cold: 100, warm: 1e4 };
+import { PROXIMAL } from './settings.js';
 
 /**
  * Sets the first price to be broadcast: the marginal cost, or if `warm` the price that the signal holds. Near the end of a
@@ -27,7 +25,8 @@ export function offerPrice({ cost, limits, coupling, allocation, signal, penalty
       milder.set(own);
     }
     own.forEach((price, d) => {
-      const steep = links.count > 0 && milder[d] !== 0 && Math.abs(price) > STEEP[warm ? 'warm' : 'cold'] * Math.abs(milder[d]);
+      const steep =
+        links.count > 0 && milder[d] !== 0 && Math.abs(price) > PROXIMAL.steepPrice[warm ? 'warm' : 'cold'] * Math.abs(milder[d]);
       own[d] = [steep ? milder[d] : price, milder[d]].find(Number.isFinite) ?? 0;
     });
   }

@@ -2,12 +2,11 @@
 import { exp2 } from '../../math/portable.js';
 import { carve, clamp } from '../../math/vector.js';
 import { type Agent, type BuiltInMethod, type Motion, type Recursion, type Start, type Tuning, updateShare } from '../method.js';
-import { type Admm, proximalStep, RELAXATION, takeTurn } from './admm.js';
+import { type Admm, proximalStep, takeTurn } from './admm.js';
 import { Averages } from './averages.js';
 import { offerPrice } from './first-price.js';
+import { PROXIMAL } from './settings.js';
 
-/** The share of the penalty with which an agent on its own moves its price. */
-const LONE_REACH = 0.01;
 const NO_TURN = -1;
 
 class Proximal implements Recursion {
@@ -15,7 +14,7 @@ class Proximal implements Recursion {
   private readonly averages: Averages;
   private readonly step: number;
   private synchronous = false;
-  private relaxation = RELAXATION.gentle;
+  private relaxation = PROXIMAL.relaxation.gentle;
   /** By link. A link that is far ahead of the others would solve its own part of the problem again and again, so it waits. */
   private readonly turnsLeft: Float64Array;
   /** By link, what `takeTurn` returned in this round, or NO_TURN. */
@@ -78,7 +77,7 @@ class Proximal implements Recursion {
     if (release || restart === 'start') this.releaseIdleLinks();
     if (restart) {
       this.averages.restart(restart === 'mean');
-      this.relaxation = strong ? RELAXATION.strong : RELAXATION.gentle;
+      this.relaxation = strong ? PROXIMAL.relaxation.strong : PROXIMAL.relaxation.gentle;
     }
     if (unitShifts) this.shiftUnits(unitShifts);
     if (stepShifts) this.setPenalty(stepShifts);
@@ -128,7 +127,7 @@ class Proximal implements Recursion {
       return offerPrice(this.admm, false);
     }
     // Where that is no simple matter, it is one step of the method of multipliers.
-    for (let d = 0; d < share.length; d++) [price[d], reach[d]] = [signal[d] * priceUnit[d], LONE_REACH * penalty[d]];
+    for (let d = 0; d < share.length; d++) [price[d], reach[d]] = [signal[d] * priceUnit[d], PROXIMAL.loneReach * penalty[d]];
     if (coupling) coupling.step(price, share, reach, allocation, resource, this.admm.stepState);
     else cost.prox(price, share, reach, limits, allocation, this.admm.stepState);
     for (let d = 0; d < share.length; d++) signal[d] += (share[d] - resource[d]) / reach[d] / priceUnit[d];
@@ -139,7 +138,7 @@ export const proximal: BuiltInMethod = {
   signalVectors: 1,
   tuned: true,
   linkedProblems: true,
-  errorShare: 0.4,
+  errorShare: PROXIMAL.errorShare,
   stateSize: (dimension, links) => links * (dimension + 2),
   firstStep: ({ ownStep, meanDegree }) => ({ step: ownStep / (2 * meanDegree || 1) }),
   begin: (agent, start) => new Proximal(agent, start),

@@ -3,9 +3,7 @@ import { largest, sum } from '../../math/vector.js';
 import { coarse, fromProportions } from '../../protocol/wire/level.js';
 import { type Report, SKEWED_OCTAVES } from '../payloads.js';
 import type { MethodPlan } from '../plan.js';
-
-const OUTRUN = 3;
-const STEEP = 10;
+import { PROXIMAL } from './settings.js';
 
 /**
  * The trigger and the codec look at the norm of the signal, so a coordinate whose price has outgrown the others' would
@@ -41,10 +39,10 @@ const dearestOf = ({ marginalScale }: MethodPlan, audits: readonly Report[]): nu
 
 /** Whether prices have left every marginal cost behind, so that only what is feasible moves them. */
 export function outrunsCosts(plan: MethodPlan, audits: readonly Report[]): boolean {
-  return priceGrowth(plan, audits) > OUTRUN * Math.max(1, dearestOf(plan, audits));
+  return priceGrowth(plan, audits) > PROXIMAL.outrun * Math.max(1, dearestOf(plan, audits));
 }
 
 /** Whether marginal costs have climbed along with the prices, as those of a steep utility do. */
 export function costsClimb(plan: MethodPlan, audits: readonly Report[]): boolean {
-  return dearestOf(plan, audits) > STEEP && !outrunsCosts(plan, audits);
+  return dearestOf(plan, audits) > PROXIMAL.steepCost && !outrunsCosts(plan, audits);
 }

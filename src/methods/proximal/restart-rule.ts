@@ -12,36 +12,9 @@ import { coarse, fine, type Level, ratio, squaresByCoordinate } from '../../prot
 import type { Tuning } from '../method.js';
 import type { Report } from '../payloads.js';
 import type { MethodPlan } from '../plan.js';
-import { RELAXATION } from './admm.js';
 import { costsClimb } from './price-units.js';
+import { PROXIMAL } from './settings.js';
 
-/** Restart once the speed is this share of what it was at the last restart, or the second share and rising. */
-const SUFFICIENT = 0.2;
-const NECESSARY = 0.8;
-/** An iterate that slows by this factor in every turn needs no strong over-relaxation. */
-const BRISK = 0.9;
-/** A path older than this share of the epoch has since bent, and its mean is out of date. */
-const MAX_PATH_SHARE = 0.3;
-/** A straight path on which flows travel this many times further than prices, or the reverse, needs another step at once. */
-const LOPSIDED = { ratio: 8, straightness: 0.8 };
-/** The same, where rows are linked, for flows whose lead over prices, times the straightness of their path, is this. */
-const CREEPING_FLOWS = 3;
-/** A price that moves by this share of itself in every turn is fast. */
-const FAST_PRICE = 0.02;
-/** The same for a price that is changing its order of magnitude, as it does under a steep utility. */
-const CLIMBING = { ratio: 2, straightness: 0.5, record: 1.4 };
-/** With every link in every turn the speed never grows, unless the step changes by many quarter octaves. */
-const UNSTABLE = { growth: 300, change: 8 };
-/** The adaptive trigger keeps the errors of the broadcasts well below this many times the speed. */
-const STALE = 1;
-/** In quarter octaves: the largest change at one restart, which grows while every change is that large, and in all. */
-const MAX_CHANGE = 13;
-const MAX_STREAK = 4;
-const MAX_SHIFT = 1200;
-/** A coordinate that has travelled much less than this share of the average is moved by the others' noise, and keeps its step. */
-const QUIET = 0.1;
-
-const X = { S: 0.5, L1: 30, L2: 1000, B: 1, W: 16, ...JSON.parse(process.env.X ?? '{}') };
 export type Restart = Pick<Tuning, 'restart' | 'strong'> & { stepShifts?: Float64Array };
 
 const travelOf = ({ speed }: Report, level: Level): number => (fine.fromLevel(speed) || 1) * ratio.fromLevel(level);
@@ -95,21 +68,21 @@ export class RestartRule {
     const speed = Math.min(latestSpeed, meanSpeed);
     const adapts = !split && !motion.stale && !this.plan.stepGiven;
     const due =
-      speed <= SUFFICIENT * speeds.first ||
-      (speed <= NECESSARY * speeds.first && speed > speeds.last) ||
-      length > MAX_PATH_SHARE * (turns - this.startedAt) ||
+      speed <= PROXIMAL.restartAt.sufficient * speeds.first ||
+      (speed <= PROXIMAL.restartAt.necessary * speeds.first && speed > speeds.last) ||
+      length > PROXIMAL.maxPathShare * (turns - this.startedAt) ||
       (adapts && this.needsAnotherStep(motion));
-    this.unstable = latestSpeed > UNSTABLE.growth * speeds.lowest;
+    this.unstable = latestSpeed > PROXIMAL.unstable.growth * speeds.lowest;
     speeds.lowest = motion.stale || split ? Infinity : Math.min(speeds.lowest, latestSpeed);
     speeds.last = due ? Infinity : speed;
     if (!due) return {};
 
-    this.strong = latestSpeed > speeds.first * power(BRISK, length);
+    this.strong = latestSpeed > speeds.first * power(PROXIMAL.brisk, length);
     this.restartedAt = turns;
     this.highestPrice = Math.max(this.highestPrice, motion.price);
     speeds.first = speed;
     const change = adapts ? this.rebalance(motion, lean) : 0;
-    if (change > UNSTABLE.change) speeds.lowest = Infinity;
+    if (change > PROXIMAL.unstable.change) speeds.lowest = Infinity;
     return {
       restart: meanSpeed < latestSpeed ? 'mean' : 'here',
       strong: this.strong,
@@ -128,15 +101,15 @@ export class RestartRule {
       prices,
       flows,
       latestSpeed,
-      meanSpeed: Math.sqrt(sum(prices) + sum(flows)) / (length * (this.strong ? RELAXATION.strong : RELAXATION.gentle)),
+      meanSpeed: Math.sqrt(sum(prices) + sum(flows)) / (length * (this.strong ? PROXIMAL.relaxation.strong : PROXIMAL.relaxation.gentle)),
       persistent: sum(audits.map((audit) => (audit.turned ? travelOf(audit, audit.priceTravel) ** 2 : 0))) < sum(prices) / 2,
       fastEnough:
         this.plan.linked &&
-        Math.sqrt(sum(prices)) > FAST_PRICE * length * price &&
-        sum(prices) > CLIMBING.ratio ** 2 * sum(flows) &&
+        Math.sqrt(sum(prices)) > PROXIMAL.fastPrice * length * price &&
+        sum(prices) > PROXIMAL.climbing.ratio ** 2 * sum(flows) &&
         !costsClimb(this.plan, audits),
       price,
-      stale: norm(audits.map(({ error }) => coarse.fromLevel(error))) > STALE * latestSpeed,
+      stale: norm(audits.map(({ error }) => coarse.fromLevel(error))) > PROXIMAL.stale * latestSpeed,
     };
   }
 
@@ -144,36 +117,46 @@ export class RestartRule {
     const pricesOverFlows = Math.sqrt(sum(prices) / sum(flows));
     const straightness = meanSpeed / latestSpeed;
     if (pricesOverFlows > 1 && (fastEnough || !persistent)) return false;
-    if (Math.max(pricesOverFlows, 1 / pricesOverFlows) > LOPSIDED.ratio && straightness > LOPSIDED.straightness) return true;
-    if (this.plan.linked && straightness / pricesOverFlows > CREEPING_FLOWS) return true;
-    const rescaling = price > CLIMBING.record * this.highestPrice || (sum(prices) > price ** 2 / 2 && straightness > CLIMBING.straightness);
-    return rescaling && pricesOverFlows > CLIMBING.ratio;
+    if (Math.max(pricesOverFlows, 1 / pricesOverFlows) > PROXIMAL.lopsided.ratio && straightness > PROXIMAL.lopsided.straightness)
+      return true;
+    if (this.plan.linked && straightness / pricesOverFlows > PROXIMAL.creepingFlows) return true;
+    const rescaling =
+      price > PROXIMAL.climbing.record * this.highestPrice ||
+      (sum(prices) > price ** 2 / 2 && straightness > PROXIMAL.climbing.straightness);
+    return rescaling && pricesOverFlows > PROXIMAL.climbing.ratio;
   }
 
   /** Half-way, in logarithm, and in whole quarter octaves so that the audits' last digits leave no mark. Returns the largest change. */
-  private rebalance({ prices, flows, fastEnough, meanSpeed, latestSpeed }: SwarmMotion, lean: number): number {
+  private rebalance(motion: SwarmMotion, lean: number): number {
+    const { prices, flows, fastEnough } = motion;
     const { streaks } = this;
-    const { stepShifts } = this.plan;
-    const [allPrices, allFlows] = [sum(prices), sum(flows)];
+    const { stepShifts, firstStepShifts, linked } = this.plan;
     const before = stepShifts.slice();
-    const straightness = meanSpeed / latestSpeed;
-    const drifts = straightness > X.S && straightness < 2;
-    const highest = drifts ? Infinity : lean > X.L2 ? -Math.ceil(X.B * log2(Math.min(lean, 1e9) / X.L2)) : lean > X.L1 ? 0 : Infinity;
-    const lowest = drifts ? -Infinity : lean < 1 / X.L2 ? Math.ceil(X.B * log2(1 / Math.max(lean, 1e-9) / X.L2)) : lean < 1 / X.L1 ? 0 : -Infinity;
+    const travel = sum(prices) + sum(flows);
+    const straightness = motion.meanSpeed / motion.latestSpeed;
+    const drifts = straightness > PROXIMAL.drift.least && straightness < PROXIMAL.drift.most;
+    const [lowest, highest] = drifts ? [-Infinity, Infinity] : [-mostGrowth(1 / lean), mostGrowth(lean)];
     for (let d = 0; d < stepShifts.length; d++) {
-      const noise = (QUIET ** 2 * (allPrices + allFlows - prices[d] - flows[d])) / stepShifts.length;
+      const noise = (PROXIMAL.quiet ** 2 * (travel - prices[d] - flows[d])) / stepShifts.length;
       const wanted = clamp(Math.round(log2((flows[d] + noise) / (prices[d] + noise))) || 0, lowest, highest);
       const streak = Math.sign(wanted) === Math.sign(streaks[d]) ? Math.abs(streaks[d]) : 0;
-      const most = Math.round(MAX_CHANGE * (1 + streak / 2));
-      streaks[d] = Math.abs(wanted) >= MAX_CHANGE ? Math.sign(wanted) * Math.min(streak + 1, MAX_STREAK) : 0;
-      const shift = clamp(stepShifts[d] + clamp(wanted, fastEnough ? 0 : -most, most), -MAX_SHIFT, MAX_SHIFT);
-      stepShifts[d] = shift;
+      const most = Math.round(PROXIMAL.maxChange * (1 + streak / 2));
+      streaks[d] = Math.abs(wanted) >= PROXIMAL.maxChange ? Math.sign(wanted) * Math.min(streak + 1, PROXIMAL.maxStreak) : 0;
+      stepShifts[d] = clamp(stepShifts[d] + clamp(wanted, fastEnough ? 0 : -most, most), -PROXIMAL.maxShift, PROXIMAL.maxShift);
     }
-    if (this.plan.linked) {
-      const first = this.plan.firstStepShifts;
-      const centre = Math.round(sum(stepShifts.map((shift, d) => (shift - first[d]) * (prices[d] + flows[d]))) / (allPrices + allFlows)) || 0;
-      stepShifts.forEach((shift, d) => (stepShifts[d] = clamp(shift, first[d] + centre - X.W, first[d] + centre + X.W)));
+    if (linked) {
+      // The blocks that move most lead, and the others follow.
+      const lead = Math.round(sum(stepShifts.map((shift, d) => (shift - firstStepShifts[d]) * (prices[d] + flows[d]))) / travel) || 0;
+      firstStepShifts.forEach(
+        (first, d) => (stepShifts[d] = clamp(stepShifts[d], first + lead - PROXIMAL.spread, first + lead + PROXIMAL.spread)),
+      );
     }
     return largest(stepShifts.map((shift, d) => Math.abs(shift - before[d])));
   }
+}
+
+/** In quarter octaves, for a balance whose error is `lean` times that of the prices. */
+function mostGrowth(lean: number): number {
+  const { hold, turn, most } = PROXIMAL.lean;
+  return lean > turn ? -Math.ceil(log2(Math.min(lean, most) / turn)) : lean > hold ? 0 : Infinity;
 }

@@ -12,18 +12,9 @@ import type { Order } from '../payloads.js';
 import type { MethodPlan } from '../plan.js';
 import { adjustUnits } from './price-units.js';
 import { RestartRule } from './restart-rule.js';
+import { PROXIMAL } from './settings.js';
 
 type Tuning = NonNullable<Order['tuning']>;
-
-/** Turns between audits: this many, or later this share of the epoch's. */
-const WINDOW = { least: 6, share: 0.03, most: 1000 };
-/** Under random loss some links are luckier than others, and may take this many times the window's turns. */
-const LEAD = 2;
-/**
- * Where parts of the swarm take turns at being connected, each part would solve its own problem against stale prices,
- * which need not converge. If a link is up more than `spell` times before the swarm is connected once, windows are this short.
- */
-const UNEVEN = { spell: 3, window: 2, searchRounds: 4096 };
 
 /** Counts how often each link is up, round by round, until those that have been up `turns` times connect all that can be. */
 class Window {
@@ -101,7 +92,7 @@ export class TurnTiming implements AuditTiming {
   next({ round, audits, anew, lean }: Reading): Tuning {
     const { turns, restarts, group } = this;
     if (anew) return this.startOver(round + 1);
-    if (turns < this.advisedAt + WINDOW.least) return this.open(round + 1);
+    if (turns < this.advisedAt + PROXIMAL.window.least) return this.open(round + 1);
     this.advisedAt = turns;
     const split = group.islands(round).length > 1;
     const advice = restarts.advise(turns, audits, split, lean);
@@ -135,18 +126,19 @@ export class TurnTiming implements AuditTiming {
       return { turns: 1, synchronous: true };
     }
     const uneven = this.isUneven(round);
-    const usual = Math.round(clamp(WINDOW.share * (this.turns - this.startedAt), WINDOW.least, WINDOW.most));
+    const usual = Math.round(clamp(PROXIMAL.window.share * (this.turns - this.startedAt), PROXIMAL.window.least, PROXIMAL.window.most));
     // An agent on its own is at its optimum after one step.
-    const turns = uneven || this.group.links.length === 0 ? UNEVEN.window : usual;
+    const turns = uneven || this.group.links.length === 0 ? PROXIMAL.uneven.window : usual;
     this.window = new Window(this.group, round, turns);
     this.turns += turns;
-    return { turns: uneven ? turns : LEAD * turns };
+    return { turns: uneven ? turns : PROXIMAL.lead * turns };
   }
 
   /** Random loss does not count, since the method is proved to converge under it. */
   private isUneven(round: number): boolean {
     const sweep = new Window(this.group, round, 1, 'ignoring loss');
-    while (!sweep.complete && sweep.mostUps <= UNEVEN.spell && sweep.round < round + UNEVEN.searchRounds) sweep.countRound();
-    return sweep.mostUps > UNEVEN.spell;
+    while (!sweep.complete && sweep.mostUps <= PROXIMAL.uneven.spell && sweep.round < round + PROXIMAL.uneven.searchRounds)
+      sweep.countRound();
+    return sweep.mostUps > PROXIMAL.uneven.spell;
   }
 }

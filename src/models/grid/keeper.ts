@@ -27,7 +27,8 @@ export class GridKeeper {
   ) {
     const total = sum(grid.buses.map(({ load }) => load));
     // With no load to scale, all that is asked for stands at the first bus.
-    const loadOf = (load: number, bus: number, demand: number): number => (total === 0 ? load + (bus === 0 ? demand : 0) : (demand / total) * load);
+    const loadOf = (load: number, bus: number, demand: number): number =>
+      total === 0 ? load + (bus === 0 ? demand : 0) : (demand / total) * load;
     this.loads = demands.map((demand) => Float64Array.from(grid.buses, ({ load }, bus) => loadOf(load, bus, demand)));
     this.busOf = grid.generators.map(({ bus }) => powerFlow.positionOf(bus));
     const loaded = [...grid.buses.keys()].filter((bus) => grid.buses[bus].load !== 0 || this.loads.some((loads) => loads[bus] !== 0));
@@ -61,7 +62,10 @@ export class GridKeeper {
 
   boundsOf(lines: readonly number[]): Limits {
     const branches = lines.map((line) => this.grid.branches[line]);
-    return { min: Float64Array.from(branches, ({ min = -Infinity }) => min), max: Float64Array.from(branches, ({ max = Infinity }) => max) };
+    return {
+      min: Float64Array.from(branches, ({ min = -Infinity }) => min),
+      max: Float64Array.from(branches, ({ max = Infinity }) => max),
+    };
   }
 
   survey({ outputs, watched, most, margin }: Survey): Overloads {
@@ -91,7 +95,8 @@ export class GridKeeper {
     const flows = this.flowsAt(outputs);
     const periods = flows.length;
     checkDimension((islands.length + this.flowsOf(watched, flows[0]).length) * periods, prices);
-    const pricesOf = (row: number): Float64Array => (row < 0 ? new Float64Array(periods) : prices.slice(row * periods, (row + 1) * periods));
+    const pricesOf = (row: number): Float64Array =>
+      row < 0 ? new Float64Array(periods) : prices.slice(row * periods, (row + 1) * periods);
     const busPrices = Array.from(powerFlow.islandOf, (island) => pricesOf(islands.indexOf(island)));
     watched.forEach((line, row) => {
       const own = pricesOf(islands.length + row);
@@ -99,7 +104,12 @@ export class GridKeeper {
     });
     return {
       buses: grid.buses.map(({ id }, bus) => ({ id, price: busPrices[bus] })),
-      lines: grid.branches.map(({ from, to, limit }, line) => ({ from, to, flow: Float64Array.from(flows, (own) => own[line] + 0), limit })),
+      lines: grid.branches.map(({ from, to, limit }, line) => ({
+        from,
+        to,
+        flow: Float64Array.from(flows, (own) => own[line] + 0),
+        limit,
+      })),
     };
   }
 

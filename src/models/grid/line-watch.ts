@@ -198,7 +198,8 @@ export class LineWatch implements Model {
   }
 
   private add(outputs: Float64Array, { lines }: Overloads): boolean {
-    if (lines.length > 0) this.record.batches.push({ outputs: [...outputs], lines: lines.map((line) => ({ ...line, factors: [...line.factors] })) });
+    if (lines.length > 0)
+      this.record.batches.push({ outputs: [...outputs], lines: lines.map((line) => ({ ...line, factors: [...line.factors] })) });
     return lines.length > 0;
   }
 
@@ -206,7 +207,8 @@ export class LineWatch implements Model {
   private reweigh({ flows }: Overloads, turns: number): boolean {
     const { lines, periods } = this;
     if (turns < this.patience) return false;
-    const roomsIn = (t: number): number[] => lines.map(({ min, max, size }, l) => Math.min(flows[l * periods + t] - min, max - flows[l * periods + t]) / size);
+    const roomsIn = (t: number): number[] =>
+      lines.map(({ min, max, size }, l) => Math.min(flows[l * periods + t] - min, max - flows[l * periods + t]) / size);
     const weights = this.freeShares.flatMap((shares, t) => weightsOf(shares, roomsIn(t)));
     const before = this.whiteningsOf(this.record.weights);
     if (!this.whiteningsOf(weights).some((whitening, t) => differMuch(before[t] ?? before[0], whitening))) return false;
@@ -251,7 +253,13 @@ export class LineWatch implements Model {
     return {
       network: {
         buses: buses.map(({ id, price }) => ({ id, price: shown(price) })),
-        lines: lines.map(({ from, to, flow, limit }, line) => ({ from, to, flow: shown(flow), limit: limit ?? null, price: shown(linePrices.get(line)) })),
+        lines: lines.map(({ from, to, flow, limit }, line) => ({
+          from,
+          to,
+          flow: shown(flow),
+          limit: limit ?? null,
+          price: shown(linePrices.get(line)),
+        })),
       },
     };
   }

@@ -39,7 +39,8 @@ class Period {
       for (let r = islands; r <= row; r++) flow -= whitening.at(row, r) * y[entries[r]];
       flows[line] = [bounds.min[line], bounds.max[line]].find((bound) => Math.abs(flow / bound - 1) < ON_BOUND) ?? flow;
       pull[line] = 0;
-      for (let r = row; r < entries.length; r++) pull[line] -= columns[line][r] * (share[entries[r]] + reach[entries[r]] * price[entries[r]]);
+      for (let r = row; r < entries.length; r++)
+        pull[line] -= columns[line][r] * (share[entries[r]] + reach[entries[r]] * price[entries[r]]);
     }
     const finished = flows.length === 0 || this.solver.minimise(this.noRidge, pull, bounds, flows);
     for (const entry of entries) y[entry] = 0;

@@ -37,7 +37,8 @@ function formOf(spec: ProblemSpec, dispatchRows: FormRow[], payload: Payload): F
 
 export const gridByGenerators: ModelKind = {
   appliesTo: ({ networkAgent }) => networkAgent !== undefined,
-  create: ({ networkAgent, dimension }, { watch = { batches: [] } }: { watch?: WatchRecord }) => new LineWatch(networkAgent!, dimension, watch),
+  create: ({ networkAgent, dimension }, { watch = { batches: [] } }: { watch?: WatchRecord }) =>
+    new LineWatch(networkAgent!, dimension, watch),
   noDemand: "on a grid the load is the network agent's",
   outlineOf: (spec) => (spec.grid ? gridOutline.pack(GridKeeper.of(spec).outline) : []),
   formOf,

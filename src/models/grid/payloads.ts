@@ -13,7 +13,13 @@ export const gridOutline = struct({ islands: list(real), generators: list(struct
  * A generator gets its `column`, which is the same in every period, and its `demand`. The network agent gets what to add to its own
  * demand, and the watched `lines`. `factors` are those of the periods' whitenings, or one for all.
  */
-export const gridPlan = struct({ islands: count, demand: vector, factors: list(vector), column: optional(vector), lines: optional(list(count)) });
+export const gridPlan = struct({
+  islands: count,
+  demand: vector,
+  factors: list(vector),
+  column: optional(vector),
+  lines: optional(list(count)),
+});
 
 /** Asks the network agent for the islands' loads, the flows on the `watched` lines, and the `most` overloaded others with their shift factors. */
 export const SURVEY = topic(
@@ -44,7 +50,10 @@ export const inPeriodOf = (all: ArrayLike<number>, period: number, periods: numb
 
 /** The inverse of `inPeriodOf`, from a list for each period. */
 export const overPeriods = (byPeriod: readonly ArrayLike<number>[]): Float64Array =>
-  Float64Array.from({ length: byPeriod.length * byPeriod[0].length }, (_, at) => byPeriod[at % byPeriod.length][Math.floor(at / byPeriod.length)]);
+  Float64Array.from(
+    { length: byPeriod.length * byPeriod[0].length },
+    (_, at) => byPeriod[at % byPeriod.length][Math.floor(at / byPeriod.length)],
+  );
 
 /**
  * Among a problem's rows, the balances come first, then the constraints, and the lines last, since only they grow in number.

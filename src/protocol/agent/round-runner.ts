@@ -31,7 +31,11 @@ export class RoundRunner {
     this.exchange = iteration.exchange;
     this.flowsBeforeLastRound = iteration.flows.slice();
     this.schedule = new Schedule(
-      links.map((link) => ({ key: linkKey(index, link.peer), weights: link.weights, outages: (link.outages ?? []).map((o) => outages[o]) })),
+      links.map((link) => ({
+        key: linkKey(index, link.peer),
+        weights: link.weights,
+        outages: (link.outages ?? []).map((o) => outages[o]),
+      })),
       graphCount,
     );
   }

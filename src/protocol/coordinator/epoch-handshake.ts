@@ -35,7 +35,14 @@ export class EpochHandshake {
     this.graceOver = false;
     this.host.setTimer('grace', graceMs);
     for (const member of online)
-      this.host.send(member.index, { kind: 'halt', epoch, period, align, question, peers: this.newPeers(member, neighbours[member.index]) });
+      this.host.send(member.index, {
+        kind: 'halt',
+        epoch,
+        period,
+        align,
+        question,
+        peers: this.newPeers(member, neighbours[member.index]),
+      });
   }
 
   hear(member: Member, halted: Message<'halted'>): void {

@@ -48,7 +48,8 @@ export class Epoch {
     private readonly owner: EpochOwner,
     private readonly host: CoordinatorEffects,
   ) {
-    this.sync = steering.sync === 'neighbours' ? new RoundWindows(group, host) : new RoundBarrier(group, steering.sync === 'lockstep', host);
+    this.sync =
+      steering.sync === 'neighbours' ? new RoundWindows(group, host) : new RoundBarrier(group, steering.sync === 'lockstep', host);
   }
 
   get round(): number {
@@ -166,7 +167,9 @@ export class Epoch {
     }
     const steer = (this.lastSteer = { kind: 'steer', order: order() });
     this.phase = 'rounds';
-    sync.steer((agent) => (cut ? { ...steer, cut: group.linksOf[agent].flatMap((link, own) => (cut.includes(link) ? [own] : [])) } : steer));
+    sync.steer((agent) =>
+      cut ? { ...steer, cut: group.linksOf[agent].flatMap((link, own) => (cut.includes(link) ? [own] : [])) } : steer,
+    );
     this.proceed();
   }
 }

@@ -115,7 +115,8 @@ export class Group {
 
   /** Whether all take part, and every link is up in every round. */
   get isSteady(): boolean {
-    const steady = ({ live, outages, weights }: GroupLink): boolean => live && outages.length === 0 && weights.every((weight) => weight > 0);
+    const steady = ({ live, outages, weights }: GroupLink): boolean =>
+      live && outages.length === 0 && weights.every((weight) => weight > 0);
     return !this.attacked && this.members.length === this.presentCount && this.links.every(steady);
   }
 

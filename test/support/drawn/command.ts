@@ -41,7 +41,10 @@ function report(outcomes) {
     const own = outcomes.filter(({ kind }) => kind === name);
     const converged = own.filter(({ status }) => status === 'converged');
     const [median, most] = [medianRounds(own), Math.max(...own.map(({ rounds }) => rounds))];
-    return [name, { drawn: own.length, converged: converged.length, 'with costBound': converged.filter(({ bounded }) => bounded).length, median, most }];
+    return [
+      name,
+      { drawn: own.length, converged: converged.length, 'with costBound': converged.filter(({ bounded }) => bounded).length, median, most },
+    ];
   });
   console.table(Object.fromEntries(rows));
   const [wrong, laggards] = [outcomes.filter(({ falsehood }) => falsehood), laggardsOf(outcomes)];
