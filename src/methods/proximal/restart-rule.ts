@@ -117,8 +117,8 @@ export class RestartRule {
     const pricesOverFlows = Math.sqrt(sum(prices) / sum(flows));
     const straightness = meanSpeed / latestSpeed;
     if (pricesOverFlows > 1 && (fastEnough || !persistent)) return false;
-    if (Math.max(pricesOverFlows, 1 / pricesOverFlows) > PROXIMAL.lopsided.ratio && straightness > PROXIMAL.lopsided.straightness)
-      return true;
+    const lead = Math.max(pricesOverFlows, 1 / pricesOverFlows);
+    if (PROXIMAL.lopsided.some((bar) => lead > bar.ratio && straightness > bar.straightness)) return true;
     if (this.plan.linked && straightness / pricesOverFlows > PROXIMAL.creepingFlows) return true;
     const rescaling =
       price > PROXIMAL.climbing.record * this.highestPrice ||
@@ -134,8 +134,9 @@ export class RestartRule {
     const before = stepShifts.slice();
     const travel = sum(prices) + sum(flows);
     const straightness = motion.meanSpeed / motion.latestSpeed;
-    const drifts = straightness > PROXIMAL.drift.least && straightness < PROXIMAL.drift.most;
-    const [lowest, highest] = drifts ? [-Infinity, Infinity] : [-mostGrowth(1 / lean), mostGrowth(lean)];
+    const uneven = straightness > PROXIMAL.drift.most;
+    const drifts = straightness > PROXIMAL.drift.least && !uneven;
+    const [lowest, highest] = drifts ? [-Infinity, Infinity] : [-mostGrowth(1 / lean), mostGrowth(uneven ? lean * PROXIMAL.lean.uneven : lean)];
     for (let d = 0; d < stepShifts.length; d++) {
       const noise = (PROXIMAL.quiet ** 2 * (travel - prices[d] - flows[d])) / stepShifts.length;
       const wanted = clamp(Math.round(log2((flows[d] + noise) / (prices[d] + noise))) || 0, lowest, highest);

@@ -17,7 +17,7 @@ export const PROXIMAL = {
    * Where parts of the swarm take turns at being connected, each part would solve its own problem against stale prices,
    * which need not converge. If a link is up more than `spell` times before the swarm is connected once, windows are this short.
    */
-  uneven: { spell: 3, window: 2, searchRounds: 4096 },
+  uneven: { spell: 3, window: 4, searchRounds: 4096 },
 
   /** Restart once the speed is the first share of what it was at the last restart, or the second share and rising. */
   restartAt: { sufficient: 0.2, necessary: 0.8 },
@@ -33,7 +33,10 @@ export const PROXIMAL = {
   stale: 1,
 
   /** A straight path on which flows travel this many times further than prices, or the reverse, needs another step at once. */
-  lopsided: { ratio: 8, straightness: 0.8 },
+  lopsided: [
+    { ratio: 8, straightness: 0.8 },
+    { ratio: 30, straightness: 0.25 },
+  ],
   /** The same, where rows are linked, for flows whose lead over prices, times the straightness of their path, is this. */
   creepingFlows: 3,
   /** The same for a price that is changing its order of magnitude, as it does under a steep utility. */
@@ -47,12 +50,13 @@ export const PROXIMAL = {
   /** A block that has travelled much less than this share of the average is moved by the others' noise, and keeps its step. */
   quiet: 0.1,
   /** A path whose mean speed is between these shares of its latest is a steady drift. More shows only that turns were uneven. */
-  drift: { least: 0.5, most: 2 },
+  drift: { least: 0.25, most: 2 },
   /**
    * Linear costs converge at one rate whatever the step, so nothing else keeps it from wandering until rounding ends all progress.
    * Except in a drift, a step may not grow once the balance's error is `hold` times the prices', and shrinks beyond `turn` times.
+   * Uneven turns make flows slosh, which looks like a call for a longer step, so the balance's error then counts `uneven` times.
    */
-  lean: { hold: 30, turn: 1000, most: 1e9 },
+  lean: { hold: 30, turn: 1000, most: 1e9, uneven: 100 },
   /** Where rows are linked, a trigger's error in one block moves the flows of all, so their steps stay within so many quarter octaves. */
   spread: 16,
 

@@ -16,6 +16,9 @@ import { PROXIMAL } from './settings.js';
 
 type Tuning = NonNullable<Order['tuning']>;
 
+/** An agent on its own is at its optimum after one step. */
+const ALONE_TURNS = 2;
+
 /** Counts how often each link is up, round by round, until those that have been up `turns` times connect all that can be. */
 class Window {
   /** The last round counted. */
@@ -127,8 +130,8 @@ export class TurnTiming implements AuditTiming {
     }
     const uneven = this.isUneven(round);
     const usual = Math.round(clamp(PROXIMAL.window.share * (this.turns - this.startedAt), PROXIMAL.window.least, PROXIMAL.window.most));
-    // An agent on its own is at its optimum after one step.
-    const turns = uneven || this.group.links.length === 0 ? PROXIMAL.uneven.window : usual;
+
+    const turns = this.group.links.length === 0 ? ALONE_TURNS : uneven ? PROXIMAL.uneven.window : usual;
     this.window = new Window(this.group, round, turns);
     this.turns += turns;
     return { turns: uneven ? turns : PROXIMAL.lead * turns };

@@ -57,9 +57,13 @@ export function medianRounds(outcomes) {
   return outcomes.map(({ rounds }) => rounds).sort((a, b) => a - b)[outcomes.length >> 1];
 }
 
-/** Those that ended with no verdict, or took `SLOW` times the median rounds of their kind. */
+/**
+ * Those that ended with no verdict, or took `SLOW` times the median rounds of their kind. A kind may turn out to have an optimum
+ * or not, and a proof that there is none comes much sooner, so the two are compared apart.
+ */
 export function laggardsOf(outcomes) {
-  const kinds = [...new Set(outcomes.map(({ kind }) => kind))];
-  const medians = new Map(kinds.map((name) => [name, medianRounds(outcomes.filter(({ kind }) => kind === name))]));
-  return outcomes.filter(({ kind, decided, rounds }) => !decided || rounds >= SLOW * medians.get(kind));
+  const kindOf = ({ kind, truth }) => `${kind}, ${truth}`;
+  const kinds = [...new Set(outcomes.map(kindOf))];
+  const medians = new Map(kinds.map((name) => [name, medianRounds(outcomes.filter((outcome) => kindOf(outcome) === name))]));
+  return outcomes.filter((outcome) => !outcome.decided || outcome.rounds >= SLOW * medians.get(kindOf(outcome)));
 }
