@@ -24,7 +24,6 @@ const NO_ROWS: OwnSet = { rows: [], auxiliaries: 0 };
  * A binding row of one coordinate only adds to the pull on it. While no other row binds, the cost's own `prox` takes the whole step.
  */
 export class SharedCoupling implements Coupling {
-  readonly demand: Float64Array;
   readonly stateSize: number;
   private readonly matrix: SparseRows;
   /** By row of one coordinate, that coordinate and its coefficient. Any other row has a coefficient of 0 here. */
@@ -48,13 +47,13 @@ export class SharedCoupling implements Coupling {
     private readonly cost: Cost | CostOverSet,
     private readonly limits: Limits,
     private readonly rows: readonly SharedRow[],
+    readonly demand: Float64Array = Float64Array.from(rows, (row) => row.demand),
   ) {
     const m = limits.min.length;
     const { starts, columns, values, min, max } = (this.matrix = new SparseRows(rows));
     const all = Int32Array.from(rows.keys());
     const width = (r: number): number => starts[r + 1] - starts[r];
     const pulls = (r: number): boolean => width(r) === 1 && min[r] === max[r] && !cost.oneReach;
-    this.demand = Float64Array.from(rows, ({ demand }) => demand);
     this.column = all.map((r) => (width(r) === 1 ? columns[starts[r]] : 0));
     this.coefficient = Float64Array.from(all, (r) => (width(r) === 1 ? values[starts[r]] : 0));
     this.soft = all.filter((r) => width(r) > 0 && !pulls(r));

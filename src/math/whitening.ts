@@ -28,8 +28,9 @@ export class Whitening {
 
   /** L⁻¹ q, for a vector of quantities. Rows that it lacks count as 0. */
   whiten(quantities: ArrayLike<number>): Float64Array {
-    const out = Float64Array.from({ length: this.size }, (_, r) => quantities[r] ?? 0);
+    const out = new Float64Array(this.size);
     for (let r = 0; r < this.size; r++) {
+      out[r] = quantities[r] ?? 0;
       for (let c = 0; c < r; c++) out[r] -= this.at(r, c) * out[c];
       out[r] /= this.at(r, r);
     }

@@ -187,6 +187,7 @@ export class Iterate implements Iteration {
     const { rows, start } = this;
     checkDimension(start.oneStep ? 1 : rows.blockCount, tuning?.stepShifts);
     checkDimension(rows.blockCount, tuning?.unitShifts);
+    if (rows.blockCount === 1 && !tuning?.unitShifts) return tuning;
     return tuning && { ...tuning, stepShifts: rows.spread(tuning.stepShifts), unitShifts: rows.spread(tuning.unitShifts) };
   }
 

@@ -47,28 +47,24 @@ function marginalCostOf({ cost, allocation }: Agent): number {
 export function reportOf(iterate: Reporter, lookBack: number): Report {
   const { start, agent, rows, origin } = iterate;
   const { allocation, limits } = agent;
+  const report: Report = residualsOf(iterate, lookBack, true);
+  if (agent.coupling || agent.cost.project) report.marginal = coarse.toLevel(marginalCostOf(agent));
+  if (rows.constraints.length > 0) report.usage = rough.toLevel(largest(usageOf(rows.constraints, allocation).volumes));
+  if (origin.form?.whitening && allocation.length > 1) report.free = allocation.map((_, d) => Number(isFree(allocation, d, limits)));
   const motion = iterate.recursion.motion?.();
+  if (!motion) return report;
+  report.speed = fine.toLevel(motion.speed);
+  report.priceTravel = ratio.toLevel(norm(motion.priceTravel) / (motion.speed || 1));
+  report.flowTravel = ratio.toLevel(norm(motion.flowTravel) / (motion.speed || 1));
+  report.turned = motion.turned || undefined;
+  if (start.oneStep || rows.blockCount === 1) return report;
+  report.priceProportions = toProportions(rows.norms(motion.priceTravel));
+  report.flowProportions = toProportions(rows.norms(motion.flowTravel));
   const sizes = rows.norms(agent.signal.map(Math.abs));
   const least = largest(sizes) / exp2(SKEWED_OCTAVES);
-  const proportionsOf = (magnitudes: Float64Array): Float64Array | undefined => (start.oneStep ? undefined : toProportions(magnitudes));
   // A block that the agent has never heard of has no price here, which says nothing of its unit.
-  const skewed = sizes.some((size) => size < least && (size > 0 || !rows.carried));
-  const constraints = origin.form?.rows.filter(({ constraint }) => constraint !== undefined);
-  return {
-    ...residualsOf(iterate, lookBack, true),
-    marginal: agent.coupling || agent.cost.project ? coarse.toLevel(marginalCostOf(agent)) : undefined,
-    usage: constraints && rough.toLevel(largest(usageOf(constraints, allocation).volumes)),
-    free: origin.form?.whitening && allocation.length > 1 ? allocation.map((_, d) => Number(isFree(allocation, d, limits))) : undefined,
-    ...(motion && {
-      speed: fine.toLevel(motion.speed),
-      priceTravel: ratio.toLevel(norm(motion.priceTravel) / (motion.speed || 1)),
-      flowTravel: ratio.toLevel(norm(motion.flowTravel) / (motion.speed || 1)),
-      turned: motion.turned || undefined,
-      priceProportions: proportionsOf(rows.norms(motion.priceTravel)),
-      flowProportions: proportionsOf(rows.norms(motion.flowTravel)),
-      signalProportions: skewed ? proportionsOf(sizes) : undefined,
-    }),
-  };
+  if (sizes.some((size) => size < least && (size > 0 || !rows.carried))) report.signalProportions = toProportions(sizes);
+  return report;
 }
 
 /** g_i(X_i), or the agent's half of each of its terms in the paper's coupled example. */

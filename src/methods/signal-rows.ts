@@ -1,7 +1,7 @@
 import { SharedCoupling } from '../local/shared-coupling.js';
 import { largest } from '../math/vector.js';
 import type { Coupling } from '../problem/coupling.js';
-import type { Form, Problem, SharedRow } from '../problem/form.js';
+import type { Form, FormRow, Problem, SharedRow } from '../problem/form.js';
 import { finite } from '../protocol/wire/level.js';
 
 /** Translates between the rows of a problem, by id, and the entries of an agent's signal, which are the rows that it is on, whitened. */
@@ -10,6 +10,8 @@ export class SignalRows {
   /** By link, the entries that it carries, unless all carry all. */
   readonly carried: number[][] | undefined;
   readonly blockCount: number;
+  /** Those of the shared constraints. */
+  readonly constraints: FormRow[];
   private readonly ids: number[] | undefined;
 
   constructor(
@@ -18,13 +20,14 @@ export class SignalRows {
     links: number,
   ) {
     this.blockCount = form ? 1 + largest(form.rows.map(({ block }) => block)) : demand.length;
+    this.constraints = form?.rows.filter(({ constraint }) => constraint !== undefined) ?? [];
     if (!form) return;
     const { rows } = form;
     const ids = (this.ids = [...rows.keys()].filter((id) => rows[id].links?.length !== 0));
     if (ids.some((id) => rows[id].links))
       this.carried = Array.from({ length: links }, (_, link) => [...ids.keys()].filter((d) => rows[ids[d]].links?.includes(link) ?? true));
     const demands = this.amountsIn(rows.map((row) => row.demand));
-    this.coupling = form.coupling?.(ids, demands) ?? new SharedCoupling(cost, limits, this.whitenedRows(form, demands));
+    this.coupling = form.coupling?.(ids, demands) ?? new SharedCoupling(cost, limits, this.whitenedRows(form), demands);
   }
 
   /** From a list by id. Rows that it lacks count as 0. */
@@ -59,28 +62,30 @@ export class SignalRows {
   }
 
   private gather(transform: 'whiten' | 'signalPrices', byId: ArrayLike<number>): Float64Array {
-    const all = Float64Array.from({ length: this.form?.rows.length ?? this.blockCount }, (_, id) => byId[id] ?? 0);
+    const all = new Float64Array(this.form?.rows.length ?? this.blockCount);
+    for (let id = Math.min(all.length, byId.length) - 1; id >= 0; id--) all[id] = byId[id];
     this.form?.whitening?.apply(transform, all);
-    return this.ids ? Float64Array.from(this.ids, (id) => all[id]) : all;
+    return this.ids && this.ids.length < all.length ? Float64Array.from(this.ids, (id) => all[id]) : all;
   }
 
   private scatter(transform: 'unwhiten' | 'rowPrices', entries: Float64Array): number[] {
-    if (!this.ids) return Array.from(entries, finite);
-    const all = new Float64Array(this.form!.rows.length);
-    this.ids.forEach((id, d) => (all[id] = entries[d]));
-    return Array.from(this.form!.whitening?.apply(transform, all) ?? all, finite);
+    const all = new Float64Array(this.form?.rows.length ?? this.blockCount);
+    entries.forEach((entry, d) => (all[this.ids?.[d] ?? d] = entry));
+    return [...(this.form?.whitening?.apply(transform, all) ?? all).map(finite)];
   }
 
   /** Rows that are whitened together have no slack. */
-  private whitenedRows({ rows, whitening }: Form, demands: Float64Array): SharedRow[] {
+  private whitenedRows({ rows, whitening }: Form): SharedRow[] {
     const mixed: SharedRow[] = [...rows];
     for (const { entries, whitening: own } of whitening?.blocks ?? []) {
       const columns = [...new Set(entries.flatMap((id) => rows[id].columns))];
       const whitened = columns.map((column) =>
         own.whiten(entries.map((id) => rows[id].coefficients[rows[id].columns.indexOf(column)] ?? 0)),
       );
-      entries.forEach((id, k) => (mixed[id] = { ...rows[id], columns, coefficients: whitened.map((column) => column[k]) }));
+      entries.forEach((id, k) => {
+        mixed[id] = { columns, coefficients: whitened.map((column) => column[k]), min: 0, max: 0, demand: 0, balances: rows[id].balances };
+      });
     }
-    return this.ids!.map((id, d) => ({ ...mixed[id], demand: demands[d] }));
+    return this.ids!.map((id) => mixed[id]);
   }
 }

@@ -61,12 +61,12 @@ export function resultOf(
   };
   if (!totals && !usageUnit) return result;
   insist(context !== undefined, 'sums were asked for outside the rounds');
-  const { problem, form } = context.iterate.origin;
+  const { problem } = context.iterate.origin;
   const within = totals?.limitsWithin;
   const clipped = within === undefined ? [] : [...problem.limits.min, ...problem.limits.max].map((limit) => clamp(limit, -within, within));
   if (totals) result.terms = context.masks.hide([...problem.demand, ...clipped], totals.unit);
   if (!usageUnit) return result;
-  const { values, volumes } = usageOf(form?.rows.filter(({ constraint }) => constraint !== undefined) ?? [], result.allocation);
+  const { values, volumes } = usageOf(context.iterate.rows.constraints, result.allocation);
   const pairs = [...values].flatMap((value, r) => [value, volumes[r]]);
   return { ...result, usage: context.masks.hide(pairs, usageUnit) };
 }

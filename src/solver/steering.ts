@@ -132,7 +132,7 @@ export class EpochSteering implements Steering, MethodView {
 
   /** No less than any sum of the constraints' terms. */
   private get usage(): number {
-    return sum(this.inOrder.map(({ usage }) => rough.fromLevel(usage)));
+    return this.state.settings.constraints?.length ? sum(this.inOrder.map(({ usage }) => rough.fromLevel(usage))) : 0;
   }
 
   private rest(verdict: Verdict, point: Collected): { rest: Solved } {

@@ -34,7 +34,7 @@ export function takeTurn(
 ): number {
   let squares = 0;
   for (let d = 0, at = j * said.length; d < said.length; d++, at++) {
-    if (carried?.[at] === 0) continue;
+    if (carried !== undefined && carried[at] === 0) continue;
     const drift = (said[d] + heard[at]) / 2 - M[at];
     const halfGap = (said[d] - heard[at]) / 2;
     M[at] += alpha * drift;
@@ -63,18 +63,16 @@ export function proximalStep(agent: Admm): void {
   } = agent;
   const m = v.length;
   const { carried } = agent.links;
-  // Until the last loop, b is each row's degree: the weight of the held links on which it lives.
-  for (let d = 0; d < m; d++) meanMid[d] = b[d] = 0;
-  for (let j = 0; j < a.length; j++) {
-    for (let d = 0, at = j * m; d < m; d++, at++) {
-      if (carried?.[at] === 0) continue;
-      b[d] += a[j];
-      meanMid[d] += a[j] * M[at];
-    }
-  }
   for (let d = 0; d < m; d++) {
-    meanMid[d] *= priceUnit[d] / b[d];
-    b[d] *= penalty[d];
+    let degree = 0;
+    let mids = 0;
+    for (let j = 0, at = d; j < a.length; j++, at += m) {
+      if (carried !== undefined && carried[at] === 0) continue;
+      degree += a[j];
+      mids += a[j] * M[at];
+    }
+    meanMid[d] = mids * (priceUnit[d] / degree);
+    b[d] = penalty[d] * degree;
   }
   updateShare(agent);
   if (coupling) coupling.step(meanMid, v, b, X, y, agent.stepState);

@@ -23,8 +23,8 @@ function formOf(spec: ProblemSpec, dispatchRows: FormRow[], payload: Payload): F
   insist(!!keeper || (column.length === size && column.some(Boolean)), 'a generator lacks its column');
   const rows = Array.from(demand, (amount, at): FormRow => {
     const [j, t] = [Math.floor(at / periods), at % periods];
-    const entry = keeper ? { columns: [], coefficients: [] } : { columns: [t], coefficients: [column[j]] };
-    return { ...entry, min: 0, max: 0, demand: amount + (own?.[at] ?? 0), balances: j < islands, block: t };
+    const [columns, coefficients] = keeper ? [[], []] : [[t], [column[j]]];
+    return { columns, coefficients, min: 0, max: 0, demand: amount + (own?.[at] ?? 0), balances: j < islands, block: t };
   });
   const constraints = dispatchRows.slice(periods);
   const whitenings = factors.map((factor) => new Whitening(factor, size));
