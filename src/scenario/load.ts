@@ -113,8 +113,6 @@ function checkOptions(path: string, format: Format, options: ReadOptions): void 
   if (network !== undefined && format !== 'case')
     refuse('--network needs a MATPOWER case; a scenario in which an agent has a grid needs no flag');
   if (dcModel !== undefined && network === undefined) refuse('--dc-model is the branch model of --network dc; add that, or leave it out');
-  if (horizon && network !== undefined)
-    refuse('--horizon cannot go with --network, since a grid is solved one period at a time; leave one out');
   if (horizon && (format === 'json' || format === 'yaml'))
     refuse('--horizon is for cases and tables; in a scenario, give each vector an entry for each period, and the agents a "ramp"');
   if (horizon && profile === undefined) refuse('--horizon needs the demand of each period; add --profile FILE');

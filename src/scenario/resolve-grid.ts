@@ -50,13 +50,11 @@ function checkMergedLoops(grid: GridSpec, at: Path): void {
   }
 }
 
-function checkHolder({ demand, cost, min, max }: AgentSpec, at: Path): void {
-  if (demand.length !== 1)
-    fail([...at, 'grid'], `needs dimension 1, and the dimension is ${demand.length}; for several periods, give this agent a profile`);
+function checkHolder({ cost, min, max }: AgentSpec, at: Path): void {
   if (cost.type !== 'quadratic' || cost.Q || [cost.a, cost.b, cost.c].flat().some((term) => term !== 0))
     fail([...at, 'cost'], 'the agent with the grid has no cost; write {"type": "linear", "b": 0}');
-  if (min[0] !== 0 || max[0] !== 0)
-    fail([...at, min[0] === 0 ? 'max' : 'min'], 'the agent with the grid generates nothing; give it a min and a max of 0');
+  if ([...min, ...max].some(Boolean))
+    fail([...at, min.some(Boolean) ? 'min' : 'max'], 'the agent with the grid generates nothing; give it a min and a max of 0');
 }
 
 function checkIds({ buses, branches, generators }: GridSpec, at: Path): void {
@@ -99,17 +97,16 @@ export function withNetworkAgent(scenario: Scenario): Scenario {
   const position = agents.findIndex(({ grid }) => grid);
   if (position < 0) return scenario;
   const { id: networkAgent, grid } = agents[position];
-  if (scenario.constraints?.length) fail(['constraints'], 'cannot be combined with a grid; leave out one or the other');
+  const unfit = (['ramp', 'storage', 'uses'] as const).find((key) => agents[position][key]);
+  if (unfit) fail(['agents', position, unfit], 'the agent with the grid generates nothing; move this to a generator, or leave it out');
 
   const placed = new Set(grid!.generators.map(({ id }) => id));
   agents.forEach((agent, index) => {
     const at = ['agents', index];
-    const unfit = (['ramp', 'storage', 'uses'] as const).find((key) => agent[key]);
-    if (unfit) fail([...at, unfit], 'cannot be combined with a grid; leave out one or the other');
     if (index === position) return;
     if (agent.grid) fail([...at, 'grid'], `${quote(networkAgent)} has a grid too; give one agent the whole of it`);
     if (!placed.delete(agent.id)) fail(at, `is on no bus; add it to the generators in the grid of ${quote(networkAgent)}`);
-    if (agent.demand[0] !== 0 || agent.profile)
+    if (agent.demand.some(Boolean) || agent.profile)
       fail(
         [...at, agent.profile ? 'profile' : 'demand'],
         `with a grid, all the load is on the buses of ${quote(networkAgent)}; give a generator a demand of 0 and no profile`,

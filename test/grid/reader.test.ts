@@ -166,7 +166,7 @@ describe('a grid in a scenario', () => {
     [(agents) => (agents[2].cost = { type: 'linear', b: 1 }), /has no cost/],
     [(agents) => (agents[2].max = 1), /generates nothing/],
     [(agents) => agents.push({ ...agents[2], id: 'second' }), /has a grid too/],
-    [(agents) => (agents[0].ramp = 5), /agents\[0\].ramp.*cannot be combined with a grid/],
+    [(agents) => (agents[2].ramp = 5), /agents\[2\].ramp.*move this to a generator/],
   ])('is refused after %s', async (spoil, message) => {
     const input = await readScenarioInput(write('case.m', caseText()), { network: 'dc' });
     spoil(input.agents);

@@ -118,7 +118,6 @@ describe('--horizon', () => {
   });
 
   test.each([
-    [() => load(grid(), quarters, { network: 'dc' }), /--horizon cannot go with --network/],
     [() => load(grid(), undefined), /add --profile/],
     [() => load(example('day-ahead.yaml'), quarters), /--horizon is for cases and tables/],
     [() => load(grid('mpc.gen(:, 19) = 1;\n'), quarters), /line 5: this statement changes the ramp rates/],
