@@ -67,7 +67,7 @@ function addStorage(program, { storage, min, max }, outputs) {
   });
 }
 
-function addGrid(program, { buses, branches, generators }, outputOf) {
+function addGrid(program, { buses, branches, generators }, demand, outputOf) {
   const angles = new Map(buses.map(({ id }) => [id, program.column()]));
   const injections = new Map(buses.map(({ id }) => [id, []]));
   for (const { id, bus } of generators) injections.get(bus).push([outputOf(id), 1]);
@@ -77,7 +77,8 @@ function addGrid(program, { buses, branches, generators }, outputOf) {
     injections.get(from).push([flow, -1]);
     injections.get(to).push([flow, 1]);
   }
-  for (const { id, load } of buses) program.row(load, load, injections.get(id));
+  const scale = demand / buses.reduce((sum, { load }) => sum + load, 0);
+  for (const { id, load } of buses) program.row(scale * load, scale * load, injections.get(id));
 }
 
 /** Returns each agent's columns, and for each quadratic term the column that its tangents hold up. */
@@ -96,8 +97,9 @@ function formulate(program, { agents, dimension = 1, constraints = {} }) {
     if (storage) addStorage(program, agent, own);
     return own;
   });
-  const { grid } = agents.find((agent) => agent.grid) ?? {};
-  if (grid) addGrid(program, grid, (id) => outputs[agents.findIndex((agent) => agent.id === id)][0]);
+  const { grid, demand: load } = agents.find((agent) => agent.grid) ?? {};
+  for (const t of grid ? periods : [])
+    addGrid(program, grid, at(load, t), (id) => outputs[agents.findIndex((agent) => agent.id === id)][t]);
   for (const t of grid || agents[0].demand === undefined ? [] : periods) {
     const demand = agents.reduce((sum, agent) => sum + at(agent.demand, t), 0);
     program.row(demand, demand, outputs.map((own) => [own[t], 1])); // prettier-ignore

@@ -96,8 +96,8 @@ function fleet(d, headroom = d.between(1.15, 3)) {
 }
 
 /** A tree and a few loops over the buses from `first` on. Its lines are rated around the flows of a tree that one bus feeds. */
-function island(d, first, { tightness, free }) {
-  const buses = times(d.whole(1, 14), (i) => ({ id: first + i, load: d.chance(0.7) || i === 0 ? d.whole(10, 100) : 0 }));
+function island(d, first, { tightness, free, most = 14 }) {
+  const buses = times(d.whole(1, most), (i) => ({ id: first + i, load: d.chance(0.7) || i === 0 ? d.whole(10, 100) : 0 }));
   const load = total(buses.map((bus) => bus.load));
   const branch = (from, to) => ({
     from,
@@ -120,13 +120,31 @@ function island(d, first, { tightness, free }) {
 }
 
 function grid(d, { islands = 1, tightness = d.between(0.35, 0.9) } = {}) {
-  const parts = times(islands, (k) => island(d, 100 * k + 1, { tightness, free: d.chance(islands > 1 ? 0.4 : 0.1) }));
+  return joined(times(islands, (k) => island(d, 100 * k + 1, { tightness, free: d.chance(islands > 1 ? 0.4 : 0.1) })));
+}
+
+/** `shape` turns the sum of the buses' loads into the network agent's demand. */
+function joined(parts, shape = (load) => load) {
   const [buses, branches, plants] = ['buses', 'branches', 'plants'].map((key) => parts.flatMap((part) => part[key]));
   const generators = plants.map(({ id, bus }) => ({ id, bus, start: 0 }));
-  const network = { id: 'network', cost: linear(0), min: 0, max: 0, demand: total(buses.map(({ load }) => load)) };
+  const network = { id: 'network', cost: linear(0), min: 0, max: 0, demand: shape(total(buses.map(({ load }) => load))) };
   return {
     agents: [...plants.map(({ bus, ...agent }) => ({ ...agent, demand: 0 })), { ...network, grid: { buses, branches, generators } }],
   };
+}
+
+/** Each island may shed load at its first bus. That uses none of the cap, so only the lines can make the problem infeasible. */
+function gridDay(d) {
+  const periods = d.pick([2, 2, 3, 4, 4, 6, 8, 12, 24]);
+  const islands = d.chance(0.25) ? 2 : 1;
+  const parts = times(islands, (k) => {
+    const part = island(d, 100 * k + 1, { tightness: d.between(0.3, 0.8), free: d.chance(0.2), most: 8 / islands });
+    const load = total(part.buses.map((bus) => bus.load));
+    const ramped = (agent) => (isPlant(agent) && d.chance(0.6) ? { ...agent, ramp: Math.ceil(agent.max * d.between(0.05, 0.4)) } : agent);
+    const stores = times(d.whole(k === 0 ? 1 : 0, 2 / islands), (i) => ({ ...battery(d, `b${k}-${i}`, load), bus: d.pick(part.buses).id }));
+    return { ...part, plants: [...part.plants.map(ramped), ...stores, { ...shedding(d, load), id: `shed-${k}`, bus: part.buses[0].id }] };
+  });
+  return capped(d, { dimension: periods, ...joined(parts, (load) => dailyShape(d, periods, load)) }, d.between(0.35, 0.7));
 }
 
 function surplus(d) {
@@ -221,6 +239,7 @@ export const KINDS = {
   infeasible,
   unbounded,
   'under attack': underAttack,
+  'grid day': gridDay,
 };
 
 /** The kinds take turns, so any run of seeds has all of them. */
