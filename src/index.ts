@@ -11,7 +11,7 @@ import { type Overrides, resolveScenario } from './scenario/resolve.js';
 import { toInput } from './scenario/to-input.js';
 import { simulateScenario } from './sim/simulate.js';
 import { overridesIn } from './solver/overrides.js';
-import type { Result } from './solver/result.js';
+import type { PeriodResult as AnyPeriodResult, Result as AnyResult } from './solver/result.js';
 import type { Scenario } from './solver/settings.js';
 import type { SolveOptions } from './solver/solve-options.js';
 import type { CompareOptions } from './study/compare-source.js';
@@ -29,12 +29,16 @@ export type { CompareOptions, Comparison, Sweep, SweepOptions };
 export { InputError, RunError } from './output/errors.js';
 export type { RunningSwarm } from './launch/supervisor.js';
 export type { Progress } from './solver/progress.js';
-export type { AgentResult, Algorithm, Departed, LinkResult, PeriodResult, Result, TraceRow, Verification } from './solver/result.js';
+export type { AgentResult, Algorithm, Departed, LinkResult, TraceRow, Verification } from './solver/result.js';
 export type { NetworkResult } from './models/results.js';
 export type { Status } from './protocol/settings.js';
 export type { ByClass } from './protocol/traffic.js';
 export type { AgentInput, CostInput, FaultInput, GraphInput, TopologyInput } from './scenario/input.js';
 export type { LoadOptions, Overrides, ScenarioInput };
+
+/** `Value` is a grid's price or flow. Those are lists over a horizon, so hold such a result as a `Result<number | number[]>`. */
+export type Result<Value = number> = AnyResult<Value>;
+export type PeriodResult<Value = number> = AnyPeriodResult<Value>;
 
 /** The overrides take the place of the scenario's own settings, as flags do. */
 export interface SimulateOptions extends SolveOptions, Overrides, NetworkOptions {
@@ -42,12 +46,15 @@ export interface SimulateOptions extends SolveOptions, Overrides, NetworkOptions
   verify?: boolean;
 }
 
-export interface RunOptions extends SimulateOptions, Omit<LaunchOptions, 'resume' | 'unusedGrid'> {}
+export interface RunOptions extends SimulateOptions, Omit<LaunchOptions, 'resume' | 'unusedGrid' | 'onRest'> {
+  /** A serving swarm has come to rest. */
+  onRest?: (result: Result) => void;
+}
 
 async function solve(
   input: ScenarioInput | string,
   options: SimulateOptions,
-  solver: (scenario: Scenario, unusedGrid?: GridSpec) => Promise<Result>,
+  solver: (scenario: Scenario, unusedGrid?: GridSpec) => Promise<AnyResult>,
 ): Promise<Result> {
   const overrides = overridesIn(options);
   const warn = (message: string): void => options.onLog?.('warn', message);
@@ -58,7 +65,7 @@ async function solve(
     typeof input === 'string'
       ? await loadWithGrid(input, { overrides, warn, network, dcModel })
       : { scenario: resolveScenario(input, { overrides, warn }), unusedGrid: undefined };
-  return solver(scenario, unusedGrid);
+  return solver(scenario, unusedGrid) as Promise<Result>;
 }
 
 /** Solves a scenario, or the one in a file, in this process. Its bytes are computed. */
@@ -73,7 +80,7 @@ export function simulate(scenario: ScenarioInput | string, options: SimulateOpti
 /** Solves it with one process per agent and one for the coordinator. Its bytes are measured. */
 export function run(scenario: ScenarioInput | string, options: RunOptions = {}): Promise<Result> {
   // The launcher reviews the result, since only it knows who joined and what changed.
-  return solve(scenario, options, (resolved, unusedGrid) => runScenario(resolved, { ...options, unusedGrid }));
+  return solve(scenario, options, (resolved, unusedGrid) => runScenario(resolved, { ...(options as LaunchOptions), unusedGrid }));
 }
 
 /** Reads and checks a scenario file, a MATPOWER case or a table, as an object to change and solve. */

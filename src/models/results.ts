@@ -6,18 +6,23 @@ export interface ConstraintResult {
   price: number | number[];
 }
 
+/** A grid's price or flow: a number, or over a horizon a list by period. */
+export type ByPeriod = number | number[];
+
+export const valueIn = (value: ByPeriod, period: number): number => (typeof value === 'number' ? value : (value[period] ?? NaN));
+
 /** Both lists are in the case's order. */
-export interface NetworkResult {
+export interface NetworkResult<Value = number> {
   /** The cost of one more unit of load there. */
-  buses: { id: number; price: number }[];
+  buses: { id: number; price: Value }[];
   /** `flow` runs from `from` to `to`. `limit` is the rating, or null. `price` is what one more unit of capacity would save: 0 unless the line binds. */
-  lines: { from: number; to: number; flow: number; limit: number | null; price: number }[];
+  lines: { from: number; to: number; flow: Value; limit: number | null; price: Value }[];
 }
 
 /** What a model adds to a result. */
-export interface ModelResults {
+export interface ModelResults<Value = ByPeriod> {
   /** For a scenario with shared constraints, in its order. */
   constraints?: ConstraintResult[];
   /** For a DC optimal power flow. */
-  network?: NetworkResult;
+  network?: NetworkResult<Value>;
 }

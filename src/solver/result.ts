@@ -1,5 +1,5 @@
 import type { MethodName, TriggerName } from '../methods/settings.js';
-import type { ModelResults } from '../models/results.js';
+import type { ByPeriod, ModelResults } from '../models/results.js';
 import type { LinkTally } from '../protocol/messages.js';
 import type { CodecName, Status, SyncName } from '../protocol/settings.js';
 import { addCounts, type ByClass, bytesOf, type Counts, framesOf } from '../protocol/traffic.js';
@@ -17,7 +17,7 @@ export interface TraceRow {
 }
 
 /** Where the swarm came to rest. */
-export interface Solution extends ModelResults {
+export interface Solution<Value = ByPeriod> extends ModelResults<Value> {
   status: Status;
   /** The last round, counted from 0. */
   rounds: number;
@@ -38,7 +38,7 @@ export interface Solution extends ModelResults {
   islands?: string[][];
 }
 
-export interface PeriodResult extends Solution {
+export interface PeriodResult<Value = ByPeriod> extends Solution<Value> {
   agents: { id: string; allocation: number[] }[];
 }
 
@@ -59,7 +59,7 @@ export interface Algorithm {
   step: number;
 }
 
-interface Findings extends Solution {
+interface Findings<Value = ByPeriod> extends Solution<Value> {
   name: string;
   broadcasts: number;
   /** The swarm's own bound on its relative error, at the last audit. */
@@ -68,7 +68,7 @@ interface Findings extends Solution {
   regroupings: number;
   algorithm: Algorithm | null;
   left: Departed[];
-  periods?: PeriodResult[];
+  periods?: PeriodResult<Value>[];
   notes: string[];
 }
 
@@ -112,7 +112,7 @@ export interface Verification {
   allocationGap?: number;
 }
 
-export interface Result extends Findings {
+export interface Result<Value = ByPeriod> extends Findings<Value> {
   version: typeof RESULT_VERSION;
   agents: AgentResult[];
   /** In a DC optimal power flow, the agent that holds the grid. `agents` are the generators alone. */

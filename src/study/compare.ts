@@ -85,10 +85,6 @@ export async function compareModes({ scenarios: given, changes }: Seeded, option
   const { target, work = MAX_WORK, solve, signal, onProgress } = options;
   const scenarios = given.map(comparable);
   const [first] = scenarios;
-  if (first.networkAgent !== undefined) {
-    const cure = 'Leave out --network, or run `allot simulate` with each --trigger and --codec';
-    throw new InputError(`${first.name}: modes are not compared on a grid, since their true error takes no account of lines. ${cure}.`);
-  }
   const modes = withUniqueIds([...(options.modes ?? MODES), ...ownModes(first)]);
   const truth = await comparisonTruth(first);
   if (!truth)
@@ -119,7 +115,7 @@ export async function compareModes({ scenarios: given, changes }: Seeded, option
     agents: first.agents.length,
     method,
     target,
-    errorDefinition: errorDefinition(truth(Infinity).optimum!),
+    errorDefinition: errorDefinition(truth(Infinity).optimum!, first),
     accounting: solve ? 'measured' : 'computed',
     seeds: scenarios.map(({ seed }) => seed),
     seedChanges: changes,

@@ -9,18 +9,19 @@ const number = z
   .nullable()
   .transform((value) => value ?? NaN);
 const vector = z.array(number);
+const byPeriod = number.or(vector.min(1));
 const byClass = z.object({ setup: number, data: number, control: number, telemetry: number, total: number });
 const status = z.enum(['converged', 'max-rounds', 'infeasible', 'partitioned', 'diverged', 'interrupted', 'stalled']);
 const network = z
   .object({
-    buses: z.array(z.looseObject({ id: z.number(), price: number })).min(1),
-    lines: z.array(z.looseObject({ from: z.number(), to: z.number(), flow: number, limit: z.number().nullable(), price: number })),
+    buses: z.array(z.looseObject({ id: z.number(), price: byPeriod })).min(1),
+    lines: z.array(z.looseObject({ from: z.number(), to: z.number(), flow: byPeriod, limit: z.number().nullable(), price: byPeriod })),
   })
   .refine(({ buses, lines }) => {
     const ids = new Set(buses.map(({ id }) => id));
     return lines.every(({ from, to }) => ids.has(from) && ids.has(to));
   });
-const constraint = z.looseObject({ name: z.string(), value: number.or(vector), price: number.or(vector) });
+const constraint = z.looseObject({ name: z.string(), value: byPeriod, price: byPeriod });
 const solution = {
   status,
   rounds: z.int().nonnegative(),

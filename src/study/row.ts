@@ -61,7 +61,7 @@ async function measure(
   const result = await solve(stoppingAt(scenario, target, Math.max(1, found.end.round)), { signal });
   stopIfAborted(signal);
   const { rounds, broadcasts, bytes, frames, seconds, algorithm } = result;
-  const byId = new Map(result.agents.map(({ id, allocation }) => [id, allocation]));
+  const byId = new Map(result.agents.concat(result.networkAgent ?? []).map(({ id, allocation }) => [id, allocation]));
   const error = truth(rounds).error(agents.map(({ id }) => byId.get(id) ?? null));
   if (error <= target)
     return { seed, verdict: 'reached', measured: { rounds, broadcasts, bytes, frames, seconds, error, algorithm: algorithm! } };

@@ -1,6 +1,7 @@
 /** The ground truth of every study: how far an allocation is from the central solver's optimum. */
 import { loadCost } from '../cost-loader/load.js';
 import { distance, norm, sum, sumVectors } from '../math/vector.js';
+import { GridKeeper } from '../models/grid/keeper.js';
 import type { Cost } from '../problem/costs/cost.js';
 import { isCoupled } from '../problem/costs/disagreement.js';
 import { atPeriod } from '../problem/spec.js';
@@ -31,6 +32,8 @@ export class FixedProblem {
   private readonly demand: number[];
   private readonly demandSize: number;
   private readonly point: Float64Array;
+  /** Of a grid's lines and islands. A cost can be right by chance while a line is overloaded. */
+  private readonly breachOf?: (allocations: Allocations) => number;
 
   constructor(
     private readonly scenario: Scenario,
@@ -45,6 +48,11 @@ export class FixedProblem {
     const total = norm(this.demand);
     this.demandSize = total > CANCELLED * sum(members.map(({ spec }) => norm(spec.demand))) ? total : 1;
     this.point = new Float64Array(scenario.dimension);
+    const network = members.find(({ spec }) => spec.grid)?.spec;
+    if (!network) return;
+    const [keeper, idle] = [GridKeeper.of(network), network.demand.map(() => 0)];
+    const positions = new Map(members.map(({ spec, position }) => [spec.id, position]));
+    this.breachOf = (all) => keeper.breachAt(network.grid!.generators.flatMap(({ id }) => all[positions.get(id) ?? -1] ?? idle));
   }
 
   /** Σ g_i(X_i); for disagreement costs, H(X) on the given graph, counted from 1. */
@@ -90,7 +98,7 @@ export class FixedProblem {
     if (!optimum) return NaN;
     if (optimum.unique) return this.distance(allocations) / (norm(optimum.allocation.map((x) => norm(x))) || 1);
     const costGap = Math.abs(this.cost(allocations, 1) - optimum.cost) / (Math.abs(optimum.cost) || 1);
-    return Math.max(costGap, this.imbalance(allocations) / this.demandSize);
+    return Math.max(costGap, this.imbalance(allocations) / this.demandSize, this.breachOf?.(allocations) ?? 0);
   }
 
   private lacksAgent(allocations: Allocations): boolean {
@@ -113,19 +121,15 @@ export async function truthOf(scenario: Scenario, { periods = [], left = [] }: C
     const members = scenario.agents
       .map((spec, position) => ({ position, spec: atPeriod(spec, period), cost: costs[position] }))
       .filter(({ spec }) => !gone.has(spec.id));
-    // The measures here take no account of lines, so on a grid they have no optimum to go by.
-    const optimum =
-      scenario.networkAgent === undefined
-        ? await optimumOf(
-            members.map(({ spec }) => spec),
-            scenario,
-          )
-        : undefined;
+    const specs = members.map(({ spec }) => spec);
+    const optimum = await optimumOf(specs, scenario);
     problems.push(new FixedProblem(scenario, members, optimum?.status === 'optimal' ? optimum : undefined));
   }
   return (round) => problems[starts.findLastIndex((start) => start <= round)];
 }
 
-export function errorDefinition({ unique }: Pick<Optimum, 'unique'>): string {
+export function errorDefinition({ unique }: Pick<Optimum, 'unique'>, { networkAgent }: Scenario): string {
+  if (networkAgent !== undefined)
+    return "the largest of the relative gaps in cost and in each island's balance, and the worst overload of a line";
   return unique ? '‖X − X*‖ / ‖X*‖' : 'the larger of the relative gaps in cost and in balance, since the optimum is not unique';
 }

@@ -1,11 +1,13 @@
 /** What a set of allocations breaks, judged from the definitions. */
 import { largest, largestMagnitude, sum } from '../math/vector.js';
+import { valueIn } from '../models/results.js';
 import { significant } from '../output/format.js';
 import { branchName } from '../problem/grid.js';
 import type { Solution } from '../solver/result.js';
 import type { AgentSpec } from '../solver/settings.js';
 import { demandOf, type Problem, sharedRows } from './formulation.js';
 import { powerFlowOf } from './power-flow.js';
+import { inCoordinate } from './priced-rows.js';
 import { NEGLIGIBLE } from './promise.js';
 
 /** A line may pass its limit by this many times what anything else may. */
@@ -89,21 +91,23 @@ async function gridBreaches(
   allocations: number[][],
   found: Partial<Solution>,
   amount: number,
+  t: number,
 ): Promise<Breach[]> {
   if (!network) return [];
-  const outputs = new Map(agents.map(({ id }, i) => [id, allocations[i][0]]));
-  const { flows, overloads, islands } = await powerFlowOf(network, outputs, amount);
+  const when = inCoordinate(t, network.demand.length);
+  const outputs = new Map(agents.map(({ id }, i) => [id, allocations[i][t]]));
+  const { flows, overloads, islands } = await powerFlowOf(network, outputs, amount, t);
   const whole = Math.max(sum(islands.map(({ size }) => size)), amount);
   // The result's flows may take up the imbalance at other buses than these do.
   const leeway = 2 * sum(islands.map(({ surplus }) => Math.abs(surplus)));
   return [
     ...islands.map(({ bus, surplus, size }) => ({
-      what: `the balance of the island of bus ${bus}`,
+      what: `the balance of the island of bus ${bus}${when}`,
       share: Math.abs(surplus) / (size || whole),
     })),
     ...network.grid!.branches.flatMap(({ limit = whole }, line) => {
-      const what = branchName(network.grid!, line);
-      const error = Math.abs((found.network?.lines[line].flow ?? flows[line]) - flows[line]) - leeway;
+      const what = branchName(network.grid!, line) + when;
+      const error = Math.abs(valueIn(found.network?.lines[line].flow ?? flows[line], t) - flows[line]) - leeway;
       return [
         { what: `the limit of ${what}`, share: overloads[line], allowance: LINE_ALLOWANCE },
         { what: `the reported flow on ${what}`, share: error / Math.min(limit, whole), allowance: LINE_ALLOWANCE },
@@ -121,11 +125,13 @@ export async function findBreach(
   amount: number,
 ): Promise<string | undefined> {
   if (!allocations.flat().every(Number.isFinite)) return 'an allocation is not a finite number';
+  const onGrid: Breach[][] = [];
+  for (const t of allocations[0].keys()) onGrid.push(await gridBreaches(problem, allocations, found, amount, t));
   const broken = [
     ...problem.agents.flatMap((agent, i) => ownBreaches(agent, allocations[i], NEGLIGIBLE * amount)),
     ...balanceBreaches(problem, allocations, amount),
     ...sharedBreaches(problem, allocations, found, amount),
-    ...(await gridBreaches(problem, allocations, found, amount)),
+    ...onGrid.flat(),
   ].find(({ share, allowance = 1 }) => !(share <= allowance * allowed));
   if (!broken) return undefined;
   return Number.isFinite(broken.share)

@@ -91,8 +91,8 @@ export function formulate(program: LinearProgram, problem: Problem): { columns: 
     };
     return addPricedRow(program, label, min / scale, max / scale, entries);
   });
-  if (network) return { columns, priced: addPowerFlow(program, network, new Map(agents.map(({ id }, i) => [id, columns[i][0]]))) };
-  const balances = (balanced === false ? [] : agents[0].demand).map((_, t) => {
+  const balances = (balanced === false ? [] : agents[0].demand).flatMap((_, t) => {
+    if (network) return addPowerFlow(program, network, new Map(agents.map(({ id }, i) => [id, columns[i][t]])), t);
     const entries: Entries = columns.map((own) => [own[t], 1]);
     const label: PriceLabel = {
       kind: 'balance',

@@ -1,17 +1,18 @@
 /** DC power flow by Kirchhoff's two laws, straight from the grid's data. It shares nothing with the swarm's shift factors. */
 import { components, DisjointSets } from '../math/graph.js';
 import { sum } from '../math/vector.js';
+import { valueIn } from '../models/results.js';
 import { branchName, type GridSpec } from '../problem/grid.js';
 import type { AgentSpec } from '../solver/settings.js';
 import { combination, type Entries, LinearProgram } from './linear-program.js';
-import { addPricedRow, type PricedRow, type PriceLabel } from './priced-rows.js';
+import { addPricedRow, inCoordinate, type PricedRow, type PriceLabel } from './priced-rows.js';
 
 /** A reactance under this share of the largest in its loop counts as none. */
 const NO_REACTANCE = 2e-12;
 /** An overload counts against at most this many usual amounts, so that a loose limit puts no huge coefficient before HiGHS. */
 const WIDEST = 1e3;
 
-/** A grid with its buses by position, and its loads scaled to the network agent's demand. */
+/** A grid with its buses by position, and its loads scaled to the network agent's demand in one period. */
 interface Layout {
   grid: GridSpec;
   loads: number[];
@@ -20,7 +21,7 @@ interface Layout {
   busOf(generator: string): number;
 }
 
-function layoutOf({ grid: given, demand }: AgentSpec): Layout {
+function layoutOf({ grid: given, demand }: AgentSpec, t: number): Layout {
   const grid = given!;
   const positions = new Map(grid.buses.map(({ id }, position) => [id, position]));
   const total = sum(grid.buses.map(({ load }) => load));
@@ -29,7 +30,7 @@ function layoutOf({ grid: given, demand }: AgentSpec): Layout {
   const inService = ends.filter((_, line) => grid.branches[line].susceptance !== 0);
   return {
     grid,
-    loads: grid.buses.map(({ load }) => (total === 0 ? load : load * (demand[0] / total))),
+    loads: grid.buses.map(({ load }) => (total === 0 ? load : load * (demand[t] / total))),
     ends,
     islands: components(grid.buses.length, inService),
     busOf(generator) {
@@ -92,16 +93,18 @@ function addFlows(program: LinearProgram, layout: Layout, injections: Entries[])
   return flows;
 }
 
-/** `outputs` holds the column of each generator that is present. */
-export function addPowerFlow(program: LinearProgram, network: AgentSpec, outputs: ReadonlyMap<string, number>): PricedRow[] {
-  const layout = layoutOf(network);
+/** `outputs` holds the column of each generator that is present, in period `t`. */
+export function addPowerFlow(program: LinearProgram, network: AgentSpec, outputs: ReadonlyMap<string, number>, t: number): PricedRow[] {
+  const layout = layoutOf(network, t);
+  const when = inCoordinate(t, network.demand.length);
   const { grid, loads, islands } = layout;
   const injections = loads.map((): Entries => []);
   for (const [id, column] of outputs) injections[layout.busOf(id)].push([column, 1]);
   const supplied = new Set(islands.filter((buses) => buses.some((bus) => injections[bus].length > 0)).flat());
   const flows = addFlows(program, layout, injections);
   const buses = grid.buses.flatMap(({ id }, bus) => {
-    const label: PriceLabel = { kind: 'bus', name: `at bus ${id}`, signed: true, reported: (found) => found.network?.buses?.[bus].price };
+    const reported: PriceLabel['reported'] = (found) => found.network?.buses && valueIn(found.network.buses[bus].price, t);
+    const label: PriceLabel = { kind: 'bus', name: `at bus ${id}${when}`, signed: true, reported };
     const row = addPricedRow(program, label, loads[bus], loads[bus], injections[bus]);
     // A bus that no generator reaches has no price.
     return supplied.has(bus) ? [row] : [];
@@ -109,10 +112,10 @@ export function addPowerFlow(program: LinearProgram, network: AgentSpec, outputs
   const lines = grid.branches.flatMap(({ susceptance, min = -Infinity, max = Infinity }, line) => {
     if (susceptance === 0 || (min === -Infinity && max === Infinity)) return [];
     // Where the bounds are equal, the result does not say which of them the price belongs to.
-    const reported: PriceLabel['reported'] = (found) => (min < max ? found.network?.lines[line].price : undefined);
-    return addPricedRow(program, { kind: 'line', name: `of ${branchName(grid, line)}`, signed: false, reported }, min, max, [
-      [flows[line], 1],
-    ]);
+    const reported: PriceLabel['reported'] = (found) =>
+      min < max ? found.network && valueIn(found.network.lines[line].price, t) : undefined;
+    const label: PriceLabel = { kind: 'line', name: `of ${branchName(grid, line)}${when}`, signed: false, reported };
+    return addPricedRow(program, label, min, max, [[flows[line], 1]]);
   });
   return [...buses, ...lines];
 }
@@ -125,8 +128,8 @@ export interface PowerFlow {
 }
 
 /** The flows that these outputs cause. What an island has too much or too little is taken up wherever that overloads its lines least. */
-export function powerFlowOf(network: AgentSpec, outputs: ReadonlyMap<string, number>, unit: number): Promise<PowerFlow> {
-  const layout = layoutOf(network);
+export function powerFlowOf(network: AgentSpec, outputs: ReadonlyMap<string, number>, unit: number, t = 0): Promise<PowerFlow> {
+  const layout = layoutOf(network, t);
   const { grid, loads } = layout;
   const netLoads = [...loads];
   for (const [id, output] of outputs) netLoads[layout.busOf(id)] -= output;

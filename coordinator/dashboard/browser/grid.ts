@@ -1,7 +1,7 @@
 import type { NetworkResult } from '../../../src/models/results.js';
 import { byId, html, setText, svg } from './dom.js';
 import { counted } from './format.js';
-import { congestedLines, gridPicture, lineText, priceRangeText } from './grid-picture.js';
+import { congestedLines, gridPicture, lineText, priceRangeText, shownPeriod } from './grid-picture.js';
 import type { Swarm } from './swarm.js';
 
 const WIDTH = 900;
@@ -12,10 +12,10 @@ export class GridView {
   private drawn = '';
 
   show({ status, news: { solution } }: Swarm): void {
-    const network = status.phase === 'resting' ? solution?.network : undefined;
+    const { network, when } = status.phase === 'resting' && solution?.network ? shownPeriod(solution.network) : {};
     this.panel.classList.toggle('stale', !network);
     const note = solution?.status === 'converged' ? `bus prices: ${(network && priceRangeText(network)) ?? 'none'}` : 'not an optimum';
-    setText(byId('grid-note'), network ? note : 'as it was when the swarm last came to rest');
+    setText(byId('grid-note'), network ? [when, note].filter(Boolean).join('; ') : 'as it was when the swarm last came to rest');
     // A large grid takes a moment to lay out, and most updates leave it as it is.
     const key = JSON.stringify(network);
     if (!network || key === this.drawn) return;

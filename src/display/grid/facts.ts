@@ -1,5 +1,6 @@
 /** What the summary, the report and the dashboard all say of a solved grid. */
-import type { NetworkResult } from '../../models/results.js';
+import { sum } from '../../math/vector.js';
+import { type ByPeriod, type NetworkResult, valueIn } from '../../models/results.js';
 import { significant } from '../../output/format.js';
 
 export type Line = NetworkResult['lines'][number];
@@ -13,6 +14,24 @@ export const isCongested = ({ flow, limit, price }: Line): boolean =>
 
 /** The dearest first. */
 export const congestedLines = ({ lines }: NetworkResult): Line[] => lines.filter(isCongested).sort((a, b) => b.price - a.price);
+
+/** The grid in each period of a horizon, or else the grid alone. */
+export const periodsOf = ({ buses, lines }: NetworkResult<ByPeriod>): NetworkResult[] =>
+  [buses[0].price].flat().map((_, t) => ({
+    buses: buses.map((bus) => ({ ...bus, price: valueIn(bus.price, t) })),
+    lines: lines.map((line) => ({ ...line, flow: valueIn(line.flow, t), price: valueIn(line.price, t) })),
+  }));
+
+/** What stands for a horizon: the period in which the congested lines' flows are worth most at their prices. `when` says which it is. */
+export function shownPeriod(whole: NetworkResult<ByPeriod>): { network: NetworkResult; when?: string } {
+  const periods = periodsOf(whole);
+  if (periods.length === 1) return { network: periods[0] };
+  const congested = periods.filter(({ lines }) => lines.some(isCongested));
+  const worthOf = ({ lines }: NetworkResult): number => sum(lines.map(({ flow, price }) => Math.abs(flow) * price));
+  const network = congested.toSorted((a, b) => worthOf(b) - worthOf(a))[0] ?? periods[0];
+  const why = congested.length > 0 ? `the most congested (lines are congested in ${congested.length})` : 'with no line congested in any';
+  return { network, when: `period ${periods.indexOf(network) + 1} of ${periods.length}, ${why}` };
+}
 
 /** In the direction of its flow. */
 export const lineName = ({ from, to, flow }: Line): string => (flow < 0 ? `${to} → ${from}` : `${from} → ${to}`);

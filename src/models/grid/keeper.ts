@@ -1,4 +1,4 @@
-import { largest, sum } from '../../math/vector.js';
+import { largest, largestMagnitude, sum } from '../../math/vector.js';
 import type { Limits } from '../../problem/costs/cost.js';
 import type { GridSpec } from '../../problem/grid.js';
 import type { ProblemSpec } from '../../problem/spec.js';
@@ -71,13 +71,7 @@ export class GridKeeper {
   survey({ outputs, watched, most, margin }: Survey): Overloads {
     const flows = this.flowsAt(outputs);
     const known = new Set(watched);
-    const load = largest(this.loads.map((loads) => sum(loads.map(Math.abs))));
-    const overloads = this.grid.branches.flatMap(({ from, to, min = -Infinity, max = Infinity, susceptance }, line) => {
-      if (susceptance === 0 || known.has(line)) return [];
-      const size = lineSize(min, max, load);
-      const excess = largest(flows.map((inPeriod) => Math.max(inPeriod[line] - max, min - inPeriod[line]))) / size;
-      return excess > margin ? [{ line, from, to, min: Math.max(min, -OVERFLOW), max: Math.min(max, OVERFLOW), size, excess }] : [];
-    });
+    const overloads = this.overloadsOf(flows, margin).filter(({ line }) => !known.has(line));
     const worst = overloads.sort((a, b) => b.excess - a.excess).slice(0, most);
     return {
       loads: this.islandLoads,
@@ -111,6 +105,33 @@ export class GridKeeper {
         limit,
       })),
     };
+  }
+
+  /** The worst overload as a share of its line's size, or the worst imbalance of an island as a share of the whole load. */
+  breachAt(outputs: ArrayLike<number>): number {
+    const { loads, islands, powerFlow } = this;
+    const unmet = this.islandLoads;
+    this.busOf.forEach((bus, g) => {
+      const island = islands.indexOf(powerFlow.islandOf[bus]);
+      loads.forEach((_, t) => (unmet[island * loads.length + t] -= outputs[g * loads.length + t]));
+    });
+    const excesses = this.overloadsOf(this.flowsAt(outputs), 0).map(({ excess }) => excess);
+    return largest([largestMagnitude(unmet) / (this.peakLoad || 1), ...excesses]);
+  }
+
+  /** The lines that pass a bound by more than `margin` of their size in some period. */
+  private overloadsOf(flows: Float64Array[], margin: number): (Omit<Overloads['lines'][number], 'factors'> & { excess: number })[] {
+    const load = this.peakLoad;
+    return this.grid.branches.flatMap(({ from, to, min = -Infinity, max = Infinity, susceptance }, line) => {
+      if (susceptance === 0) return [];
+      const size = lineSize(min, max, load);
+      const excess = largest(flows.map((inPeriod) => Math.max(inPeriod[line] - max, min - inPeriod[line]))) / size;
+      return excess > margin ? [{ line, from, to, min: Math.max(min, -OVERFLOW), max: Math.min(max, OVERFLOW), size, excess }] : [];
+    });
+  }
+
+  private get peakLoad(): number {
+    return largest(this.loads.map((loads) => sum(loads.map(Math.abs))));
   }
 
   private get islandLoads(): Float64Array {

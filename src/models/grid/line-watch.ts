@@ -10,7 +10,7 @@ import { checkDimension, insist } from '../../protocol/violation.js';
 import type { Payload } from '../../protocol/wire/fields.js';
 import { OVERFLOW } from '../../protocol/wire/level.js';
 import type { Introduction, Model, ModelPoint } from '../model.js';
-import type { ModelResults } from '../results.js';
+import type { ByPeriod, ModelResults } from '../results.js';
 import { blockWhiteningOf, DESCRIBE, type GridOutline, gridOutline, gridPlan, inPeriodOf, type Overloads, SURVEY } from './payloads.js';
 import { differMuch, weightsOf, whiteningOf } from './weights.js';
 
@@ -249,7 +249,7 @@ export class LineWatch implements Model {
         return [line, lines[line]?.flow.map((flow, t) => (binds(flow) ? Math.abs(prices[(islands.length + l) * periods + t]) : 0))];
       }),
     );
-    const shown = (values: Float64Array = new Float64Array(periods)): number => (periods === 1 ? values[0] : [...values]) as number;
+    const shown = (values: Float64Array = new Float64Array(periods)): ByPeriod => (periods === 1 ? values[0] : [...values]);
     return {
       network: {
         buses: buses.map(({ id, price }) => ({ id, price: shown(price) })),

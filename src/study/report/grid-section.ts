@@ -1,8 +1,8 @@
 /** The grid of a DC optimal power flow, as result.json has it. */
 import { grouped, plural, significant } from '../../output/format.js';
-import { congestedLines, lineName, priceRangeText } from '../../display/grid/facts.js';
+import { congestedLines, lineName, priceRangeText, shownPeriod } from '../../display/grid/facts.js';
 import { gridPicture, type Shape } from '../../display/grid/picture.js';
-import { busRows } from '../../display/grid/tables.js';
+import { busRows, networkRows } from '../../display/grid/tables.js';
 import type { Result } from '../../solver/result.js';
 import { html, type Markup } from './markup.js';
 import { figureBlock, paragraph, section, tableBlock } from './page.js';
@@ -16,13 +16,15 @@ function shapeMarkup({ tag, attributes, text, title }: Shape): Markup {
 }
 
 /** Empty for a result with no network. */
-export function gridSection({ network, periods, status }: Result): Markup {
-  if (!network) return html``;
+export function gridSection({ network: whole, periods, status }: Result): Markup {
+  if (!whole) return html``;
+  const { network, when } = shownPeriod(whole);
   const { height, shapes } = gridPicture(network, WIDTH);
   const congested = congestedLines(network);
   const range = priceRangeText(network);
   const caption = [
     `${grouped(network.buses.length)} ${network.buses.length === 1 ? 'bus' : 'buses'} and ${plural(network.lines.length, 'line')}${periods ? ', in the last period' : ''}.`,
+    when && `The picture, the prices and the table are of the horizon's ${when}.`,
     status === 'converged' ? range && `Prices: ${range}.` : 'The run did not converge, so these are not the optimal prices and flows.',
     'Places follow the connections, not the map. Point at a bus or a congested line for its figures.',
   ];
@@ -31,7 +33,7 @@ export function gridSection({ network, periods, status }: Result): Markup {
     title: 'Bus prices and congested lines',
     caption: caption.filter(Boolean).join(' '),
     chart: { width: WIDTH, height, body: html`${shapes.map(shapeMarkup)}` },
-    data: busRows(network),
+    data: networkRows({ network: whole }, busRows),
   });
   const rows = congested
     .slice(0, MAX_ROWS)

@@ -61,7 +61,6 @@ async function comparisonSection({ scenario, result, own }: Replay, wanted: bool
   };
   const rounds = result.periods?.[0]?.rounds ?? result.rounds;
   if (!wanted) return without('The comparison was left out on request.');
-  if (scenario.networkAgent !== undefined) return without('Modes and methods are not compared on a grid.');
   if (!(await comparisonTruth(scenario))) return without('The problem has no optimum, so there is no true error at which to compare.');
   if (result.status === 'partitioned')
     return without('No method reaches the optimum over a network that stays split, so none is compared.');

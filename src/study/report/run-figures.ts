@@ -75,11 +75,7 @@ function costFigure({ scenario, own }: Replay): Figure {
   const what = isCoupled(scenario.agents[0].cost) ? "H(X), on each round's graph." : "The sum of the agents' costs.";
   const caption =
     what +
-    (optimal.length === 0 && !scenario.networkAgent
-      ? ' The problem has no optimum.'
-      : undercuts
-        ? ' It can lie below the optimum while demand is unmet.'
-        : '');
+    (optimal.length === 0 ? ' The problem has no optimum.' : undercuts ? ' It can lie below the optimum while demand is unmet.' : '');
   const reference: Curve[] = optimal.length > 0 ? [{ label: 'central optimum', colour: 'ink', dash: 2, points: optimal }] : [];
   const swarm = { label: 'swarm', colour: 0, points: own.cost.points };
   return curveFigure({ name: 'cost', title: '5. Cost', caption }, { label: 'cost' }, [swarm, ...reference]);
@@ -104,10 +100,10 @@ function errorFigure({ scenario, own, truth }: Replay): Figure {
   const axis = { ...ROUNDS, max: Math.max(1, own.lastRound) };
   const curves = [{ colour: 0, points: (optimum ? own.error : own.imbalance).points }];
   if (!optimum) {
-    const caption = `‖Σ X − Σ C‖.${scenario.networkAgent ? '' : ' With no optimum there is no true error to draw.'}`;
+    const caption = '‖Σ X − Σ C‖. With no optimum there is no true error to draw.';
     return curveFigure({ name: 'imbalance', title: 'Imbalance of this run', caption }, { label: 'imbalance' }, curves, axis);
   }
-  const caption = `${errorDefinition(optimum).replace(/^t/, 'T')}, against the problem as it stands in each round.`;
+  const caption = `${errorDefinition(optimum, scenario).replace(/^t/, 'T')}, against the problem as it stands in each round.`;
   return curveFigure({ name: 'error', title: 'True error of this run', caption }, TRUE_ERROR, curves, axis);
 }
 

@@ -21,7 +21,7 @@ export interface Answer {
 async function arrivalsOf({ scenario, targets }: Job, { periods, left }: Result): Promise<Pick<RunOutcome, 'arrivals' | 'reason'>> {
   const truth = await truthOf(scenario, { periods, left });
   let arrivals: (Arrival | null)[] = targets.map(() => null);
-  if (!truth(Infinity).optimum) return { arrivals, reason: 'There is no true error, since the problem is a grid or has no optimum.' };
+  if (!truth(Infinity).optimum) return { arrivals, reason: 'There is no true error, since the problem has no optimum.' };
   let broadcasts = 0;
   await runTraced(scenario, {
     onRow({ k, fired, allocation }) {
