@@ -43,7 +43,7 @@ export interface Certificate {
   /** The norm of the balance's errors, and the largest of them against its size. */
   imbalance: number;
   balance: number;
-  /** No price was found at which every agent has a best response. */
+  /** No price was found at which every agent has a best response, though each is within its limits. */
   mayBeUnbounded: boolean;
   /** Where no feasible point was found, the way that prices went in search of one. */
   climb?: Float64Array;
@@ -211,7 +211,7 @@ export function* certify(claim: Claim): Inquiry<Certificate> {
     priceChosen: !!claim.atLimit?.some(Boolean),
     imbalance,
     balance: largest(balances.map(violationOf)),
-    mayBeUnbounded: above === Infinity,
+    mayBeUnbounded: above === Infinity && move < OVERFLOW,
     climb: 'climb' in below ? below.climb : undefined,
   };
 }

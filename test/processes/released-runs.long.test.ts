@@ -27,7 +27,7 @@ test.each(Object.entries(OPTIMA))('the %s run goes on from its checkpoints to th
   expect((await allot('report', dir, '--no-compare')).code).toBe(0);
 
   const trace = join(dir, 'trace.jsonl');
-  const { code, stdout, stderr } = await allot('run', dir, '--max-rounds', 5000, '--json', '--trace', trace);
+  const { code, stdout, stderr } = await allot('run', dir, '--max-rounds', 5000, '--json', '--verify', '--trace', trace);
   expect([code, stderr]).toEqual([0, '']);
   const { cost } = JSON.parse(stdout);
   expect(Math.abs(cost / optimum - 1)).toBeLessThan(1e-5);

@@ -1,7 +1,10 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { CERTIFY } from '../../src/certificate/topics.js';
+import { COLLECT } from '../../src/models/totals.js';
 import { decodeFrame } from '../../src/protocol/wire/frame.js';
 import { BIN, scratch, start } from '../support/programs.js';
+import { exchangesOf } from '../support/questions.js';
 import { example } from '../support/shared.js';
 import { readJson, readLines, resultOf, SYNCS, trio } from './support.js';
 
@@ -50,12 +53,14 @@ describe.each(SYNCS)('in %s', (sync) => {
     const { frames, data } = await capture(0, trio({ agents }), '--sync', sync, '--codec', 'f64');
     const gradients = data.flatMap(({ message }) => [...message.values]);
     const secrets = [...agents.flatMap(({ cost: { a, b, c }, demand, max = [] }) => [a, b, c, demand, max].flat()), ...gradients];
-    const finalResults = agents.map(({ id }) => frames.findLast(({ from, message }) => from === id && message.kind === 'result'));
+    const { answers } = exchangesOf(COLLECT, frames);
+    const finalResults = agents.map(({ id }) => answers.findLast(({ frame }) => frame.from === id));
     // The certificate sends the result's price, which is by then everyone's, back to the agents.
-    const [price] = finalResults.flatMap(({ message }) => (message.price ? [message.price] : []));
-    const certifies = frames.filter(({ message }) => message.kind === 'certify');
-    expect(certifies.map(({ message }) => message.price)).toEqual(agents.map(() => price));
-    const seen = frames.filter(involves('coordinator')).filter((frame) => ![...finalResults, ...certifies].includes(frame));
+    const [price] = finalResults.flatMap((result) => (result.price ? [result.price] : []));
+    const certifies = exchangesOf(CERTIFY, frames).questions;
+    expect(certifies.map((question) => question.price)).toEqual(agents.map(() => price));
+    const exempt = [...finalResults, ...certifies].map(({ frame }) => frame);
+    const seen = frames.filter(involves('coordinator')).filter((frame) => !exempt.includes(frame));
     expect(seen.length).toBeGreaterThan(30);
     expect(seen.filter(({ bytes }) => holdsAny(bytes, secrets)).map(({ message }) => message)).toEqual([]);
     expect(data.filter(involves('coordinator'))).toEqual([]);

@@ -2,12 +2,14 @@ import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { formatSummary } from '../../src/program/summary.js';
 import { loadScenario, simulate } from '../../src/index.js';
+import { COLLECT } from '../../src/models/totals.js';
 import { maskTerms, sumTerms, unitFor } from '../../src/protocol/masked-sum.js';
 import { encodeFrame } from '../../src/protocol/wire/frame.js';
 import { resolveScenario } from '../../src/scenario/resolve.js';
 import { createSimSwarm } from '../../src/sim/simulate.js';
 import { verify } from '../../src/verify/verify.js';
 import { moduleFolder } from '../costs/support.js';
+import { exchangesOf } from '../support/questions.js';
 import { example, fixture } from '../support/shared.js';
 
 const writeModule = moduleFolder();
@@ -74,11 +76,11 @@ describe('masked sums', () => {
 
   test('are all that the coordinator gets of the demands', async () => {
     const heard = async (demands) => {
-      const results = [];
-      const tap = (from, to, message) => to.name === 'coordinator' && message.kind === 'result' && results.push(message);
+      const frames = [];
+      const tap = (from, to, message) => frames.push({ from: from.name, to: to.name, message });
       const agents = demands.map((demand) => quadratic(1, demand, { min: 0, max: 1000 }));
       await (await createSimSwarm(resolveScenario({ agents }), { tap })).run();
-      return results;
+      return exchangesOf(COLLECT, frames).answers;
     };
     const demands = [123.456, 78.9, 10.11];
     const [once, again] = [await heard(demands), await heard(demands)];
@@ -86,7 +88,7 @@ describe('masked sums', () => {
     once.forEach((result, i) => {
       expect(result.excess).toBeUndefined();
       expect(result.terms).not.toEqual(again[i].terms);
-      expect(encodeFrame(result, 0).length).toBe(encodeFrame(again[i], 0).length);
+      expect(encodeFrame(result.frame.message, 0).length).toBe(encodeFrame(again[i].frame.message, 0).length);
     });
   });
 });
