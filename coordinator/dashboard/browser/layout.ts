@@ -1,46 +1,12 @@
+import { layOutGraph } from '../../../src/display/layout.js';
+
 export type Point = [x: number, y: number];
 
-/** A few agents read best on a circle, as the paper draws them; very many would take too long any other way. */
+/** A few agents read best on a circle, as the paper draws them. */
 const MAX_ON_CIRCLE = 12;
-const MAX_BY_STRESS = 400;
-const SWEEPS = 150;
+/** Spreading takes quadratic time, and more nodes than this are too small to click anyway. */
+const MAX_TO_SPREAD = 400;
 const SPREADING_SWEEPS = 60;
-
-function hopsFrom(start: number, neighbours: number[][]): number[] {
-  const hops = neighbours.map(() => -1);
-  const queue = [start];
-  hops[start] = 0;
-  for (const node of queue) {
-    for (const next of neighbours[node]) {
-      if (hops[next] >= 0) continue;
-      hops[next] = hops[node] + 1;
-      queue.push(next);
-    }
-  }
-  const beyond = hops[queue[queue.length - 1]] + 1;
-  return hops.map((count) => (count < 0 ? beyond : count));
-}
-
-/** Stress majorisation: moves each node in turn to where its distances best match its hop counts. */
-function relax(points: Point[], hops: number[][]): void {
-  for (let sweep = 0; sweep < SWEEPS; sweep++) {
-    points.forEach((point, i) => {
-      let [x, y, weights] = [0, 0, 0];
-      for (let j = 0; j < points.length; j++) {
-        if (j === i) continue;
-        const dx = point[0] - points[j][0];
-        const dy = point[1] - points[j][1];
-        const stretch = hops[i][j] / (Math.sqrt(dx * dx + dy * dy) || 1);
-        const weight = 1 / hops[i][j] ** 2;
-        x += weight * (points[j][0] + stretch * dx);
-        y += weight * (points[j][1] + stretch * dy);
-        weights += weight;
-      }
-      point[0] = x / weights;
-      point[1] = y / weights;
-    });
-  }
-}
 
 function fitToUnitSquare(points: Point[]): void {
   for (const axis of [0, 1]) {
@@ -69,23 +35,13 @@ function spread(points: Point[]): void {
 
 /** Places nodes in the unit square. The same graph always gets the same picture. */
 export function layOut(count: number, links: [number, number][]): Point[] {
-  const points = Array.from({ length: count }, (_, i): Point => [
-    Math.sin((2 * Math.PI * i) / count),
-    -Math.cos((2 * Math.PI * i) / count),
-  ]);
-  if (count > MAX_ON_CIRCLE && count <= MAX_BY_STRESS) {
-    const neighbours = points.map((): number[] => []);
-    for (const [a, b] of links) {
-      neighbours[a].push(b);
-      neighbours[b].push(a);
-    }
-    relax(
-      points,
-      points.map((_, start) => hopsFrom(start, neighbours)),
-    );
-    fitToUnitSquare(points);
-    spread(points);
-  }
+  const places = count > MAX_ON_CIRCLE ? layOutGraph(count, links) : undefined;
+  const points = Array.from({ length: count }, (_, i): Point => {
+    const angle = (2 * Math.PI * i) / count;
+    return places ? [places.x[i], places.y[i]] : [Math.sin(angle), -Math.cos(angle)];
+  });
+  fitToUnitSquare(points);
+  if (places && count <= MAX_TO_SPREAD) spread(points);
   fitToUnitSquare(points);
   return points;
 }
