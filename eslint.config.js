@@ -1,7 +1,6 @@
 import js from '@eslint/js';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
-import { noCycle } from './eslint.cycles.js';
 
 const APPROXIMATED = 'pow|exp|expm1|log|log2|log10|log1p|hypot|cbrt|a?(sin|cos|tan)h?|atan2';
 /** Squares, and powers of two that are written out, are exact everywhere. test/math/portable.test.ts holds them to that. */
@@ -19,32 +18,22 @@ const portableArithmetic = {
   },
 };
 
-/** Forbids, in `files`, imports from the named folders and (if `pure`) from anything that does I/O. */
-function layer(files, folders, { pure = false } = {}) {
-  const patterns = [{ regex: `^(\\.\\./)+(src/)?(${folders.join('|')})/`, message: 'See the layers in docs/architecture.md.' }];
-  if (pure) patterns.push({ regex: '^(node:|ws$|pino$)', message: 'This layer does no I/O.' });
-  const rules = {
-    'no-restricted-imports': ['error', { patterns }],
-    // That rule does not see import().
-    'no-restricted-syntax': [
-      'error',
-      ...patterns.map(({ regex, message }) => ({
-        selector: `ImportExpression[source.value=/${regex.replaceAll('/', '\\u002F')}/]`,
-        message,
-      })),
-    ],
-  };
-  if (pure) {
-    rules['no-restricted-globals'] = ['error', 'Date', 'performance', 'process', 'setTimeout', 'setInterval', 'console'];
-    rules['no-restricted-properties'] = ['error', { object: 'Math', property: 'random' }];
-  }
-  return { files, rules };
-}
+const SOLVER_WORD = /^(grid|row|cost|method)s?$/i;
 
-const processes = ['agents', 'coordinator'];
-const commands = ['launch', 'study', 'deploy', 'cli'];
-const tools = [...processes, ...commands, 'program'];
-const inputs = ['cost-loader', 'rule-loader', 'scenario', 'store'];
+/** Forbids the solver's words in names, strings and comments. A name such as `maxRows` is split into its words. */
+const noSolverWords = {
+  create: (context) => ({
+    Program({ tokens, comments }) {
+      for (const { value, loc } of [...tokens, ...comments]) {
+        const word = value.match(/[A-Z]?[a-z]+|[A-Z]+(?![a-z])/g)?.find((part) => SOLVER_WORD.test(part));
+        if (word) context.report({ loc, message: `The protocol knows nothing of "${word}". Carry it in a payload.` });
+      }
+    },
+  }),
+};
+
+/** These do no I/O, and give the same bits everywhere. .dependency-cruiser.js holds what each folder may import. */
+const PURE = 'src/{math,problem,local,protocol,methods,certificate,models,solver,host}/**/*.ts';
 
 export default typescript.config(
   { ignores: ['dist', 'out'] },
@@ -56,25 +45,13 @@ export default typescript.config(
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
   },
   {
-    files: ['{src,agents,coordinator,bench}/**/*.ts'],
-    plugins: { local: { rules: { 'no-cycle': noCycle, 'portable-arithmetic': portableArithmetic } } },
-    rules: { 'local/no-cycle': 'error' },
+    files: [PURE],
+    plugins: { local: { rules: { 'portable-arithmetic': portableArithmetic, 'no-solver-words': noSolverWords } } },
+    rules: {
+      'local/portable-arithmetic': 'error',
+      'no-restricted-globals': ['error', 'Date', 'performance', 'process', 'setTimeout', 'setInterval', 'console'],
+      'no-restricted-properties': ['error', { object: 'Math', property: 'random' }],
+    },
   },
-  // A picture's layout decides no iterate and no frame.
-  {
-    files: ['src/{math,local,protocol,host}/**/*.ts'],
-    ignores: ['src/math/grid/layout.ts'],
-    rules: { 'local/portable-arithmetic': 'error' },
-  },
-  layer(['src/**'], processes),
-  layer(['src/math/**'], [...tools, 'sim', 'net', 'host', 'scenario', 'store', 'protocol', 'local'], { pure: true }),
-  layer(['src/local/**'], [...tools, 'sim', 'net', 'host', ...inputs, 'protocol'], { pure: true }),
-  layer(['src/protocol/**'], [...tools, 'sim', 'net', 'host', ...inputs], { pure: true }),
-  layer(['src/{cost-loader,rule-loader,scenario,store}/**'], [...tools, 'sim', 'net', 'host']),
-  layer(['src/host/**'], [...tools, 'sim', 'net'], { pure: true }),
-  layer(['src/net/**'], [...tools, 'sim']),
-  layer(['src/sim/**'], [...tools, 'net']),
-  layer(['src/program/**'], [...processes, ...commands, 'sim']),
-  layer(['agents/**'], ['coordinator', 'sim', ...commands]),
-  layer(['coordinator/**'], ['agents', 'sim', ...commands, 'scenario/readers']),
+  { files: ['src/protocol/**/*.ts'], rules: { 'local/no-solver-words': 'error' } },
 );

@@ -1,7 +1,6 @@
-import type { LogLevel } from '../protocol/coordinator/host.js';
 import type { Progress } from '../solver/progress.js';
 import { grouped, significant } from '../output/format.js';
-import { createLog } from '../output/log.js';
+import { createLog, type LogLevel } from '../output/log.js';
 import { sentenceOf } from '../display/sentences.js';
 import type { LogFormat } from '../program/stderr-log.js';
 

@@ -1,5 +1,5 @@
 /** The log as people read it. A message that has no sentence here still shows all that it holds. */
-import type { LogLevel } from '../protocol/coordinator/host.js';
+import type { LogLevel } from '../output/log.js';
 import { grouped, listed, plural, significant } from '../output/format.js';
 
 /** The details that the sentences use. Each message has its own few. */

@@ -1,4 +1,3 @@
-// eslint-disable-next-line no-restricted-imports -- it only puts off loading a library
 import { createRequire } from 'node:module';
 import type * as MlMatrix from 'ml-matrix';
 import type { EigenvalueSolver } from './spectrum.js';

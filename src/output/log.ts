@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import type pino from 'pino';
-import type { LogLevel } from '../protocol/coordinator/host.js';
 
+export type LogLevel = 'debug' | 'info' | 'warn';
 export type Log = (level: LogLevel, message: string, details?: object) => void;
 
 const STDERR = 2;

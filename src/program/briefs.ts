@@ -1,7 +1,7 @@
 /** What the launcher and its children say to each other, over a pipe that is no part of the swarm's network. */
 import type { Address } from '../net/listener.js';
 import type { Tls } from '../net/websocket.js';
-import type { LogLevel } from '../protocol/coordinator/host.js';
+import type { LogLevel } from '../output/log.js';
 import type { Progress } from '../solver/progress.js';
 import type { Result, TraceRow } from '../solver/result.js';
 import type { AgentSpec, RunSettings } from '../solver/settings.js';

@@ -4,7 +4,6 @@
  * A term is a whole number of units, modulo 2^128 or, where fewer bytes will do, a smaller power of 256. The two ends of each link share a random seed, from which one adds
  * and the other subtracts the same mask. One masked term is therefore uniformly random, and their sum is exact.
  */
-// eslint-disable-next-line no-restricted-imports -- a hash does no I/O
 import { createHash } from 'node:crypto';
 import { exp2, log2 } from '../math/portable.js';
 

@@ -1,6 +1,6 @@
 /** A window is a run of rounds that the agents work through among themselves. Each then says, in a bit for each round, when it fired. */
 
-/** A pause, a new fault and the dashboard all wait for the end of a window, and each end costs two hops. */
+/** A pause, a new fault and the dashboard all wait for the end of a window, and each end takes two hops. */
 export const MAX_WINDOW_ROUNDS = 128;
 
 export const firingBytes = (rounds: number): number => (rounds + 7) >> 3;

@@ -1,4 +1,4 @@
-import type { LogLevel } from '../protocol/coordinator/host.js';
+import type { LogLevel } from '../output/log.js';
 import type { Progress } from './progress.js';
 import type { TraceRow } from './result.js';
 

@@ -1,7 +1,7 @@
+import type { LogLevel } from '../../output/log.js';
 import type { FaultOrder, Message } from '../messages.js';
 
 export type Timer = 'regroup' | 'grace' | 'pace' | 'partition' | 'period' | 'deadline' | `gone ${number}` | `expire ${number}`;
-export type LogLevel = 'debug' | 'info' | 'warn';
 
 /** What the coordinator's state machine asks of the world, on the terms of `AgentEffects`. */
 export interface CoordinatorEffects {

@@ -30,7 +30,7 @@ const byCode: Layout[] = Object.entries(MESSAGES).map(([kind, { trafficClass, sh
 const byKind = Object.fromEntries(byCode.map((layout) => [layout.kind, layout])) as Record<Kind, Layout>;
 
 export function classIndexOf({ kind }: Message): number {
-  // A look-up by name costs more than these comparisons, and they cover the messages of every round.
+  // A look-up by name is slower than these comparisons, and they cover the messages of every round.
   if (kind === 'innovation' || kind === 'price') return CLASS_INDEX.data;
   return kind === 'tick' || kind === 'done' ? CLASS_INDEX.control : byKind[kind].classIndex;
 }
