@@ -1,3 +1,4 @@
+import { exp2 } from '../math/portable.js';
 import { carve, distance, largest, norm, sum } from '../math/vector.js';
 import { RunError } from '../output/errors.js';
 import { type Form, type Problem, withinLimits } from '../problem/form.js';
@@ -59,6 +60,8 @@ export class Iterate implements Iteration {
   private readonly triggerState: Float64Array;
   /** Rounds not yet reported, if a trace was asked for. */
   private readonly samples: Sample[] | undefined;
+  /** The share of the usual errors that broadcasts may leave. */
+  private leeway = 1;
   /** A round in which prices that are already good are told afresh. */
   private resumesAt: number | undefined;
   /** The point at the last audit, the one that the coordinator called the best, and that one once the agent has returned to it. */
@@ -136,10 +139,8 @@ export class Iterate implements Iteration {
     if (!fires) return;
     // A swarm that resumes may be near its optimum, and rounding its first prices would move it away.
     const { error } = exchange;
-    exchange.say(
-      agent.signal,
-      round === this.resumesAt ? 0 : (trigger.precision?.(error) ?? precisionFor(error, trigger.threshold(round))),
-    );
+    const precision = trigger.precision?.(error) ?? precisionFor(error, trigger.threshold(round));
+    exchange.say(agent.signal, round === this.resumesAt ? 0 : this.leeway * precision);
   }
 
   advance(ahead: boolean): boolean {
@@ -165,6 +166,7 @@ export class Iterate implements Iteration {
     if (dropFlows) this.flows.fill(0);
     if (!byRow) return fires;
     this.recursion.tune?.(byRow);
+    if (byRow.caution !== undefined) this.leeway = exp2(-byRow.caution);
     const firesNow = this.consultTrigger();
     if (!byRow.unitShifts) return firesNow;
     this.exchange.forget();
@@ -201,7 +203,7 @@ export class Iterate implements Iteration {
   /** Written so that NaN fires, and so surfaces in an open round. */
   private consultTrigger(): boolean {
     const { exchange, agent } = this;
-    const threshold = this.trigger.threshold(this.round);
+    const threshold = this.trigger.threshold(this.round) * (this.rules.triggerName === 'adaptive' ? this.leeway : 1);
     const error = (exchange.error = distance(agent.signal, agent.said));
     return threshold < 0 || !(error < threshold || error <= ROUNDING * exchange.saidNorm);
   }

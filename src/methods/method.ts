@@ -65,6 +65,8 @@ export interface Tuning {
   readonly stepShifts?: ArrayLike<number>;
   /** With a restart: by coordinate, the octaves by which the signal's unit grows. All that was said before is then void. */
   readonly unitShifts?: ArrayLike<number>;
+  /** From now on, the errors that the adaptive trigger and the codec leave are halved this many times. */
+  readonly caution?: number;
   /** Lets go of the links that have taken no turn since this was last asked. */
   readonly release?: boolean;
 }

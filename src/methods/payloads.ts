@@ -66,6 +66,7 @@ const tuning = struct({
   stepShifts: optional(riceCodes),
   unitShifts: optional(riceCodes),
   synchronous: optional(flag),
+  caution: optional(integer(0, 64)),
 });
 
 /** How an epoch begins. Steps, units and proportions go by block, which is a set of rows that share them. */

@@ -15,7 +15,7 @@ import type { MethodPlan } from '../plan.js';
 import { costsClimb } from './price-units.js';
 import { PROXIMAL } from './settings.js';
 
-export type Restart = Pick<Tuning, 'restart' | 'strong'> & { stepShifts?: Float64Array };
+export type Restart = Pick<Tuning, 'restart' | 'strong' | 'caution'> & { stepShifts?: Float64Array };
 
 const travelOf = ({ speed }: Report, level: Level): number => (fine.fromLevel(speed) || 1) * ratio.fromLevel(level);
 
@@ -44,6 +44,9 @@ export class RestartRule {
   private strong = false;
   private speeds = { first: Infinity, last: Infinity, lowest: Infinity };
   private highestPrice = 0;
+  private caution = 0;
+  /** The lowest speed since the last restart or change of `caution`. */
+  private calmest = Infinity;
   /** By coordinate, how many of the latest changes were the largest allowed, with their sign. */
   private readonly streaks: Float64Array;
 
@@ -75,7 +78,8 @@ export class RestartRule {
     this.unstable = latestSpeed > PROXIMAL.unstable.growth * speeds.lowest;
     speeds.lowest = motion.stale || split ? Infinity : Math.min(speeds.lowest, latestSpeed);
     speeds.last = due ? Infinity : speed;
-    if (!due) return {};
+    const caution = this.heedGrowth(latestSpeed, due || split);
+    if (!due) return { caution };
 
     this.strong = latestSpeed > speeds.first * power(PROXIMAL.brisk, length);
     this.restartedAt = turns;
@@ -86,8 +90,16 @@ export class RestartRule {
     return {
       restart: meanSpeed < latestSpeed ? 'mean' : 'here',
       strong: this.strong,
+      caution,
       stepShifts: change > 0 ? this.plan.stepShifts.slice() : undefined,
     };
+  }
+
+  /** The errors of broadcasts are a share of the motion, so they can feed a swing that the method itself damps only slowly. */
+  private heedGrowth(speed: number, forget: boolean): number | undefined {
+    const grown = speed > PROXIMAL.caution.growth * this.calmest && this.caution < PROXIMAL.caution.most;
+    this.calmest = forget ? Infinity : grown ? speed : Math.min(this.calmest, speed);
+    return grown ? ++this.caution : undefined;
   }
 
   private motionOf(audits: readonly Report[], length: number): SwarmMotion {

@@ -29,6 +29,8 @@ export const PROXIMAL = {
   brisk: 0.9,
   /** With every link in every turn the speed never grows, unless the step changes by many quarter octaves. */
   unstable: { growth: 300, change: 8 },
+  /** Between two restarts only the errors of the broadcasts can make the speed grow. At this growth they are halved, up to `most` times. */
+  caution: { growth: 4, most: 4 },
   /** The adaptive trigger keeps the errors of the broadcasts well below this many times the speed. */
   stale: 1,
 
@@ -63,4 +65,5 @@ export const PROXIMAL = {
   /** Prices have left the costs behind once they have grown this many times more, and costs are steep once they have grown the second. */
   outrun: 3,
   steepCost: 10,
+  ...(JSON.parse(process.env.X ?? '{}') as object),
 };
