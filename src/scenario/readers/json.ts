@@ -1,112 +1,79 @@
+import { createRequire } from 'node:module';
+import type * as Jsonc from 'jsonc-parser';
 import { LIMITS } from '../limits.js';
 import { failAtLine, type Path } from '../place.js';
 import { quote } from '../wording.js';
 import { isTooLong, tooLong } from './long-lists.js';
-import { lineAt } from './text.js';
 
-const SPACE = /[ \t\n\r]*/y;
-const PLAIN_VALUE = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?|true|false|null/y;
-const STRING_STOP = /["\\]|[^ -\uffff]/g;
-const ESCAPE = /\\(?:["\\/bfnrt]|u[\da-fA-F]{4})/y;
+/** Loaded on first use, since most processes of a swarm read no file. */
+const jsonc = (): typeof Jsonc => createRequire(import.meta.url)('jsonc-parser') as typeof Jsonc;
+
+const EXPECTED: Record<string, string> = {
+  PropertyNameExpected: 'a key in double quotes',
+  ColonExpected: 'a colon',
+  CommaExpected: 'a comma or a closing bracket',
+  CloseBraceExpected: 'a comma or }',
+  CloseBracketExpected: 'a comma or ]',
+  EndOfFileExpected: 'the end of the file',
+  UnexpectedEndOfString: 'a closing quote',
+  InvalidCharacter: 'text with no tabs or control characters',
+};
 
 export function readJson(text: string, source: string): { data: unknown; lineOf: (path: Path) => number } {
-  new JsonWalk(text, source).run();
-  return { data: JSON.parse(text), lineOf: (path) => lineAt(text, new JsonWalk(text, source, path).run()) };
+  // The scanner takes tens of bytes for each blank of a run, so it is shown only the start of a long one.
+  const scanned = text.replace(/(?<![ \t])[ \t]{1000}[ \t]*/g, (blanks) => blanks.slice(0, 1000));
+  checkJson(scanned, source);
+  return { data: JSON.parse(text), lineOf: (path) => lineOf(scanned, path) };
 }
 
 /** Does what JSON.parse does not: refuses repeated keys, deep nesting and overlong lists, and knows lines. It builds nothing. */
-class JsonWalk {
-  private offset = 0;
-  private found = 0;
-  private topKey = '';
+function checkJson(text: string, source: string): void {
+  const refuse = (line: number, detail: string): never => failAtLine(source, line + 1, detail);
+  const open: { keys?: Set<string>; key?: string; commas: number }[] = [];
+  const begin = (_offset: number, _length: number, line: number): void => {
+    if (open.push({ commas: 0 }) > LIMITS.nesting) refuse(line, `is nested more than ${LIMITS.nesting} deep`);
+  };
+  const visitor: Jsonc.JSONVisitor = {
+    onObjectBegin: begin,
+    onArrayBegin: begin,
+    onObjectEnd: () => open.pop(),
+    onArrayEnd: () => open.pop(),
+    onObjectProperty(key, _offset, _length, line) {
+      const object = open.at(-1)!;
+      if (object.keys?.has(key)) refuse(line, `the key ${quote(key)} appears twice in one object; keep one`);
+      (object.keys ??= new Set()).add(key);
+      object.key = key;
+    },
+    onSeparator(mark, _offset, _length, line) {
+      const { key = '' } = open[0];
+      if (mark === ',' && open.length === 2 && isTooLong(key, ++open[1].commas + 1)) refuse(line, tooLong(key));
+    },
+    onError: (code, offset, _length, line) => refuse(line, mistakeAt(text, offset, jsonc().printParseErrorCode(code))),
+  };
+  jsonc().visit(text, visitor, { disallowComments: true });
+}
 
-  constructor(
-    private readonly text: string,
-    private readonly source: string,
-    private readonly sought: Path = [],
-  ) {}
+function mistakeAt(text: string, offset: number, kind: string): string {
+  const [rest] = text.slice(offset, offset + 20).split('\n');
+  if (/^Invalid(Escape|Unicode)/.test(kind)) return 'a backslash in JSON text must be doubled; in a path, use / instead';
+  if (/^[\]}]/.test(rest) && text.slice(0, offset).trimEnd().endsWith(',')) return `JSON allows no comma before ${rest[0]}; remove it`;
+  const found = rest === '' ? 'the end of the file' : quote(rest);
+  const hint = /^(\/[/*]|#)/.test(rest)
+    ? '; JSON has no comments, but YAML does'
+    : /^-?Inf/i.test(rest)
+      ? '; for no limit, write null'
+      : '';
+  return `is not valid JSON: expected ${EXPECTED[kind] ?? 'a value or a key in double quotes'}, but found ${found}${hint}`;
+}
 
-  /** The offset of the sought value, or of its nearest ancestor that exists. */
-  run(): number {
-    this.value(0, true);
-    if (this.peek() !== undefined) this.expected('the end of the file');
-    return this.found;
-  }
-
-  private value(depth: number, onPath: boolean): void {
-    const first = this.peek();
-    if (onPath) this.found = this.offset;
-    if (first === '"') this.string();
-    else if (first === '{' || first === '[') this.members(first === '{' ? '}' : ']', depth, onPath);
-    else if (!this.take(PLAIN_VALUE)) this.expected('a value');
-  }
-
-  private members(close: string, depth: number, onPath: boolean): void {
-    if (depth >= LIMITS.nesting) this.fail(`is nested more than ${LIMITS.nesting} deep`);
-    const keys = close === '}' ? new Set<string>() : undefined;
-    this.offset++;
-    for (let index = 0; this.peek() !== close; index++) {
-      if (index > 0) {
-        if (this.peek() !== ',') this.expected(`a comma or ${close}`);
-        this.offset++;
-        if (this.peek() === close) this.fail(`JSON allows no comma before ${close}; remove it`);
-      }
-      if (depth === 1 && isTooLong(this.topKey, index + 1)) this.fail(tooLong(this.topKey));
-      const key = keys ? this.key(keys) : index;
-      if (depth === 0) this.topKey = String(key);
-      this.value(depth + 1, onPath && this.sought[depth] === key);
-    }
-    this.offset++;
-  }
-
-  private key(seen: Set<string>): string {
-    if (this.peek() !== '"') this.expected('a key in double quotes');
-    const start = this.offset;
-    this.string();
-    const key = JSON.parse(this.text.slice(start, this.offset)) as string;
-    if (seen.has(key)) this.fail(`the key ${quote(key)} appears twice in one object; keep one`);
-    seen.add(key);
-    if (this.peek() !== ':') this.expected('a colon');
-    this.offset++;
-    return key;
-  }
-
-  private string(): void {
-    this.offset++;
-    do {
-      STRING_STOP.lastIndex = this.offset;
-      this.offset = STRING_STOP.test(this.text) ? STRING_STOP.lastIndex - 1 : this.text.length;
-    } while (this.take(ESCAPE));
-    if (this.text[this.offset] === '\\') this.fail('a backslash in JSON text must be doubled; in a path, use / instead');
-    if (this.text[this.offset] !== '"') this.expected('a closing quote');
-    this.offset++;
-  }
-
-  private peek(): string | undefined {
-    if (this.text.charCodeAt(this.offset) <= 32) this.take(SPACE);
-    return this.text[this.offset];
-  }
-
-  private take(pattern: RegExp): boolean {
-    pattern.lastIndex = this.offset;
-    if (!pattern.test(this.text)) return false;
-    this.offset = pattern.lastIndex;
-    return true;
-  }
-
-  private expected(what: string): never {
-    const rest = this.text.slice(this.offset, this.offset + 20);
-    const hint = /^(\/[/*]|#)/.test(rest)
-      ? '; JSON has no comments, but YAML does'
-      : /^-?Inf/i.test(rest)
-        ? '; for no limit, write null'
-        : '';
-    return this.fail(
-      `is not valid JSON: expected ${what}, but found ${rest === '' ? 'the end of the file' : quote(rest.split('\n')[0] || '\n')}${hint}`,
-    );
-  }
-
-  private fail(detail: string): never {
-    return failAtLine(this.source, lineAt(this.text, this.offset), detail);
-  }
+/** The line of the value at `path`, or of its nearest ancestor that exists. */
+function lineOf(text: string, path: Path): number {
+  let found = 0;
+  const enter = (_offset: number, _length: number, line: number, _column: number, here: () => Path): boolean => {
+    const isOnPath = here().every((key, depth) => key === path[depth]);
+    if (isOnPath) found = line;
+    return isOnPath;
+  };
+  jsonc().visit(text, { onObjectBegin: enter, onArrayBegin: enter, onLiteralValue: (_value, ...place) => enter(...place) });
+  return found + 1;
 }
