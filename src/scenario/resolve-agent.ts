@@ -21,7 +21,7 @@ export interface AgentOptions {
   baseDir?: string;
 }
 
-export interface AgentContext {
+interface AgentContext {
   dimension: Dimension;
   baseDir: string;
   profiles: ProfileFiles;

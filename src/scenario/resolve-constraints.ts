@@ -18,7 +18,7 @@ export function resolveUses({ uses = {}, cost }: AgentInput, dimension: Dimensio
 }
 
 /** Fails unless every name in `uses` is one of the scenario's constraints. */
-export function checkUses({ uses = {} }: AgentSpec, names: readonly string[], at: Path): void {
+function checkUses({ uses = {} }: AgentSpec, names: readonly string[], at: Path): void {
   const unknown = Object.keys(uses).find((name) => !names.includes(name));
   if (unknown === undefined) return;
   const cure = names.length > 0 ? suggest(unknown, names) : 'declare it under "constraints", with a min or a max';

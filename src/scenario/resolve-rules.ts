@@ -11,7 +11,7 @@ import { isScriptPath } from './rule-schema.js';
 type Names = Pick<RunSettings['algorithm'], RuleRole>;
 
 /** Undefined for a built-in rule. */
-export function fileOf(choice: string | RuleSpec | undefined): RuleSpec | undefined {
+function fileOf(choice: string | RuleSpec | undefined): RuleSpec | undefined {
   return typeof choice === 'object' ? choice : isScriptPath(choice) ? { module: choice } : undefined;
 }
 

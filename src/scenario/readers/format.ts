@@ -17,7 +17,6 @@ const FORMATS = new Map<string, Format>([
   ['.xlsm', 'workbook'],
 ]);
 
-const SAVE_AGAIN = 'is a workbook of a kind that is not read; save it as .xlsx, or save the sheet as CSV';
 const AS_CASE = 'and give allot the .m file; docs/inputs.md shows how to turn a .mat file into one';
 const AS_TABLE =
   'put the limits and the costs of its generators in a CSV table, a row for each, and give its demand with --demand or --profile';
@@ -41,20 +40,17 @@ const OTHER_TOOLS: [RegExp, string][] = [
   [/powsybl\.org\/schema|itesla_project\.eu|"minimumValidationLevel"\s*:|"forecastDistance"\s*:/, POWSYBL],
   [/end of bus data|^@!IC,|"caseid"\s*:/im, RAW],
 ];
-const CONVERSIONS = new Map([
-  ...['.raw', '.rawx'].map((ending) => [ending, RAW] as const),
-  ...['.iidm', '.xiidm', '.jiidm', '.biidm'].map((ending) => [ending, POWSYBL] as const),
-  ['.mat', "is a binary MATLAB file; convert it in MATLAB or Octave with MATPOWER: savecase('case.m', loadcase('case.mat'))"],
+const CONVERSIONS: [ending: RegExp, advice: string][] = [
+  [/\.rawx?$/i, RAW],
+  [/\.[xjb]?iidm$/i, POWSYBL],
+  [/\.mat$/i, "is a binary MATLAB file; convert it in MATLAB or Octave with MATPOWER: savecase('case.m', loadcase('case.mat'))"],
   [
-    '.py',
+    /\.py$/i,
     "is a Python program, and is never run; to convert a PYPOWER case, call scipy.io.savemat('case.mat', {'mpc': case()}) in Python, " +
       "then savecase('case.m', loadcase('case.mat')) in MATPOWER. docs/inputs.md has a way with Python alone",
   ],
-  ['.xls', SAVE_AGAIN],
-  ['.xlsb', SAVE_AGAIN],
-  ['.ods', SAVE_AGAIN],
-  ['.numbers', SAVE_AGAIN],
-]);
+  [/\.(xlsb?|ods|numbers)$/i, 'is a workbook of a kind that is not read; save it as .xlsx, or save the sheet as CSV'],
+];
 
 export const formatByName = (path: string): Format | undefined => FORMATS.get(extname(path).toLowerCase());
 
@@ -66,7 +62,7 @@ export function refuseOtherTools(text: string, source: string): void {
 export function refuseName(path: string): never {
   if (/\.xml$/i.test(path)) refuseOtherTools(readText(path, { asciiOnly: true }), path);
   const unknown = `its name does not tell its format; give a file that ends in ${[...FORMATS.keys()].join(', ')}, or - for stdin`;
-  return failAtLine(path, undefined, CONVERSIONS.get(extname(path).toLowerCase()) ?? unknown);
+  return failAtLine(path, undefined, CONVERSIONS.find(([ending]) => ending.test(path))?.[1] ?? unknown);
 }
 
 export const isZip = (bytes: Buffer): boolean => bytes.toString('hex', 0, 4) === '504b0304';

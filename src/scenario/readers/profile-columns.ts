@@ -23,21 +23,18 @@ export function kindOf(heading: string): 'factor' | 'total' | undefined {
 }
 
 /** A plus in a factor such as 1e+3 joins nothing. */
-export const namesIn = (flag: string | undefined): string[] =>
-  flag === undefined
-    ? []
-    : String(flag)
-        .split(/(?<!\*[\d.]+e)\+/i)
-        .map((name) => name.trim());
+export function namesIn(flag: string | undefined): string[] {
+  const names = flag === undefined ? [] : String(flag).split(/(?<!\*[\d.]+e)\+/i);
+  return names.map((name) => name.trim());
+}
 
 /** `own` holds each agent's column, if it has one. */
 export function chooseColumns(
   profile: ProfileTable,
   own: (number | undefined)[],
   flag: string | undefined,
-  refuse: (detail: string) => never,
 ): { kind: 'factor' | 'total' | 'own'; picks: ColumnPick[] } {
-  const { table, dataColumns } = profile;
+  const { table, dataColumns, refuse } = profile;
   const headings = table.header.cells;
   const isShare = (index: number): boolean => kindOf(headings[index]) === 'factor' || headingOf(table, index).unit.name === '%';
   if (flag !== undefined) {
@@ -45,12 +42,9 @@ export function chooseColumns(
       findColumn(name, headings, (detail) => refuse(`--profile-column: ${detail}`)),
     );
     if (new Set(picks.map(({ index }) => index)).size < picks.length) refuse('--profile-column names a column twice; keep one');
-    return {
-      kind: picks.every(({ index, factor }) => isShare(index) && (factor === undefined || headingOf(table, index).unit.name !== 'pu'))
-        ? 'factor'
-        : 'total',
-      picks,
-    };
+    const isFactor = ({ index, factor }: ColumnPick): boolean =>
+      isShare(index) && (factor === undefined || headingOf(table, index).unit.name !== 'pu');
+    return { kind: picks.every(isFactor) ? 'factor' : 'total', picks };
   }
   const owned = own.filter((column) => column !== undefined);
   if (new Set(owned).size < owned.length) refuse('a column fits two agents; head each with the exact id');
@@ -61,16 +55,11 @@ export function chooseColumns(
     const isTotal = headingKey(headings[common[0]]) === 'total' && plain.length > 0;
     return { kind: !isTotal && isShare(common[0]) ? 'factor' : 'total', picks: [{ index: common[0] }] };
   }
-  const offered = dataColumns
-    .filter(
-      (column) =>
-        isAmount(parseHeading(headings[column]).unit) && table.rows.some(({ cells }) => looksNumeric(cells[column].replaceAll(' ', ''))),
-    )
-    .map((column) => nameOf(column, headings));
-  const flags = listed(
-    offered.map((name) => `--profile-column ${shellWord(name)}`),
-    4,
-  ).replaceAll(', --', ' or --');
+  const hasNumbers = (column: number): boolean => table.rows.some(({ cells }) => looksNumeric(cells[column].replaceAll(' ', '')));
+  const amounts = dataColumns.filter((column) => isAmount(parseHeading(headings[column]).unit) && hasNumbers(column));
+  const offered = amounts.map((column) => nameOf(column, headings));
+  const each = offered.map((name) => `--profile-column ${shellWord(name)}`);
+  const flags = listed(each, 4).replaceAll(', --', ' or --');
   const sum =
     offered.length > 1 ? `, or add up those that are parts of it, as in --profile-column ${shellWord(offered.slice(0, 30).join('+'))}` : '';
   return refuse(

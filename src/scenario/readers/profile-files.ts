@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { InputError } from '../../output/errors.js';
 import type { Numbers } from '../../problem/costs/cost.js';
 import type { AgentInput, ProfileInput } from '../input.js';
-import { fail, failAtLine, type Path } from '../place.js';
+import { fail, type Path } from '../place.js';
 import { idOf } from '../roster.js';
 import { listed, quote } from '../wording.js';
 import type { TextOptions } from './options.js';
@@ -10,7 +10,7 @@ import { ProfileTable } from './profile-table.js';
 import { TableNumbers } from './table-numbers.js';
 import { looksNumeric, type Row } from './table-rows.js';
 import { readText } from './text.js';
-import { periodsOf } from './times/periods.js';
+import { periodsOf, totalsOf } from './times/periods.js';
 
 type FileProfile = Exclude<ProfileInput, Numbers[]>;
 
@@ -46,9 +46,8 @@ export class ProfileFiles {
     try {
       const { profile, numbers, series } = this.open(resolve(this.baseDir, file));
       const columns = chooseColumns(profile, column, id, dimension);
-      const sum = (period: number, index: number): number =>
-        series.reduce((total, rows) => total + numbers.required(rows[period], index), 0);
-      return series[0].map((_, period) => (columns.length === 1 ? sum(period, columns[0]) : columns.map((index) => sum(period, index))));
+      const totals = columns.map((index) => totalsOf(series, (row) => numbers.required(row, index)));
+      return totals.length === 1 ? totals[0] : series[0].map((_, period) => totals.map((values) => values[period]));
     } catch (error) {
       if (error instanceof InputError) fail(at, error.message);
       throw error;
@@ -67,8 +66,7 @@ export class ProfileFiles {
 }
 
 function chooseColumns(profile: ProfileTable, name: string | undefined, id: string, dimension: number): number[] {
-  const { dataColumns, table } = profile;
-  const refuse = (detail: string): never => failAtLine(table.source, table.header.line, detail);
+  const { dataColumns, table, refuse } = profile;
   if (name !== undefined) return [profile.column(name) ?? refuse(`has no column ${quote(name)}; it has ${listed(profile.headings())}`)];
   const own = profile.column(id) ?? profile.column('demand');
   if (own !== undefined) return [own];

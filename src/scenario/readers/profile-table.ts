@@ -64,6 +64,8 @@ export class ProfileTable {
     this.refuseSummary();
   }
 
+  readonly refuse = (detail: string): never => failAtLine(this.table.source, this.table.header.line, detail);
+
   /** Whether a column labels the period. */
   isLabel(column: number): boolean {
     return !this.data.has(column);
@@ -81,14 +83,12 @@ export class ProfileTable {
 
   /** The column with this heading, exactly or else apart from letter case, spacing and a unit. */
   column(name: string): number | undefined {
-    const { source, header } = this.table;
+    const { header } = this.table;
     const loose = this.byName.get(nameKey(name)) ?? [];
     const exact = loose.filter((column) => header.cells[column] === name);
     const [column, rival] = exact.length > 0 ? exact : loose;
     if (rival !== undefined)
-      failAtLine(
-        source,
-        header.line,
+      this.refuse(
         `columns ${column + 1} and ${rival + 1} are both headed ${quote(name)}; keep one, or take one as in --profile-column '#${column + 1}'`,
       );
     return column;

@@ -3,7 +3,6 @@ import type { Numbers } from '../../problem/costs/cost.js';
 import { significant } from '../../output/format.js';
 import type { AgentInput } from '../input.js';
 import { LIMITS } from '../limits.js';
-import { failAtLine } from '../place.js';
 import { idOf } from '../roster.js';
 import { grouped, listed, nearest, quote } from '../wording.js';
 import { names } from './column-names.js';
@@ -15,7 +14,7 @@ import { headingOf, scaled, TableNumbers } from './table-numbers.js';
 import { looksNumeric, type Row } from './table-rows.js';
 import { headingKey, type TableText } from './table.js';
 import { rangeOf } from './times/timeline.js';
-import { periodsOf, type PeriodLength } from './times/periods.js';
+import { periodsOf, totalsOf, type PeriodLength } from './times/periods.js';
 import type { PowerUnit } from './unit.js';
 
 /** Totals no larger than this, for plants that can give far more, are likelier factors. */
@@ -51,10 +50,9 @@ export function withProfile(
 ): { agents: AgentInput[]; notes: string[]; length: (need: string) => PeriodLength } {
   const ids = agents.map(idOf);
   const profile = tableOf(ids, text, namesIn(options.profileColumn));
-  const { table, dataColumns } = profile;
-  const refuse = (detail: string): never => failAtLine(text.source, table.header.line, detail);
+  const { table, dataColumns, refuse } = profile;
   const own = options.profileColumn === undefined ? ids.map((id) => profile.column(id)) : [];
-  const { kind, picks } = chooseColumns(profile, own, options.profileColumn, refuse);
+  const { kind, picks } = chooseColumns(profile, own, options.profileColumn);
   const used = picks.map(({ index }) => index);
   const periods = periodsOf(profile, new Set(used), options.profileRows);
   const { periodMinutes } = options;
@@ -76,27 +74,13 @@ export function withProfile(
   const rows = periods.series.flat();
   const numbers = new TableNumbers({ ...table, rows }, used, options);
   const exact = new Set(ids);
+  const setting = { picks, isFactor: kind === 'factor', unused, power, length, numbers };
   const columns = picks.map((pick) => {
     // An id is free text, which may read like a unit.
     const isId = kind === 'own' && exact.has(table.header.cells[pick.index]);
-    const { factor, text } = profileScale({ ...table, rows }, isId ? { ...pick, factor: 1 } : pick, {
-      picks,
-      isFactor: kind === 'factor',
-      unused,
-      power,
-      length,
-      numbers,
-    });
+    const { factor, text } = profileScale({ ...table, rows }, isId ? { ...pick, factor: 1 } : pick, setting);
     const valueIn = (row: Row): number => (kind === 'factor' ? numbers.ratio(row, pick.index) : numbers.required(row, pick.index));
-    return {
-      text,
-      values: periods.series[0].map((_, period) =>
-        scaled(
-          periods.series.reduce((sum, zone) => sum + valueIn(zone[period]), 0),
-          factor,
-        ),
-      ),
-    };
+    return { text, values: totalsOf(periods.series, valueIn).map((total) => scaled(total, factor)) };
   });
   const sums = columns[0].values.map((_, period) => columns.reduce((sum, { values }) => sum + values[period], 0));
   const [least, most] = rangeOf(sums).map((value) => significant(value, 6));
@@ -127,11 +111,9 @@ export function withProfile(
     );
   }
   const capacity = agents.reduce((sum, { max }) => sum + (typeof max === 'number' && max < Infinity ? max : 0), 0);
-  const isBare =
-    texts[0] === quote(table.header.cells[used[0]]) &&
-    picks[0].factor === undefined &&
-    headingKey(table.header.cells[used[0]]) !== 'total' &&
-    headingOf(table, used[0]).unit.of === undefined;
+  const heading = table.header.cells[used[0]];
+  const isAsWritten = texts[0] === quote(heading) && picks[0].factor === undefined;
+  const isBare = isAsWritten && headingKey(heading) !== 'total' && headingOf(table, used[0]).unit.of === undefined;
   if (isBare && capacity > 25 * LARGEST_FACTOR && sums.every((sum) => Math.abs(sum) <= LARGEST_FACTOR))
     refuse(`${texts[0]} is so small that it could hold factors; head it "factor" or "total"`);
   if (demands.some((demand) => [demand].flat().length > 1))

@@ -14,6 +14,7 @@ const NUMERALS: Record<Mark, RegExp> = {
 };
 /** What a workbook's cell reads as if it holds an error, or a formula that was never worked out. */
 export const NO_VALUE = '#NO VALUE';
+const UNWORKED = 'the cell has an error, or a formula with no saved value; recalculate the workbook in a spreadsheet program, and save it';
 const MARK_NAMES = { '.': 'point', ',': 'comma' };
 
 /** NaN if the cell is not a number under this mark. */
@@ -33,6 +34,9 @@ export function scaled(value: number, factor = 1): number {
   return factor === 1 || !Number.isFinite(value) ? value : Number((value * factor).toPrecision(15));
 }
 
+/** A factor as it follows a column's heading in a note. */
+export const times = (factor: number): string => (factor === 1 ? '' : ` × ${Number(factor.toPrecision(6))}`);
+
 const withoutPercent = (cell: string): string => (cell.endsWith('%') ? cell.slice(0, -1).trimEnd() : cell);
 
 /** Of the finite values; NaN if there are none. */
@@ -40,6 +44,8 @@ export function typical(values: number[]): number {
   const sorted = Float64Array.from(values.filter(Number.isFinite)).sort();
   return sorted[sorted.length >> 1] ?? NaN;
 }
+
+export const typicalNonzero = (values: number[]): number => typical(values.filter((value) => value !== 0));
 
 /** A column's heading, with the unit that its cells show if it has none. `clash` names two units that differ. */
 export function headingOf({ header, rows }: Table, column: number): Heading & { clash?: string } {
@@ -106,12 +112,7 @@ export class TableNumbers {
 
   private read(cell: string, row: Row, column: number): number {
     const value = numberIn(cell, this.mark ?? '.');
-    if (cell === NO_VALUE)
-      this.fail(
-        row,
-        column,
-        'the cell has an error, or a formula with no saved value; recalculate the workbook in a spreadsheet program, and save it',
-      );
+    if (cell === NO_VALUE) this.fail(row, column, UNWORKED);
     if (Number.isNaN(value)) {
       const cure = `write digits alone, with a decimal ${MARK_NAMES[this.mark ?? '.']} and no unit`;
       this.fail(row, column, `${quote(row.cells[column])} is not a number; ${cure}`);
@@ -127,18 +128,15 @@ export class TableNumbers {
     const dotted = this.table.rows.filter((row) => numeral(row).includes('.'));
     if (dotted.length === 0 || !dotted.every((row) => /^[-+]?[1-9]\d{0,2}\.\d{3}$/.test(numeral(row)))) return;
     const size = (row: Row): number => Math.abs(this.tentative(row, column));
-    const usual = typical(this.table.rows.filter((row) => !numeral(row).includes('.')).map((row) => size(row) || NaN));
+    const usual = typicalNonzero(this.table.rows.filter((row) => !numeral(row).includes('.')).map(size));
     const small = dotted.find((row) => 100 * size(row) <= usual);
     if (small) this.refuseEither(small, column, `, beside ${usual},`);
   }
 
   private refuseEither(row: Row, column: number, beside = ''): never {
     const [point, comma] = (['.', ','] as const).map((mark) => numberIn(withoutPercent(row.cells[column]), mark));
-    return this.fail(
-      row,
-      column,
-      `${quote(row.cells[column])}${beside} could be ${point} or ${comma}; say which with --decimal point or --decimal comma`,
-    );
+    const cure = 'say which with --decimal point or --decimal comma';
+    return this.fail(row, column, `${quote(row.cells[column])}${beside} could be ${point} or ${comma}; ${cure}`);
   }
 
   private evidentMark(columns: number[]): Mark | undefined {

@@ -40,12 +40,8 @@ export function rowsFrom(first: number, text: string, separator: string, source:
   } catch (error) {
     if (error instanceof TooManyRows) refuseLength(source, mostRows);
     const { code, lines } = error as { code?: string; lines?: number };
-    const unclosed = code === 'CSV_QUOTE_NOT_CLOSED';
-    failAtLine(
-      source,
-      unclosed ? undefined : lines,
-      unclosed ? 'a double quote is opened and never closed; close it' : `is not a valid table: ${messageOf(error)}`,
-    );
+    if (code === 'CSV_QUOTE_NOT_CLOSED') failAtLine(source, undefined, 'a double quote is opened and never closed; close it');
+    failAtLine(source, lines, `is not a valid table: ${messageOf(error)}`);
   }
   return rows;
 }

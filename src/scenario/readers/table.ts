@@ -118,12 +118,9 @@ function refuseSecondTable(rows: Row[], isKnown: (heading: string) => boolean, s
     ({ cells }) =>
       !cells.some(looksNumeric) && cells.some((cell, column) => numeric[column] && isKnown(cell)) && cells.filter(isKnown).length > 1,
   );
-  if (at > 0)
-    failAtLine(
-      source,
-      rows[widthOf(rows[at - 1]) === 1 ? at - 1 : at].line,
-      'a second table starts here; keep one table to a file or a sheet',
-    );
+  if (at <= 0) return;
+  const start = widthOf(rows[at - 1]) === 1 ? rows[at - 1] : rows[at];
+  failAtLine(source, start.line, 'a second table starts here; keep one table to a file or a sheet');
 }
 
 function findHeader(text: string, separators: string[], isKnown: (heading: string) => boolean): Layout {
@@ -172,12 +169,8 @@ function findTurned(text: string, separators: string[], upright: Layout, { isKno
     // Titles are narrower than the table.
     const top = rows.find((row) => widthOf(row) >= Math.min(...labelled.map(widthOf)))!;
     // Under long words that differ, the letters A and B name plants.
-    if (
-      names === 0 &&
-      new Set(top.cells.slice(1).map((cell) => cell.replace(/\d+|\b\w\b/g, ''))).size > 1 &&
-      labelled.every(({ cells }) => cells[0].length === 1)
-    )
-      continue;
+    const kinds = new Set(top.cells.slice(1).map((cell) => cell.replace(/\d+|\b\w\b/g, '')));
+    if (names === 0 && kinds.size > 1 && labelled.every(({ cells }) => cells[0].length === 1)) continue;
     return { separator, headerLine: top.line, known: labelled.length, turned: true };
   }
   return undefined;

@@ -2,14 +2,19 @@
 
 export type Quantity = 'money' | 'fuel' | 'mass' | 'power' | 'share' | 'time' | 'other';
 
-export interface Unit {
-  /** What stands above the stroke, and its size in whole money, GJ or MW, or as a fraction. */
-  of?: Quantity;
+interface UnitPart {
+  of: Quantity;
+  /** In whole money, GJ or MW, or as a fraction. */
   size?: number;
   /** The same for all spellings of one currency or one unit of power. */
   name?: string;
   /** It is energy, such as MWh. */
   isEnergy?: boolean;
+  time?: keyof typeof MINUTES_IN;
+}
+
+/** The part that stands above the stroke, and what is below it. */
+export interface Unit extends Partial<UnitPart> {
   /** What stands above the stroke, where that is no unit that is known. */
   unknown?: string;
   /** How many times power or energy stands below the stroke. */
@@ -21,14 +26,6 @@ export interface Unit {
   perTime?: keyof typeof MINUTES_IN;
   /** Something else stands below the stroke, so `degree` does not tell all. */
   perOther?: string;
-}
-
-export interface UnitPart {
-  of: Quantity;
-  size?: number;
-  name?: string;
-  isEnergy?: boolean;
-  time?: Unit['perTime'];
 }
 
 /** It is `implied` where the limits have no unit, and only the costs show one. */

@@ -3,7 +3,7 @@ import { hasUnit } from '../unit.js';
 import { RAMPS, type Field } from './fields.js';
 import { isWholeCost } from './fuel.js';
 import type { Column, PlantTable } from './plant-table.js';
-import { cure, type Cure } from './questions.js';
+import { cure, together, type Cure } from './questions.js';
 import type { Range } from './range.js';
 import { hintsAtService, isInService } from './service.js';
 
@@ -15,14 +15,13 @@ const holdsFuel = (column: Column): boolean =>
 
 /** `rampsBind` says that ramps would be applied, if there were any. */
 export function refuseBearing(plants: PlantTable, column: Column, ranges: Range[], rampsBind: boolean): void {
-  const { label, topic, unit } = column;
-  const name = [...column.words, ...column.qualifiers].join(' ');
+  const { label, name, topic, unit } = column;
   const read = plants.columns.filter(({ used, field }) => used && field !== 'unused');
   const find = (...fields: Field[]): Column | undefined => read.find(({ field }) => fields.includes(field!));
   const ask = (detail: string, ...cures: Cure[]): never => plants.refuse(detail, ...cures, cure('unused', column, 'it has no bearing'));
   const isBare = !hasUnit(unit);
 
-  const cells = plants.rows.map((row) => row.cells[column.index]);
+  const cells = plants.cells(column);
   if (isBare && [undefined, 'label', 'availability'].includes(topic) && hintsAtService(name, cells)) {
     const cures = [cure('status', column, 'it marks those that are'), cure('outage', column, 'it marks those that are not')];
     const readable = cures.filter(({ choices }) => cells.every((cell) => isInService(cell, { field: choices[0][0] }) !== undefined));
@@ -47,7 +46,7 @@ export function refuseBearing(plants: PlantTable, column: Column, ranges: Range[
   const rate = column.was ?? (areFractions || unit.of === 'share' ? 'efficiency' : 'heat-rate');
   // Beside a plain "cost", an efficiency is only there for information.
   if (topic === 'fuelUse' && !read.some(holdsFuel) && (price || rate === 'heat-rate' || find('linear')?.words.length !== 1)) {
-    const both = (when: string): Cure => ({ choices: [...cure(rate, column).choices, ['fuel-price', price ?? 'COLUMN']], when });
+    const both = (when: string): Cure => together([cure(rate, column), cure('fuel-price', price ?? 'COLUMN')], when);
     if (price) ask(`${price.label} may be a price of fuel, to go with ${label}`, both('so'));
     ask(`${label} gives the use of fuel, but there is no fuel price, so the cost may lack the fuel`, both('you add a COLUMN of prices'));
   }

@@ -3,7 +3,7 @@ import { quote } from '../../wording.js';
 import { parseHeading } from '../heading.js';
 import { typical } from '../table-numbers.js';
 import { hasUnit, type PowerUnit } from '../unit.js';
-import type { Column, PlantTable } from './plant-table.js';
+import { labels, type Column, type PlantTable } from './plant-table.js';
 import { cure, type Cure } from './questions.js';
 
 export const wholeMoney = ({ unit }: Column): number => (unit.of === 'money' ? unit.size! : 1);
@@ -20,13 +20,8 @@ export function powerUnitOf(plants: PlantTable, amounts: Column[]): PowerUnit | 
   if (!other) return first?.unit;
   const base = isPerUnit(first) ? other : first;
   const odd = [first, ...others].filter(({ unit }) => unit.name !== base.unit.name);
-  const cures = [
-    rescaling(
-      odd,
-      (column) => (isPerUnit(column) ? 100 : column.unit.size! / base.unit.size!),
-      odd.some(isPerUnit) ? `1 pu is 100 ${base.unit.name}` : undefined,
-    ),
-  ];
+  const factor = (column: Column): number => (isPerUnit(column) ? 100 : column.unit.size! / base.unit.size!);
+  const cures = [rescaling(odd, factor, odd.some(isPerUnit) ? `1 pu is 100 ${base.unit.name}` : undefined)];
   if (odd.length === 1 && odd[0].field === 'min' && isPerUnit(odd[0])) cures.unshift(cure('min-share', odd[0], 'it is a share of the max'));
   return plants.refuse(`the columns ${first.label} and ${other.label} are in different units`, ...cures);
 }
@@ -34,15 +29,11 @@ export function powerUnitOf(plants: PlantTable, amounts: Column[]): PowerUnit | 
 /** Limits in per unit mean nothing beside costs per MW until the base is known. */
 export function checkPerUnit(plants: PlantTable, amounts: Column[], costs: Column[]): void {
   const perPower = costs.find(({ unit }) => unit.perPower !== undefined);
-  const perPu = costs.find(({ unit }) => unit.degree > 0 && unit.perPower === undefined);
+  const inPu = costs.filter(({ unit }) => unit.degree > 0 && unit.perPower === undefined);
+  const [perPu] = inPu;
   const inPower = amounts.find(({ unit }) => unit.of === 'power');
-  if (perPu && (inPower ?? perPower)) {
-    const columns = costs.filter(({ unit }) => unit.degree > 0 && unit.perPower === undefined);
-    plants.refuse(
-      `${perPu.label} is per pu, but ${(inPower ?? perPower)!.label} is not`,
-      rescaling(columns, ({ unit }) => Number(`1e-${2 * unit.degree}`), 'the base is 100'),
-    );
-  }
+  const onBase = rescaling(inPu, ({ unit }) => Number(`1e-${2 * unit.degree}`), 'the base is 100');
+  if (perPu && (inPower ?? perPower)) plants.refuse(`${perPu.label} is per pu, but ${(inPower ?? perPower)!.label} is not`, onBase);
   const captioned = plants.table.captions.some((caption) => /\bp\.u\b|\bpu\b|per[ -]unit(?! of)/i.test(caption));
   const limits = amounts.filter((column) => isPerUnit(column) || (captioned && !inPower && !column.rescaled));
   const linear = costs.find(({ field }) => field === 'linear');
@@ -70,10 +61,7 @@ export function checkCaptionUnits(plants: PlantTable, columns: Column[]): void {
   const prefixesIn = (texts: string[], pattern: RegExp): string[] =>
     texts.flatMap((text) => [...text.matchAll(pattern)].map(([, prefix]) => prefix.toLowerCase()));
   const captioned = prefixesIn(plants.table.captions, /(?:\bin |[(/[])([kmg])wh?(?![a-z])/gi);
-  const headed = prefixesIn(
-    columns.map(({ label }) => label),
-    /([kmg])wh?(?![a-z])/gi,
-  );
+  const headed = prefixesIn([labels(columns)], /([kmg])wh?(?![a-z])/gi);
   if (captioned.length > 0 && new Set([...captioned, ...headed]).size > 1)
     plants.refuse(
       `the title and the headings have different units of power, and ${bare.label} has none; put each column's unit in its heading`,

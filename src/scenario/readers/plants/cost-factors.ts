@@ -1,26 +1,26 @@
 /** Brings the costs to the limits' unit of power, and to one unit of money. */
 import { quote } from '../../wording.js';
-import { powerUnit, sizeBelow, type PowerUnit } from '../unit.js';
+import { powerUnit, sizeBelow } from '../unit.js';
 import { rescaling, wholeMoney } from './conversion.js';
 import type { Column, PlantTable } from './plant-table.js';
-import type { Cure } from './questions.js';
+import { cure, together, type Cure } from './questions.js';
 
 /**
- * What turns each cost into one per `power` and brings it and the fuel price to one unit of money, and the name of that.
+ * What turns each cost into one per the limits' unit and brings it and the fuel price to one unit of money, and the name of that.
  * Cents beside whole money are converted. A table that is all in cents keeps them.
  */
 export function costFactors(
   plants: PlantTable,
   costs: Column[],
   price: Column | undefined,
-  power: PowerUnit | undefined,
 ): { factors: Map<Column, number>; money?: string } {
+  const { power } = plants;
   const stated = costs.filter(({ unit }) => unit.perPower !== undefined);
   const size = power?.size ?? (stated[0] && sizeBelow(stated[0].unit));
   const byPower = (column: Column): number =>
     stated.includes(column) ? Number(((size / sizeBelow(column.unit)) ** column.unit.degree).toPrecision(12)) : 1;
   // A factor in a flag replaces a column's unit, so a flag that gives one must convert the other columns too.
-  const converting = (when: string, except?: Column): Cure => {
+  const converting = (when?: string, except?: Column): Cure => {
     const odd = costs.filter((column) => column !== except && (byPower(column) !== 1 || wholeMoney(column) !== 1));
     return rescaling(odd, (column) => byPower(column) * wholeMoney(column), when);
   };
@@ -48,11 +48,9 @@ export function costFactors(
   const foreign = others.find((column) => nameOf(column) !== nameOf(first));
   if (foreign) {
     const per = foreign === price || foreign.field === 'constant' ? '' : ` and ${size ? powerUnit(size).name : 'the unit of the limits'}`;
-    const rest = converting(`FACTOR turns the numbers of ${foreign.label} into terms of ${quote(nameOf(first)!)}${per}`, foreign);
-    plants.refuse(`the columns ${first.label} and ${foreign.label} are in different currencies, or in different units of one`, {
-      ...rest,
-      choices: [...rest.choices, [foreign.field!, foreign, 'FACTOR']],
-    });
+    const when = `FACTOR turns the numbers of ${foreign.label} into terms of ${quote(nameOf(first)!)}${per}`;
+    const all = together([converting(undefined, foreign), cure(foreign.field!, foreign, undefined, 'FACTOR')], when);
+    plants.refuse(`the columns ${first.label} and ${foreign.label} are in different currencies, or in different units of one`, all);
   }
   const part = priced.find((column) => wholeMoney(column) !== 1);
   const unpriced = costs.filter(

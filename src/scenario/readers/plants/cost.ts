@@ -1,29 +1,22 @@
 /** Puts a plant's cost together from its terms, its fuel and its other costs per unit of output. */
 import type { CostInput } from '../../input.js';
-import { scaled, typical } from '../table-numbers.js';
+import { scaled, times, typical } from '../table-numbers.js';
 import type { Row } from '../table-rows.js';
-import { termDegree, type PowerUnit } from '../unit.js';
+import { termDegree } from '../unit.js';
 import { checkCaptions, checkCaptionUnits, checkPerUnit } from './conversion.js';
 import { costFactors } from './cost-factors.js';
 import { TERMS } from './fields.js';
 import { findFuelUse, fuelPerOutput, isWholeCost } from './fuel.js';
 import { findHeatCurve, heatCurveCost } from './heat-curve.js';
 import { labels, type Column, type PlantTable } from './plant-table.js';
-import { cure, type Cure } from './questions.js';
+import { cure, cureEach, together } from './questions.js';
 import { findTerms } from './terms.js';
-
-export interface Scale {
-  /** The columns that hold amounts of power. */
-  amounts: Column[];
-  power: PowerUnit | undefined;
-  /** Each row's full output, or a stand-in. */
-  outputs: number[];
-}
 
 const POWERS = ['', ' x', ' x²', ' x³'];
 
-export function readCosts(plants: PlantTable, scale: Scale): { costs: CostInput[]; money?: string } {
-  const { power, outputs } = scale;
+/** `amounts` are the columns that hold amounts of power, and `outputs` is each row's full output, or a stand-in. */
+export function readCosts(plants: PlantTable, amounts: Column[], outputs: number[]): { costs: CostInput[]; money?: string } {
+  const { power } = plants;
   const terms = findTerms(plants, outputs);
   const given = terms.filter((column) => column !== undefined);
   const curve = given.filter(({ field }) => field !== 'constant');
@@ -36,14 +29,19 @@ export function readCosts(plants: PlantTable, scale: Scale): { costs: CostInput[
   const isFuel = (column: Column): boolean =>
     fuel?.kind === 'curve' && given.includes(column) && (column.unit.of !== 'money' || fuel.price.chosen === true);
   checkCaptions(plants, given);
-  const { factors, money } = unitFactors(plants, [...given, ...added], fuel?.price, given.filter(isFuel), scale);
-  const perKilowatt = [...given, ...added].find(({ unit }) => (unit.perPower ?? 1) !== 1);
+  const priced = [...given, ...added];
+  checkCaptionUnits(plants, [...priced, ...amounts]);
+  checkPerUnit(plants, amounts, priced);
+  const { factors, money } = costFactors(plants, priced, fuel?.price);
+  const burnt = given.filter(isFuel);
+  for (const column of burnt.filter(({ unit }) => unit.of === 'fuel'))
+    factors.set(column, (factors.get(column)! * column.unit.size!) / (fuel!.price.unit.perFuel ?? fuelUnit(plants, burnt, fuel!.price)));
+  const perKilowatt = priced.find(({ unit }) => (unit.perPower ?? 1) !== 1);
   // A heat rate gives a cost per MWh.
   if (perKilowatt && !power && (fuel?.kind === 'rate' || steps.length > 0))
     plants.refuse(`${perKilowatt.label} is not per MWh, and the limits have no unit; put it in their headings`);
   const value = (row: Row, column: Column | undefined): number => scaled(plants.amount(row, column) ?? 0, column && factors.get(column));
-  const text = (column: Column): string =>
-    `${plants.use(column, factors.get(column))}${factors.get(column) === 1 ? '' : ` × ${Number(factors.get(column)!.toPrecision(6))}`}`;
+  const text = (column: Column): string => plants.use(column, factors.get(column)) + times(factors.get(column)!);
   const perOutput = (row: Row): number => added.reduce((sum, column) => sum + value(row, column), 0);
   const addedText = added.map((column) => `${text(column)} x`);
 
@@ -54,10 +52,10 @@ export function readCosts(plants: PlantTable, scale: Scale): { costs: CostInput[
     return { costs: plants.rows.map(heat.of), money };
   }
 
-  const burn = fuel?.kind === 'rate' ? fuelPerOutput(plants, fuel.rate, fuel.price, power) : undefined;
+  const burn = fuel?.kind === 'rate' ? fuelPerOutput(plants, fuel.rate, fuel.price) : undefined;
   const termsText = (columns: Column[]): string[] => columns.map((column) => text(column) + POWERS[terms.indexOf(column)]).reverse();
   const pieces = [
-    ...(given.some(isFuel) ? [`${text(fuel!.price)} × (${termsText(given.filter(isFuel)).join(' + ')})`] : []),
+    ...(burnt.length > 0 ? [`${text(fuel!.price)} × (${termsText(burnt).join(' + ')})`] : []),
     ...(burn ? [`${text(fuel!.price)}${burn.text} x`] : []),
     ...termsText(given.filter((column) => !isFuel(column))),
     ...addedText,
@@ -73,9 +71,9 @@ export function readCosts(plants: PlantTable, scale: Scale): { costs: CostInput[
       return column && isFuel(column) ? scaled(value(row, column), price) : value(row, column);
     });
     const burns =
-      fuel?.kind === 'curve'
-        ? given.some((column) => isFuel(column) && value(row, column) !== 0)
-        : fuel?.kind === 'rate' && fuel.rate.field === 'heat-rate' && !!plants.amount(row, fuel.rate);
+      fuel?.kind === 'rate'
+        ? fuel.rate.field === 'heat-rate' && !!plants.amount(row, fuel.rate)
+        : burnt.some((column) => value(row, column) !== 0);
     if (burns && row.cells[fuel!.price.index] === '')
       plants.refuseRow(row, `uses fuel, but ${fuel!.price.label} is empty; fill it in (0 for free fuel)`);
     coefficients[1] += perOutput(row) + (burn && price !== 0 ? scaled(price, burn.of(row)) : 0);
@@ -83,22 +81,6 @@ export function readCosts(plants: PlantTable, scale: Scale): { costs: CostInput[
     return cubic === 0 ? { type: 'quadratic', a, b, c } : { type: 'polynomial', coefficients: coefficients.reverse() };
   });
   return { costs, money };
-}
-
-/** What brings each of the `costs`, and the fuel price, to the table's units. `burnt` are the costs that the price multiplies. */
-function unitFactors(
-  plants: PlantTable,
-  costs: Column[],
-  price: Column | undefined,
-  burnt: Column[],
-  { amounts, power }: Scale,
-): ReturnType<typeof costFactors> {
-  checkCaptionUnits(plants, [...costs, ...amounts]);
-  checkPerUnit(plants, amounts, costs);
-  const { factors, money } = costFactors(plants, costs, price, power);
-  for (const column of burnt.filter(({ unit }) => unit.of === 'fuel'))
-    factors.set(column, (factors.get(column)! * column.unit.size!) / (price!.unit.perFuel ?? fuelUnit(plants, burnt, price!)));
-  return { factors, money };
 }
 
 /** A price with no unit is for the unit of fuel that the whole curve is in. */
@@ -115,14 +97,13 @@ function fuelUnit(plants: PlantTable, terms: Column[], price: Column): number {
 function findAdded(plants: PlantTable, curve: Column[], curveIsFuel: boolean): Column[] {
   for (const column of plants.all('variable').filter(({ chosen }) => !chosen)) {
     const perOutput = column.unit.degree === 1;
-    const included: Cure = cure('unused', column, 'not');
-    const toAdd: Cure = cure('variable', column, 'so');
+    const cures = [cure('variable', column, 'so'), cure('unused', column, 'not')];
     if (curve.some(isWholeCost)) plants.setAside(column, 'included');
     else if (plants.sample(column).every((value) => !value)) continue;
     else if (!perOutput && (column.loose || column.unit.perTime))
-      plants.refuse(`it is not stated whether ${column.label} is a cost per unit of output, to be added`, toAdd, included);
+      plants.refuse(`it is not stated whether ${column.label} is a cost per unit of output, to be added`, ...cures);
     else if (curve.length > 0 && !curveIsFuel)
-      plants.refuse(`it is not stated whether ${column.label} is to be added to ${curve[0].label}`, toAdd, included);
+      plants.refuse(`it is not stated whether ${column.label} is to be added to ${curve[0].label}`, ...cures);
   }
   return plants.all('variable');
 }
@@ -138,8 +119,8 @@ function refuseOtherCosts(plants: PlantTable): void {
   if (others.length === 0) return;
   plants.refuse(
     `it is not stated whether the cost of a unit of output includes ${labels(others)}`,
-    { choices: others.map((column) => ['variable', column]), when: 'that is to be added' },
-    { choices: others.map((column) => ['unused', column]), when: 'not' },
+    cureEach('variable', others, 'that is to be added'),
+    cureEach('unused', others, 'not'),
   );
 }
 
@@ -149,16 +130,10 @@ function refuseNoCost(plants: PlantTable): never {
   );
   const perOutput = unknown.filter(({ unit }) => termDegree(unit) === 1);
   const likely = perOutput.length > 0 ? perOutput : unknown.length === 1 ? unknown : unknown.filter(({ topic }) => topic === 'cost');
+  const curve = [cure('quadratic', 'COLUMN'), cure('linear', 'COLUMN'), cure('constant', 'COLUMN')];
   return plants.refuse(
     `found no header with a cost column, such as "marginal cost", or a, b and c for a x² + b x + c${unknown.length > 0 ? `; nothing says what ${labels(unknown.slice(0, 12))} may be` : ''}`,
-    ...likely.slice(0, 3).map((column): Cure => cure('linear', column, 'that is the cost of a unit of output')),
-    {
-      choices: [
-        ['quadratic', 'COLUMN'],
-        ['linear', 'COLUMN'],
-        ['constant', 'COLUMN'],
-      ],
-      when: 'there is a curve, with a heading or a position such as #3 for each COLUMN',
-    },
+    ...likely.slice(0, 3).map((column) => cure('linear', column, 'that is the cost of a unit of output')),
+    together(curve, 'there is a curve, with a heading or a position such as #3 for each COLUMN'),
   );
 }

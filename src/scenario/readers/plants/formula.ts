@@ -1,14 +1,9 @@
 /** Reads a cost's formula, such as F = a + bP + cP², from the text around a table. */
 import { plainText } from '../heading.js';
 
-export interface FormulaTerm {
-  degree: number;
-  factor: number;
-}
-
 export interface Formulas {
   /** By symbol. */
-  terms: Map<string, FormulaTerm>;
+  terms: Map<string, { degree: number; factor: number }>;
   /** A caption that has a formula of costs which could not be followed, or which contradicts another. */
   unread?: string;
 }

@@ -1,11 +1,11 @@
 /** How a fuel price enters the cost: times a heat rate, over an efficiency, times a curve of fuel use, or not at all. */
-import { typical } from '../table-numbers.js';
+import { times, typical } from '../table-numbers.js';
 import type { Row } from '../table-rows.js';
-import { GJ_PER_MMBTU, GJ_PER_MWH, type PowerUnit } from '../unit.js';
+import { GJ_PER_MMBTU, GJ_PER_MWH } from '../unit.js';
 import type { Column, PlantTable } from './plant-table.js';
-import { cure, type Cure } from './questions.js';
+import { cure, together, type Cure } from './questions.js';
 
-export type FuelUse =
+type FuelUse =
   /** The terms are fuel, and the price multiplies them all. */
   | { kind: 'curve'; price: Column }
   /** The price is per unit of output already. */
@@ -36,16 +36,8 @@ export const isWholeCost = ({ words, chosen }: Column): boolean => !chosen && /m
 
 function useOf(plants: PlantTable, curve: Column[], price: Column, rate: Column | undefined): FuelUse | undefined {
   const perOutput = price.unit.degree === 1;
-  const withRate: Cure[] = rate
-    ? [
-        {
-          choices: [
-            ['fuel-price', price],
-            [rate.field!, rate],
-          ],
-          when: `it is per unit of fuel, to go with ${rate.label}`,
-        },
-      ]
+  const withRate = rate
+    ? [together([cure('fuel-price', price), cure(rate.field!, rate)], `it is per unit of fuel, to go with ${rate.label}`)]
     : [];
   if (rate && (rate.chosen || (price.chosen && curve.length === 0))) return { kind: 'rate', price, rate };
   if (curve.length === 0) {
@@ -66,12 +58,8 @@ function useOf(plants: PlantTable, curve: Column[], price: Column, rate: Column 
   const lettered = curve.some(({ symbol, field }) => symbol ?? field === 'quadratic') && !perOutput && !rate;
   if (lettered && plants.sample(price).every((value) => value === 1)) return { kind: 'curve', price };
   const inIt: Cure = cure('unused', price, 'the cost includes it');
-  if (lettered)
-    return plants.refuse(
-      `it is not stated whether ${price.label} multiplies the curve`,
-      cure('fuel-price', price, 'the curve is fuel use'),
-      inIt,
-    );
+  const multiplies = cure('fuel-price', price, 'the curve is fuel use');
+  if (lettered) plants.refuse(`it is not stated whether ${price.label} multiplies the curve`, multiplies, inIt);
   return plants.refuse(
     `it is not stated whether ${curve[0].label} includes ${price.label}`,
     ...withRate,
@@ -98,27 +86,15 @@ export function heatRateFactor(plants: PlantTable, rate: Column, price: Column):
     if (Number.isNaN(usual) || (usual > 3.4 && usual < 36)) return 1;
     if (usual > 3400 && usual < 36_000) return 1e-3;
   }
-  return plants.refuse(
-    `the units of ${rate.label} and ${price.label} do not show how they multiply`,
-    cure(
-      'heat-rate',
-      rate,
-      'their product is the cost of a unit of output, or else with the factor that makes it so',
-      rate.multiplier ?? 1,
-    ),
-  );
+  const when = 'their product is the cost of a unit of output, or else with the factor that makes it so';
+  const asTheyAre = cure('heat-rate', rate, when, rate.multiplier ?? 1);
+  return plants.refuse(`the units of ${rate.label} and ${price.label} do not show how they multiply`, asTheyAre);
 }
 
 /** The fuel that a unit of output takes, in the unit of the price, and how that was found. */
-export function fuelPerOutput(
-  plants: PlantTable,
-  rate: Column,
-  price: Column,
-  power: PowerUnit | undefined,
-): { of: (row: Row) => number; text: string } {
-  const megawatts = power?.size ?? 1;
+export function fuelPerOutput(plants: PlantTable, rate: Column, price: Column): { of: (row: Row) => number; text: string } {
+  const megawatts = plants.power?.size ?? 1;
   const missing = (row: Row, what: string): never => plants.refuseRow(row, `has a fuel price, but ${rate.label} is ${what}`);
-  const times = (factor: number): string => (factor === 1 ? '' : ` × ${Number(factor.toPrecision(6))}`);
   if (rate.field === 'heat-rate') {
     const factor = heatRateFactor(plants, rate, price) * (rate.rescaled ? 1 : megawatts);
     return {

@@ -9,24 +9,19 @@ const PREFERRED = ['id', 'name', 'agent', 'plant', 'generator', 'gen', 'unit'];
 
 /** Of several, the plainest name whose cells all differ. Failing any, a first column of distinct words. */
 export function findIds(plants: PlantTable): Column | undefined {
-  const cellsOf = ({ index }: Column): string[] => plants.rows.map(({ cells }) => cells[index]);
-  const identifies = (column: Column): boolean => !cellsOf(column).includes('') && new Set(cellsOf(column)).size === plants.rows.length;
+  const identifies = (column: Column): boolean => new Set(plants.cells(column).filter(Boolean)).size === plants.rows.length;
   const rank = ({ words, loose }: Column): number => (PREFERRED.indexOf(words.join('')) + 1 || PREFERRED.length + 1) + (loose ? 1 : 0);
   const named = plants.all('id').sort((a, b) => rank(a) - rank(b));
   const [first] = plants.columns;
-  const isWords =
-    !first.field &&
-    !first.symbol &&
-    !plants.isChosen('id') &&
-    (!cellsOf(first).some(looksNumeric) || (plants.table.turned && cellsOf(first).every((cell, row) => cell === String(row + 1)))) &&
-    !first.used &&
-    identifies(first);
+  const isNumbering = plants.table.turned && plants.cells(first).every((cell, row) => cell === String(row + 1));
+  const isFree = !first.field && !first.symbol && !first.used && !plants.isChosen('id');
+  const isWords = isFree && (isNumbering || !plants.cells(first).some(looksNumeric)) && identifies(first);
   const ids =
     named.find(identifies) ??
-    named.find((column) => column.chosen || PREFERRED.includes(column.words.join('')) || cellsOf(column).some(isSummary)) ??
+    named.find((column) => column.chosen || PREFERRED.includes(column.words.join('')) || plants.cells(column).some(isSummary)) ??
     (isWords ? first : undefined);
   for (const column of named.filter((other) => other !== ids)) {
-    if (/^(units|generators|plants)$/.test(column.words.join('')) && cellsOf(column).every(looksNumeric)) column.field = 'count';
+    if (/^(units|generators|plants)$/.test(column.words.join('')) && plants.cells(column).every(looksNumeric)) column.field = 'count';
     else plants.setAside(column, 'label');
   }
   if (ids) ids.field = 'id';
@@ -34,7 +29,7 @@ export function findIds(plants: PlantTable): Column | undefined {
 }
 
 export function checkIds(plants: PlantTable, ids: Column): void {
-  const cells = plants.rows.map(({ cells }) => cells[ids.index]);
+  const cells = plants.cells(ids);
   if (!ids.chosen && cells.some((id) => /^p[ _]?min\b/i.test(id)) && cells.some((id) => /^p[ _]?max\b/i.test(id)))
     plants.refuse(
       'has plants named Pmin and Pmax, so it may be on its side under names that read like headings; rename the plants in its first row',

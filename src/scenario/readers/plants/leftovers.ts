@@ -5,7 +5,7 @@ import { hasUnit, termDegree } from '../unit.js';
 import { refuseBearing } from './bearing.js';
 import { TERMS, type Field } from './fields.js';
 import { labels, type Column, type PlantTable } from './plant-table.js';
-import { cure, type Cure } from './questions.js';
+import { cure } from './questions.js';
 import type { Range } from './range.js';
 import { TOPICS, type Topic } from './topics.js';
 
@@ -21,8 +21,6 @@ const HINTS: [Field, slips: string[], parts: RegExp][] = [
 const BUYER = /^(buy|buyer|bid|demand|load|consumer|consumption)$/i;
 
 export const unusedColumns = (plants: PlantTable): Column[] => plants.columns.filter((column) => !column.used && !plants.isEmpty(column));
-
-const unused = (column: Column, when = 'not'): Cure => ({ choices: [['unused', column]], when });
 
 /** Columns of these kinds may also be a limit or a term under a name that is not known. */
 const AMBIGUOUS: Partial<Record<Topic, Field[]>> = {
@@ -57,32 +55,34 @@ export function refuseDoubtful(plants: PlantTable, ranges: Range[], demand: numb
       continue;
     }
     const values = plants.sample(column).filter((value) => !Number.isNaN(value));
-    const name = [...column.words, ...column.qualifiers].join(' ');
+    const { name } = column;
     if (values.length === 0) refuseBuyers(plants, column, ranges);
     if (name === 'sign' && values.some((value) => value !== 1))
       plants.refuse(
         `${column.label} turns or scales the output of some rows, which is not applied; give those rows their own limits and costs`,
-        unused(column, 'they have them'),
+        cure('unused', column, 'they have them'),
       );
     if (column.field === 'count' && values.some((value) => value !== 1))
       plants.refuse(
         `${column.label} counts units`,
         cure('count', column, 'each row describes one of that many'),
-        unused(column, 'it describes them all together'),
+        cure('unused', column, 'it describes them all together'),
       );
     if (column.field) continue;
 
     const open = missing.filter(([field]) => !column.topic || AMBIGUOUS[column.topic]?.includes(field));
     const isSlip = (slips: string[]): boolean => name.length > 2 && nearest(name.replaceAll(' ', ''), slips) !== undefined;
     const hasDigits = plants.rows.some(({ cells }) => /^\P{L}*\d/u.test(cells[column.index]));
-    const [meant] =
-      open.find(
-        ([field, slips, parts]) => hasDigits && suitsUnit(field, column) && (parts.test(name) || (!column.topic && isSlip(slips))),
-      ) ??
-      open.find(([field]) => values.length > 0 && suitsUnit(field, column) && suitsNumbers(field, column, plants, ranges, demand)) ??
-      [];
+    const suited = open.filter(([field]) => suitsUnit(field, column));
+    const byName = suited.find(([, slips, parts]) => hasDigits && (parts.test(name) || (!column.topic && isSlip(slips))));
+    const [meant] = byName ?? suited.find(([field]) => values.length > 0 && suitsNumbers(field, column, plants, ranges, demand)) ?? [];
     const field = column.unit.of === 'share' && isRead('max') && meant === 'min' ? 'min-share' : meant;
-    if (field) plants.refuse(`the column ${column.label} is unknown; did you mean "${field}"?`, cure(field, column, 'so'), unused(column));
+    if (field)
+      plants.refuse(
+        `the column ${column.label} is unknown; did you mean "${field}"?`,
+        cure(field, column, 'so'),
+        cure('unused', column, 'not'),
+      );
   }
   for (const column of left) if (headings[column.index] !== '' && !column.field) refuseBearing(plants, column, ranges, rampsBind);
 }
@@ -108,32 +108,19 @@ function suitsNumbers(field: Field, column: Column, plants: PlantTable, ranges: 
   const isLetter = column.words.join('').length < 3;
   const linear = read('linear');
   const prices = linear ? plants.sample(linear) : [];
-  switch (field) {
-    case 'min':
-      return (
-        (hasUnit(column.unit) || (isBeside('max') && values.some((value) => value > 1))) &&
-        sample.every((value, row) => column.unit.of === 'share' || !(value >= ranges[row].max)) &&
-        !!read('max')
-      );
-    case 'max':
-      // A fleet may be too small for its demand, but not by far.
-      return hasUnit(column.unit) || !read('quadratic') || 4 * values.reduce((sum, value) => sum + value) >= (demand ?? 0);
-    case 'quadratic': {
-      const share = typical(sample.map((value, row) => (value * ranges[row].max) / prices[row] || NaN));
-      return values.every((value) => value < 1) && share > 2e-3 && share < 5 && (typical(values) < 0.1 || isBeside('linear'));
-    }
-    case 'linear':
-      return isLetter || isBeside('quadratic', 'constant');
-    case 'constant':
-      return (
-        column.topic !== 'investment' &&
-        !!read('quadratic') &&
-        (isBeside('linear', 'quadratic') || isLetter) &&
-        typical(values) > typical(prices)
-      );
-    default:
-      return false;
+  if (field === 'min') {
+    const isBelowMax = !!read('max') && sample.every((value, row) => column.unit.of === 'share' || !(value >= ranges[row].max));
+    return isBelowMax && (hasUnit(column.unit) || (isBeside('max') && values.some((value) => value > 1)));
   }
+  // A fleet may be too small for its demand, but not by far.
+  if (field === 'max') return hasUnit(column.unit) || !read('quadratic') || 4 * values.reduce((sum, value) => sum + value) >= (demand ?? 0);
+  if (field === 'quadratic') {
+    const share = typical(sample.map((value, row) => (value * ranges[row].max) / prices[row] || NaN));
+    return values.every((value) => value < 1) && share > 2e-3 && share < 5 && (typical(values) < 0.1 || isBeside('linear'));
+  }
+  if (field === 'linear') return isLetter || isBeside('quadratic', 'constant');
+  if (field !== 'constant' || column.topic === 'investment' || !read('quadratic')) return false;
+  return (isBeside('linear', 'quadratic') || isLetter) && typical(values) > typical(prices);
 }
 
 /** A market's table lists bids to buy among the offers, with quantities that are positive too. */
@@ -144,15 +131,15 @@ function refuseBuyers(plants: PlantTable, column: Column, ranges: Range[]): void
     plants.refuseRow(
       row,
       `is marked ${quote(row.cells[column.index])} in ${column.label}, but would be read as a producer; give a buyer a min below 0 and a max of 0`,
-      unused(column, 'it does produce'),
+      cure('unused', column, 'it does produce'),
     );
 }
 
 /** A sentence for each kind of column that bears on the answer. Zeros and noes bear on nothing. */
 export function callOuts(plants: PlantTable, horizon: boolean): string[] {
-  const matters = ({ index, topic }: Column): boolean => {
-    const cells = new Set(plants.rows.map((row) => row.cells[index]));
-    return topic === 'grid' ? cells.size > 1 : [...cells].some((cell) => !/^(|0[.,]?0*|false|no|nan)$/i.test(cell));
+  const matters = (column: Column): boolean => {
+    const cells = new Set(plants.cells(column));
+    return column.topic === 'grid' ? cells.size > 1 : [...cells].some((cell) => !/^(|0[.,]?0*|false|no|nan)$/i.test(cell));
   };
   const columns = unusedColumns(plants).filter(matters);
   return (Object.keys(TOPICS) as Topic[]).flatMap((topic) => {

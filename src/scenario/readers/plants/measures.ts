@@ -23,18 +23,16 @@ function measureOf({ field, unit }: Column, power: PowerUnit | undefined): Power
 }
 
 /** Gives the unit of the output, if any column shows it. A unit that is not known will do where no column has another. */
-export function checkMeasures(plants: PlantTable, power: PowerUnit | undefined): PowerUnit | undefined {
+export function checkMeasures(plants: PlantTable): PowerUnit | undefined {
+  const { power } = plants;
   const read = plants.columns.filter(({ used, field, rescaled }) => used && field && !rescaled);
   const odd = read.find((column) => contradicts(column.field!, column));
   if (odd) plants.refuse(`the unit of ${odd.label} is not that of a ${odd.field}`, cure('unused', odd, 'it is something else'));
   const stated = read
     .sort((a, b) => Number(RAMPS.includes(a.field!)) - Number(RAMPS.includes(b.field!)))
     .flatMap((column) => [measureOf(column, power)].flatMap((measure) => (measure ? [{ column, ...measure }] : [])));
-  const base =
-    stated.find(({ size, implied }) => size && !implied) ??
-    stated.find(({ size }) => size) ??
-    stated.find(({ implied }) => !implied) ??
-    stated[0];
+  const rank = ({ size, implied }: PowerUnit): number => (size ? 0 : 2) + (implied ? 1 : 0);
+  const [base] = stated.toSorted((a, b) => rank(a) - rank(b));
   // A cost per "litre" goes with limits in "l".
   const agrees = ({ name, implied }: PowerUnit): boolean =>
     name === base.name || (!!implied && !base.size && (name!.startsWith(base.name!) || base.name!.startsWith(name!)));
@@ -58,7 +56,7 @@ export function checkMeasures(plants: PlantTable, power: PowerUnit | undefined):
     );
   }
   for (const column of plants.columns.filter(({ used, chosen, index }) => !used && !chosen && isUnit(plants.rows[0].cells[index]))) {
-    const units = [...new Set(plants.rows.map(({ cells }) => cells[column.index]))].map((cell) => parseHeading(`(${cell})`).unit);
+    const units = [...new Set(plants.cells(column))].map((cell) => parseHeading(`(${cell})`).unit);
     const differs = units[0].of === 'power' && base && units[0].name !== base.name && !power;
     if (differs || (units.length > 1 && units.every(({ of }) => of === 'power' || of === 'money')))
       plants.refuse(
@@ -69,6 +67,8 @@ export function checkMeasures(plants: PlantTable, power: PowerUnit | undefined):
   return power ?? base;
 }
 
+const shown = (value: unknown): string => significant(Number(value), 6);
+
 /** The units, and one plant as it was read, so that a wrong factor shows at a glance. */
 export function unitNotes(
   output: PowerUnit | undefined,
@@ -78,14 +78,10 @@ export function unitNotes(
 ): string[] {
   const unit =
     output?.name === undefined ? 'no stated unit' : output.size ? `${output.name}${output.isEnergy ? 'h' : ''}` : quote(output.name);
-  const terms =
-    cost?.type === 'quadratic'
-      ? [`${significant(Number(cost.a), 6)} x²`, `${significant(Number(cost.b), 6)} x`, significant(Number(cost.c), 6)]
-      : [];
+  const terms = cost?.type === 'quadratic' ? [`${shown(cost.a)} x²`, `${shown(cost.b)} x`, shown(cost.c)] : [];
   const costs = terms.length > 0 ? `costs ${terms.filter((term) => !/^0( |$)/.test(term)).join(' + ') || 0} and ` : '';
-  const [from, to] = [min ?? -Infinity, max ?? Infinity].map((limit) => (Number.isFinite(limit) ? significant(Number(limit), 6) : limit));
   return [
     `Units: x, its limits and the demand are in ${unit}${output?.implied ? ', going by the other columns' : ''}; money is in ${money ?? 'no stated unit'}.`,
-    `As read, ${name} ${costs}runs from ${from} to ${to}.`,
+    `As read, ${name} ${costs}runs from ${shown(min ?? -Infinity)} to ${shown(max ?? Infinity)}.`,
   ];
 }

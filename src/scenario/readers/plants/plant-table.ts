@@ -6,6 +6,7 @@ import type { ReadOptions } from '../options.js';
 import { headingOf, scaled, TableNumbers } from '../table-numbers.js';
 import { splitUnit, type Row } from '../table-rows.js';
 import type { Table } from '../table.js';
+import type { PowerUnit } from '../unit.js';
 import { locate, type Choice } from './choices.js';
 import { RAMPS, REPEATABLE, type Field } from './fields.js';
 import { meaningOf, type Meaning } from './meaning.js';
@@ -16,6 +17,8 @@ export interface Column extends Heading, Meaning {
   index: number;
   /** The heading in quotes, for messages. */
   label: string;
+  /** Its words and qualifiers, with spaces between them. */
+  name: string;
   /** `--columns` names it, so its field is not in doubt. */
   chosen?: boolean;
   /** `--columns` gives it a factor, in place of its unit and its multiplier. */
@@ -40,6 +43,8 @@ export class PlantTable {
   /** Pieces of the line that says how the table was read. */
   readonly reading: string[] = [];
   readonly notes: string[] = [];
+  /** The unit of its limits, once they are found to have one. */
+  power: PowerUnit | undefined;
   private parsed: TableNumbers | undefined;
 
   constructor(
@@ -53,7 +58,8 @@ export class PlantTable {
       // In "Lower limit (LSL)" the brackets hold another name.
       const aside = meaningOf(parseHeading(heading.unit.unknown ?? ''));
       if ((aside.field ?? aside.symbol) && !heading.unit.degree && !heading.unit.perTime) delete heading.unit.unknown;
-      return { ...heading, ...meaningOf(heading), index, label: text === '' ? `column ${index + 1}` : quote(text) };
+      const name = [...heading.words, ...heading.qualifiers].join(' ');
+      return { ...heading, ...meaningOf(heading), index, name, label: text === '' ? `column ${index + 1}` : quote(text) };
     });
     for (const choice of choices) this.choose(choice);
     // "Fuel", "Size" and "g" may hold words.
@@ -126,6 +132,10 @@ export class PlantTable {
 
   setAside(column: Column, topic: Topic): void {
     Object.assign(column, { was: column.field ?? column.was, field: undefined, symbol: undefined, topic });
+  }
+
+  cells({ index }: Column): string[] {
+    return this.rows.map(({ cells }) => cells[index]);
   }
 
   isEmpty({ index }: Column): boolean {

@@ -31,6 +31,13 @@ export function cure(field: Field, column: Target, when?: string, factor?: numbe
   return { choices: [[field, column, factor]], when };
 }
 
+/** Several cures that are to be given at once. */
+export const together = (cures: Cure[], when?: string): Cure => ({ choices: cures.flatMap(({ choices }) => choices), when });
+
+export function cureEach(field: Field, columns: Column[], when?: string): Cure {
+  return { choices: columns.map((column) => [field, column]), when };
+}
+
 /** Whether a column's unit shows that it cannot give this field. */
 export function contradicts(field: Field, { unit: { of, name, degree } }: Column): boolean {
   if (AMOUNTS.includes(field)) return of === 'money' || of === 'other' || name === '%' || degree > 0;

@@ -9,56 +9,47 @@ import { labels, type Column, type PlantTable } from './plant-table.js';
 import { cure, type Cure } from './questions.js';
 import type { Range } from './range.js';
 
-function rampColumns(plants: PlantTable): { up?: Column; down?: Column; ramps: Column[] } {
+function rampColumns(plants: PlantTable): { present?: Column; up?: Column; down?: Column; ramps: Column[]; capacity?: Column } {
+  const present = plants.find('present');
   const both = plants.find('ramp');
   const [up = both, down = both] = [plants.find('ramp-up'), plants.find('ramp-down')];
   const ramps = [...new Set([up, down])].filter((column) => column !== undefined);
   if (both && !ramps.includes(both)) plants.setAside(both, 'rival');
-  return { up, down, ramps };
+  if (present && ramps.length === 0) plants.setAside(present, 'setPoint');
+  return { present, up, down, ramps, capacity: plants.find('max') };
 }
 
 /** How far a plant can move, by one column. */
-function reachOf(plants: PlantTable, power: PowerUnit | undefined): (row: Row, column: Column | undefined) => number {
-  const capacity = plants.find('max');
-  return (row, column) => {
-    if (!column || /^(|nan)$/i.test(row.cells[column.index])) return Infinity;
-    const size = column.unit.of === 'power' ? column.unit.size! / (power?.size ?? column.unit.size!) : 1;
-    const step = isShare(column, power)
-      ? plants.share(row, column)! * (plants.limit(row, capacity) ?? Infinity)
-      : scaled(plants.limit(row, column)!, size);
-    // Some tables give the downward limit with a minus sign.
-    return Math.abs(step) || 0;
-  };
+function reach(plants: PlantTable, row: Row, column: Column | undefined, capacity: Column | undefined): number {
+  if (!column || /^(|nan)$/i.test(row.cells[column.index])) return Infinity;
+  const size = column.unit.of === 'power' ? column.unit.size! / (plants.power?.size ?? column.unit.size!) : 1;
+  const step = isShare(column, plants.power)
+    ? plants.share(row, column)! * (plants.limit(row, capacity) ?? Infinity)
+    : scaled(plants.limit(row, column)!, size);
+  // Some tables give the downward limit with a minus sign.
+  return Math.abs(step) || 0;
 }
 
+const stepText = (plants: PlantTable, column: Column): string => `${plants.use(column)}${isShare(column, plants.power) ? ' × max' : ''}`;
+
 /** For `--horizon`. A rate per hour or per minute is scaled to the period, and any other is taken per period. */
-export function horizonRamps(plants: PlantTable, ranges: Range[], power: PowerUnit | undefined): Ramps {
-  const present = plants.find('present');
-  const { up, down, ramps } = rampColumns(plants);
-  if (ramps.length === 0) {
-    if (present) plants.setAside(present, 'setPoint');
-    return () => [];
-  }
-  for (const column of ramps) if (column.unit.perTime !== 'minute' || column.unit.perOther) checkUnit(plants, column, ranges, power);
-  const reach = reachOf(plants, power);
+export function horizonRamps(plants: PlantTable, ranges: Range[]): Ramps {
+  const { present, up, down, ramps, capacity } = rampColumns(plants);
+  if (ramps.length === 0) return () => [];
+  for (const column of ramps) if (column.unit.perTime !== 'minute' || column.unit.perOther) checkUnit(plants, column, ranges);
   const rate = (column: Column | undefined): string =>
-    column ? `${plants.use(column)}${isShare(column, power) ? ' × max' : ''} per ${column.unit.perTime ?? 'period'}` : 'any';
-  plants.reading.push(
-    `ramp up = ${rate(up)}`,
-    `ramp down = ${rate(down)}`,
-    ...(present ? [`ramps start from ${plants.use(present)}`] : []),
-  );
+    column ? `${stepText(plants, column)} per ${column.unit.perTime ?? 'period'}` : 'any';
+  plants.reading.push(`ramp up = ${rate(up)}`, `ramp down = ${rate(down)}`);
+  if (present) plants.reading.push(`ramps start from ${plants.use(present)}`);
   const count = plants.all('count').find(({ chosen }) => chosen);
   return (minutes) =>
     plants.rows.map((row) => {
       const units = count ? plants.numbers.required(row, count.index) : 1;
       const ramp: Ramp = {};
-      for (const [key, column] of [
-        ['up', up],
-        ['down', down],
-      ] as const) {
+      for (const key of ['up', 'down'] as const) {
+        const column = { up, down }[key];
         const perTime = column?.unit.perTime;
-        const step = units * reach(row, column) * (perTime === undefined ? 1 : minutes / MINUTES_IN[perTime]);
+        const step = units * reach(plants, row, column, capacity) * (perTime === undefined ? 1 : minutes / MINUTES_IN[perTime]);
         if (step < Infinity) ramp[key] = step;
       }
       const from = plants.amount(row, present);
@@ -67,25 +58,24 @@ export function horizonRamps(plants: PlantTable, ranges: Range[], power: PowerUn
 }
 
 /** Over many periods the limits move with the output, so they apply only to a `single` one. */
-export function narrowByRamps(plants: PlantTable, ranges: Range[], power: PowerUnit | undefined, single: boolean): Range[] {
-  const present = plants.find('present');
-  const { up, down, ramps } = rampColumns(plants);
-  if (!present || ramps.length === 0 || !single) {
-    for (const column of ramps) plants.setAside(column, 'ramps');
-    if (present) plants.setAside(present, ramps.length > 0 ? 'ramps' : 'setPoint');
+export function narrowByRamps(plants: PlantTable, ranges: Range[], single: boolean): Range[] {
+  const { present, up, down, ramps, capacity } = rampColumns(plants);
+  if (ramps.length === 0) return ranges;
+  if (!present || !single) {
+    for (const column of [...ramps, present]) if (column) plants.setAside(column, 'ramps');
     return ranges;
   }
-  for (const column of ramps) checkUnit(plants, column, ranges, power);
+  for (const column of ramps) checkUnit(plants, column, ranges);
 
-  const reach = reachOf(plants, power);
   const bound = (sign: string, column: Column | undefined): string =>
-    column ? `${plants.use(present)} ${sign} ${plants.use(column)}${isShare(column, power) ? ' × max' : ''}` : 'any';
+    column ? `${plants.use(present)} ${sign} ${stepText(plants, column)}` : 'any';
   plants.reading.push(`ramps allow from ${bound('−', down)} to ${bound('+', up)}`);
   return plants.rows.map((row, index) => {
     const from = plants.amount(row, present);
     if (from === undefined) return ranges[index];
     const { min, max } = ranges[index];
-    const range = { min: Math.max(min, from - reach(row, down)), max: Math.min(max, from + reach(row, up)) };
+    const [fall, rise] = [down, up].map((column) => reach(plants, row, column, capacity));
+    const range = { min: Math.max(min, from - fall), max: Math.min(max, from + rise) };
     if (range.min > range.max && min <= max)
       plants.refuseRow(
         row,
@@ -101,24 +91,21 @@ const isShare = ({ unit, words, rescaled }: Column, power: PowerUnit | undefined
   (unit.of === 'share' && unit.name !== power?.name) ||
   (!rescaled && unit.of === undefined && /^ramp limit (up|down)$/.test(words.join(' ')));
 
-function checkUnit(plants: PlantTable, column: Column, ranges: Range[], power: PowerUnit | undefined): void {
+function checkUnit(plants: PlantTable, column: Column, ranges: Range[]): void {
   const { unit, multiplier = 1, label } = column;
   const leaveOut: Cure = cure('unused', column, 'it is to be left out');
   const as = (field: string, factor: number | 'FACTOR' | undefined, when: string): Cure => cure(field as Field, column, when, factor);
   if ((unit.perTime ?? 'hour') !== 'hour' || unit.perOther) {
-    const hourly =
-      unit.of === 'power' &&
-      unit.perTime &&
-      !unit.perOther &&
-      (60 * multiplier * unit.size!) / (power?.size ?? unit.size!) / MINUTES_IN[unit.perTime];
-    const scaling = hourly
-      ? as(column.field!, hourly, 'it lasts 60 minutes')
+    const isRate = unit.of === 'power' && unit.perTime && !unit.perOther;
+    const scaling = isRate
+      ? as(
+          column.field!,
+          (60 * multiplier * unit.size!) / (plants.power?.size ?? unit.size!) / MINUTES_IN[unit.perTime!],
+          'it lasts 60 minutes',
+        )
       : as(column.field!, 'FACTOR', 'FACTOR turns it into the change of output in one period');
-    plants.refuse(
-      `${label} is not per hour, and the length of the period is not stated`,
-      ...(unit.of === 'share' ? [] : [scaling]),
-      leaveOut,
-    );
+    const cures = unit.of === 'share' ? [leaveOut] : [scaling, leaveOut];
+    plants.refuse(`${label} is not per hour, and the length of the period is not stated`, ...cures);
   }
   if (column.chosen || unit.of !== undefined) return;
   const steps = plants.sample(column).filter(Number.isFinite).map(Math.abs);

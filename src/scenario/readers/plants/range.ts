@@ -31,9 +31,7 @@ export function readRanges(plants: PlantTable, nameOf: (row: Row) => string): Ra
   if (idle) plants.setAside(idle, 'rival');
   const [min, max, minShare, maxShare] = (['min', 'max', 'min-share', 'max-share'] as const).map((field) => plants.find(field));
   const fixed = findFixed(plants);
-  const running = [max, ...(max ? [] : plants.columns)].find(
-    (column) => column && !column.chosen && /cumul/.test([...column.words, ...column.qualifiers].join()),
-  );
+  const running = (max ? [max] : plants.columns).find(({ chosen, name }) => !chosen && name.includes('cumul'));
   if (running) plants.refuse(`${running.label} is a running total; give each plant its own capacity`);
   const share = minShare ?? maxShare;
   if (share && !max) plants.refuse(`${share.label} is a share of a capacity that no column gives`, cure('max', 'COLUMN'));
@@ -67,17 +65,10 @@ export function readRanges(plants: PlantTable, nameOf: (row: Row) => string): Ra
   });
 
   const maxText = max && plants.use(max);
-  plants.reading.push(
-    min
-      ? `min = ${plants.use(min)}`
-      : minShare
-        ? `min = ${plants.use(minShare)} × ${maxText}`
-        : max
-          ? 'min = 0'
-          : 'no min, so allocations may be negative',
-    max ? `max = ${maxShare ? `${plants.use(maxShare)} × ` : ''}${maxText}` : 'no max',
-    ...(fixed ? [`fixed output = ${plants.use(fixed)}, where given`] : []),
-  );
+  const minText = min ? plants.use(min) : minShare ? `${plants.use(minShare)} × ${maxText}` : max && '0';
+  plants.reading.push(minText ? `min = ${minText}` : 'no min, so allocations may be negative');
+  plants.reading.push(max ? `max = ${maxShare ? `${plants.use(maxShare)} × ` : ''}${maxText}` : 'no max');
+  if (fixed) plants.reading.push(`fixed output = ${plants.use(fixed)}, where given`);
   if (floored.length > 0) plants.notes.push(`An empty min is 0 for ${listed(floored.map(nameOf))}; write -inf for no limit.`);
   if (unlimited.length > 0) plants.notes.push(`An empty max is no limit for ${listed(unlimited.map(nameOf))}.`);
   return ranges;
@@ -105,13 +96,9 @@ function refuseUnmarkedShare(plants: PlantTable, min: Column, max: Column): void
   const capacities = plants.sample(max);
   const least = plants.sample(min);
   const fractions = [...least.keys()].filter((row) => least[row] > 0 && least[row] < 1);
-  if (
-    fractions.length < 2 ||
-    least.some((value) => value > 1 || value < 0) ||
-    !fractions.every((row) => capacities[row] >= 10 * least[row]) ||
-    !fractions.some((row) => capacities[row] >= 200 * least[row])
-  )
-    return;
+  const isFarBelow = (factor: number) => (row: number) => capacities[row] >= factor * least[row];
+  if (fractions.length < 2 || least.some((value) => value > 1 || value < 0)) return;
+  if (!fractions.every(isFarBelow(10)) || !fractions.some(isFarBelow(200))) return;
   plants.refuse(
     `${min.label} holds only fractions, far below ${max.label}`,
     cure('min-share', min, 'they are shares of it'),

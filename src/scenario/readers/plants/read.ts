@@ -16,7 +16,6 @@ import { isChosen, locate, parseChoices, type Choice } from './choices.js';
 import { checkDemandUnit, powerUnitOf } from './conversion.js';
 import { readCosts } from './cost.js';
 import { splitCurves } from './equations.js';
-
 import { checkIds, findIds } from './ids.js';
 import { callOuts, refuseDoubtful, unusedColumns } from './leftovers.js';
 import { isCost, meaningOf, type Meaning } from './meaning.js';
@@ -63,11 +62,10 @@ function readAs(choices: Choice[], text: TableText, options: ReadOptions): Plant
 
   markShares(plants);
   const demand = plants.find('demand');
-  const amounts = [plants.find('max'), plants.find('min'), options.demand === undefined ? demand : undefined].filter(
-    (column) => column !== undefined,
-  );
-  const power = powerUnitOf(plants, [...amounts, ...plants.all('present'), ...plants.all('fixed-output')]);
-  const shared = text.merged?.find(({ column }) => column === demand?.index && options.demand === undefined && !table.turned);
+  const ownDemand = options.demand === undefined ? demand : undefined;
+  const amounts = [plants.find('max'), plants.find('min'), ownDemand].filter((column) => column !== undefined);
+  plants.power = powerUnitOf(plants, [...amounts, ...plants.all('present'), ...plants.all('fixed-output')]);
+  const shared = text.merged?.find(({ column }) => column === ownDemand?.index && !table.turned);
   if (shared)
     plants.refuse(`the merged cells ${shared.range} may hold the demand of each plant or of all; unmerge them, or give --demand TOTAL`);
   const own = plants.rows.map((row) => plants.amount(row, demand) ?? 0);
@@ -80,16 +78,16 @@ function readAs(choices: Choice[], text: TableText, options: ReadOptions): Plant
   checkDemandUnit(plants, options.demand, capacity);
   const limitsReading = plants.reading.splice(0);
   const outputs = limits.map(({ max }) => (max > 0 && max < Infinity ? max : Math.abs(total ?? 0) / limits.length || USUAL_OUTPUT));
-  const { costs, money } = readCosts(plants, { amounts, power, outputs });
+  const { costs, money } = readCosts(plants, amounts, outputs);
   plants.reading.push(...limitsReading);
-  const ramps = options.horizon ? horizonRamps(plants, limits, power) : undefined;
-  const ranges = ramps ? limits : narrowByRamps(plants, limits, power, options.profile === undefined);
+  const ramps = options.horizon ? horizonRamps(plants, limits) : undefined;
+  const ranges = ramps ? limits : narrowByRamps(plants, limits, options.profile === undefined);
   multiplyByCount(plants, costs, ranges);
-  if (demand && options.demand === undefined) plants.reading.push(`demand = the sum of ${plants.use(demand)}`);
+  if (ownDemand) plants.reading.push(`demand = the sum of ${plants.use(ownDemand)}`);
   else if (demand) plants.reading.push(`demand = ${options.demand}, in place of ${plants.use(demand)}`);
   plants.reading.push(...service, ...(ids ? [`id = ${plants.use(ids)}`] : []));
 
-  const output = checkMeasures(plants, power);
+  const output = checkMeasures(plants);
   const hasPresent = plants.columns.some(({ was }) => was === 'present') || plants.find('present')?.used === true;
   refuseDoubtful(plants, ranges, total, options.horizon === true || (hasPresent && options.profile === undefined));
   if (!plants.hasDemand) plants.refuse(NO_DEMAND);
@@ -112,12 +110,11 @@ function readAs(choices: Choice[], text: TableText, options: ReadOptions): Plant
   if (!amounts.some(({ field }) => field === 'min' || field === 'max'))
     options.warn?.(`${text.source}: there is no "min" column, so allocations may be negative`);
   const what = `${text.sheet === undefined ? 'the table' : `the sheet ${quote(text.sheet)}`}${table.turned ? ', which is on its side,' : ''}`;
+  const merged = listed(text.merged?.map(({ range }) => range) ?? []);
   const notes = [
     `Read ${what} as: ${plants.reading.join('; ')}.${unused.length > 0 ? ` Not used: ${labels(unused)}.` : ''}`,
     ...unitNotes(output, money, nameOf(plants.rows[0]), agents[0]),
-    ...(text.merged?.length
-      ? [`The merged cells ${listed(text.merged.map(({ range }) => range))} give their value to each row and column.`]
-      : []),
+    ...(merged ? [`The merged cells ${merged} give their value to each row and column.`] : []),
     ...(out.length > 0 ? [`Out of service, and left out: ${listed(out.map(nameOf))}.`] : []),
     ...plants.notes,
     ...callOuts(plants, options.horizon === true),

@@ -44,14 +44,11 @@ export function takeOutOfService(plants: PlantTable): Row[] {
   const out = new Set<Row>();
   for (const column of [...plants.all('status'), ...plants.all('outage')]) {
     if (plants.isEmpty(column)) continue;
-    const states = plants.rows.map(({ cells }) => isInService(cells[column.index], column));
+    const states = plants.cells(column).map((cell) => isInService(cell, column));
     const unclear = plants.rows[states.indexOf(undefined)];
     // "State" may be where a plant stands, and "availability" a fraction.
-    if (
-      unclear &&
-      column.loose &&
-      (!states.includes(false) || plants.rows.some(({ cells }) => /^0?[.,]\d*[1-9]|%$/.test(cells[column.index])))
-    ) {
+    const hasFractions = plants.cells(column).some((cell) => /^0?[.,]\d*[1-9]|%$/.test(cell));
+    if (unclear && column.loose && (!states.includes(false) || hasFractions)) {
       plants.setAside(column, /avail|outage|maint/.test(column.words.join('')) ? 'availability' : 'label');
       continue;
     }

@@ -3,12 +3,12 @@
  * letters only suggest it; and the sizes of the numbers must bear it out.
  */
 import { quote } from '../../wording.js';
-import { typical } from '../table-numbers.js';
+import { typical, typicalNonzero } from '../table-numbers.js';
 import { termDegree } from '../unit.js';
 import { TERMS } from './fields.js';
 import { readFormulas, type Formulas } from './formula.js';
 import { labels, type Column, type PlantTable } from './plant-table.js';
-import type { Cure } from './questions.js';
+import { cure, cureEach, together, type Cure } from './questions.js';
 import { arrangements, oddness, type Reading } from './sizes.js';
 import { costSymbols } from './symbols.js';
 
@@ -23,12 +23,10 @@ const MISSING_TERM = 1;
 /** Whichever end the square is at, the middle letter is nearly always the linear term. */
 const MIDDLE_LETTER = 0.3;
 
-const cureOf = (terms: Terms, when?: string): Cure => ({
-  choices: [3, 2, 1, 0].flatMap((degree): Cure['choices'] =>
-    terms[degree] && !terms[degree].rescaled ? [[TERMS[degree], terms[degree]]] : [],
-  ),
-  when,
-});
+function cureOf(terms: Terms, when?: string): Cure {
+  const cures = TERMS.flatMap((field, degree) => (terms[degree] && !terms[degree].rescaled ? cure(field, terms[degree]) : []));
+  return together(cures.reverse(), when);
+}
 const present = (terms: Terms): Column[] => terms.filter((column) => column !== undefined);
 
 /** By degree. `outputs` is each row's full output, or a stand-in. */
@@ -76,13 +74,7 @@ class Weighing {
       if (intercept && slope)
         this.plants.refuse(
           `by ${quote(slopes)}, ${labels(lettered)} may give the marginal cost, whose slope is twice the square's coefficient`,
-          {
-            choices: [
-              ['quadratic', slope, 0.5],
-              ['linear', intercept],
-            ],
-            when: 'so',
-          },
+          together([cure('quadratic', slope, undefined, 0.5), cure('linear', intercept)], 'so'),
           cureOf([undefined, intercept, slope], 'not'),
         );
     }
@@ -105,7 +97,7 @@ class Weighing {
           `the columns ${stated[degree].label} and ${column.label} both give the ${TERMS[degree]} term`,
           ...(new Set(lettered.map(({ symbol }) => symbol)).size > 1
             ? this.guesses(chosen, unchosen)
-            : [stated[degree], column].map((rival): Cure => ({ choices: [[TERMS[degree], rival]] }))),
+            : [stated[degree], column].map((rival) => cure(TERMS[degree], rival))),
         );
       else stated[degree] = column;
     }
@@ -172,13 +164,9 @@ class Weighing {
   }
 
   private refuseSwap(terms: Terms, other: Terms): never {
-    const moved = present(terms)
-      .filter((column) => other.indexOf(column) !== terms.indexOf(column))
-      .sort((a, b) => a.index - b.index);
-    const sizes = moved.map(
-      (column) =>
-        `${column.label} (about ${Number((typical(this.sample(column)) || 0).toPrecision(2))}) would be the ${TERMS[terms.indexOf(column)]} term`,
-    );
+    const moved = this.plants.columns.filter((column) => terms.includes(column) && other.indexOf(column) !== terms.indexOf(column));
+    const size = (column: Column): number => Number((typical(this.sample(column)) || 0).toPrecision(2));
+    const sizes = moved.map((column) => `${column.label} (about ${size(column)}) would be the ${TERMS[terms.indexOf(column)]} term`);
     const what = moved.length > 1 ? `${moved.map(({ label }) => label).join(' and ')} look swapped` : `${moved[0].label} looks misplaced`;
     return this.plants.refuse(`${what}: ${sizes.join(', and ')}`, cureOf(other, 'so'), cureOf(terms, 'not'));
   }
@@ -188,13 +176,9 @@ class Weighing {
     const room = 3 - present(chosen.slice(0, 3)).length;
     const kept = columns.toSorted((a, b) => (a.symbol ?? '~').localeCompare(b.symbol ?? '~'));
     const rest = kept.splice(room);
-    const leavingOut = (terms: Terms): Cure => ({
-      choices: [...cureOf(terms).choices, ...rest.map((column): ['unused', Column] => ['unused', column])],
-      when: rest.length > 0 ? `${labels(rest)} is no part of the cost` : undefined,
-    });
-    const cures = this.ranked(chosen, kept)
-      .slice(0, rest.length > 0 ? 1 : 2)
-      .map(leavingOut);
+    const when = rest.length > 0 ? `${labels(rest)} is no part of the cost` : undefined;
+    const likeliest = this.ranked(chosen, kept).slice(0, rest.length > 0 ? 1 : 2);
+    const cures = likeliest.map((terms) => together([cureOf(terms), cureEach('unused', rest)], when));
     if (columns.length !== 4 || room !== 3 || !columns.every(({ symbol }) => symbol)) return cures;
     const [first, last] = [kept[0], rest[0]].map((column) => Math.abs(typical(this.sample(column))));
     const falling = [...kept, ...rest];
@@ -208,15 +192,8 @@ class Weighing {
 
   /** For a reading that nothing speaks for but its sizes. */
   private unlikelihood(terms: Terms): number {
-    const size = (column: Column | undefined): number =>
-      column
-        ? typical(
-            this.sample(column)
-              .filter((value) => value !== 0)
-              .map(Math.abs),
-          ) || 0
-        : 0;
-    const [c, b, a] = [0, 1, 2].map((degree) => size(terms[degree]));
+    const size = (values: number[]): number => typicalNonzero(values.map(Math.abs)) || 0;
+    const [c, b, a] = [0, 1, 2].map((degree) => (terms[degree] ? size(this.sample(terms[degree])) : 0));
     // With no square, a constant that is worth writing is well above the cost of one unit of output.
     const missing = (b === 0 ? 2 : 0) + (a === 0 ? (c > 3 * b || c === 0 ? 1 : 3) : this.shareWithoutSquare(terms));
     const displaced = present(terms).length > 2 && [terms[0], terms[2]].some((column) => /^(b|beta)$/.test(column?.symbol ?? ''));
@@ -231,10 +208,8 @@ class Weighing {
   }
 
   private oddness(terms: Terms): number {
-    return oddness(
-      terms.map((column) => column && this.sample(column)),
-      this.outputs,
-    );
+    const samples = terms.map((column) => column && this.sample(column));
+    return oddness(samples, this.outputs);
   }
 
   private sample(column: Column): number[] {

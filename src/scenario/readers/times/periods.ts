@@ -59,24 +59,20 @@ export function periodsOf(profile: ProfileTable, used: Set<number>, how: string 
     (zones.get(name) ?? zones.set(name, []).get(name)!).push(at);
   });
   const names = [...zones.keys()].map((name) => quote(String(name)));
-  if (zone !== undefined && (how !== 'sum' || [...zones.keys()].some((name) => isSummary(String(name))))) {
+  const hasTotal = [...zones.keys()].some((name) => isSummary(String(name)));
+  if (zone !== undefined && (how !== 'sum' || hasTotal)) {
     const one = `--profile-rows ${shellWord(`${nameOf(zone, header.cells)}=${rows[0].cells[zone]}`)} to take one`;
-    const sum = [...zones.keys()].some((name) => isSummary(String(name))) ? '' : '--profile-rows sum to add them up, or ';
+    const sum = hasTotal ? '' : '--profile-rows sum to add them up, or ';
     refuse(
       rows[repeats.indexOf(1)],
       `each time comes once for each of ${listed(names)} in ${profile.headings([zone])[0]}; add ${sum}${one}, or ${AS_LISTED}`,
     );
   }
 
-  const stepsIn = (order: number[]): ReturnType<typeof stepsOf> =>
-    stepsOf(
-      order.map((at) => times[at]),
-      timeline,
-    );
   const ordered = [...zones.values()].map((order) => {
     const arranged = arrange(order, timeline, how === 'sorted');
     if (arranged) return arranged;
-    const at = order[stepsIn(order).steps.findIndex((step) => !(step > 0)) + 1];
+    const at = order[stepsOf(order, timeline).steps.findIndex((step) => !(step > 0)) + 1];
     const twice = order.find((other) => repeats[other] > repeats[order[0]]);
     if (twice !== undefined)
       refuse(
@@ -92,7 +88,7 @@ export function periodsOf(profile: ProfileTable, used: Set<number>, how: string 
       refuse(rows[odd], `the rows that are to be added up do not all have the time ${label(odd)}; give each zone the same times`);
   }
 
-  const { steps, clocksChange } = stepsIn(order);
+  const { steps, clocksChange } = stepsOf(order, timeline);
   const uneven = steps.findIndex((step) => Math.abs(step - steps[0]) > 1e-3 * steps[0]);
   const length = (need: string): PeriodLength => {
     if (uneven >= 0) unknownLength(rows[order[uneven + 1]], 'the times do not advance evenly', need);
@@ -117,6 +113,10 @@ export function periodsOf(profile: ProfileTable, used: Set<number>, how: string 
   };
 }
 
+/** A column's value in each period, over all the zones. */
+export const totalsOf = (series: Row[][], valueIn: (row: Row) => number): number[] =>
+  series[0].map((_, period) => series.reduce((sum, zone) => sum + valueIn(zone[period]), 0));
+
 /** Whether each of a column's values has about every time, and about once. */
 function isZone(rows: Row[], column: number, times: number[]): boolean {
   const zones = new Set(rows.map(({ cells }) => cells[column])).size;
@@ -129,11 +129,7 @@ function isZone(rows: Row[], column: number, times: number[]): boolean {
 /** The rows forwards, backwards or sorted, whichever makes the times advance. Sorting is certain only if it leaves no gap. */
 function arrange(order: number[], timeline: Timeline, mustSort: boolean): number[] | undefined {
   const { times, guessed } = timeline;
-  const steps = (rows: number[]): number[] =>
-    stepsOf(
-      rows.map((at) => times[at]),
-      timeline,
-    ).steps;
+  const steps = (rows: number[]): number[] => stepsOf(rows, timeline).steps;
   const advances = (rows: number[]): boolean => steps(rows).every((step) => step > 0);
   const sorted = order.toSorted((a, b) => times[a] - times[b]);
   if (mustSort) return [sorted].find(advances);

@@ -10,7 +10,9 @@ function mayChangeClocks(time: number, dated: boolean): boolean {
   );
 }
 
-export function stepsOf(times: number[], { dated, cycle, scale }: Timeline): { steps: number[]; clocksChange: boolean } {
+/** For the rows in this `order`. */
+export function stepsOf(order: number[], { times: all, dated, cycle, scale }: Timeline): { steps: number[]; clocksChange: boolean } {
+  const times = order.map((at) => all[at]);
   const raw = times.slice(1).map((time, row) => Math.round(1e6 * (time - times[row])) / 1e6);
   // Of two steps the shorter is the usual one.
   const usual = -typical(raw.filter((step) => step > 0).map((step) => -step));
@@ -21,12 +23,8 @@ export function stepsOf(times: number[], { dated, cycle, scale }: Timeline): { s
   const steps = raw.map((step, row) => {
     const isAnHourOff = scale === 'minutes' && usual <= HOUR && Math.abs(step - usual) === HOUR;
     const isLongDay = step < usual && raw.length * usual >= 22 * HOUR;
-    if (
-      isAnHourOff &&
-      (dated || isLongDay) &&
-      mayChangeClocks(times[row], dated) &&
-      Math.abs(times[row] - (changedAt ?? Infinity)) > 90 * DAY
-    ) {
+    const isLongSince = Math.abs(times[row] - (changedAt ?? Infinity)) > 90 * DAY;
+    if (isAnHourOff && (dated || isLongDay) && isLongSince && mayChangeClocks(times[row], dated)) {
       changedAt = times[row];
       return usual;
     }

@@ -70,11 +70,8 @@ function writtenTimes(rows: Row[], labels: number[], refuse: Refuse): { date?: P
   });
   const date = richest([...stamps, ...readings]);
   // 01/01, 01/02 and 01/03 may be days or months.
-  const mayBeMonths = readings
-    .slice(1)
-    .some(
-      ({ values }) => spanOf(values) > spanOf(readings[0].values) && values.every((time) => new Date(time * 60_000).getUTCDate() === 1),
-    );
+  const areFirsts = ({ values }: Part): boolean => values.every((time) => new Date(time * 60_000).getUTCDate() === 1);
+  const mayBeMonths = readings.some((part) => spanOf(part.values) > spanOf(readings[0].values) && areFirsts(part));
   return { date, clock: stamps.includes(date!) ? undefined : richest(clocks), mayBeMonths };
 }
 
