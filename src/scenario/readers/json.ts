@@ -63,7 +63,8 @@ function mistakeAt(text: string, offset: number, kind: string): string {
     : /^-?Inf/i.test(rest)
       ? '; for no limit, write null'
       : '';
-  return `is not valid JSON: expected ${EXPECTED[kind] ?? 'a value or a key in double quotes'}, but found ${found}${hint}`;
+  const what = EXPECTED[kind] ? `expected ${EXPECTED[kind]}, but found ${found}` : `did not expect ${found}`;
+  return `is not valid JSON: ${what}${hint || (/^[\p{L}']/u.test(rest) ? '; keys and text go in double quotes' : '')}`;
 }
 
 /** The line of the value at `path`, or of its nearest ancestor that exists. */
