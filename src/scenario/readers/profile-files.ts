@@ -7,7 +7,7 @@ import { idOf } from '../roster.js';
 import { listed, quote } from '../wording.js';
 import type { TextOptions } from './options.js';
 import { ProfileTable } from './profile-table.js';
-import { TableNumbers } from './table-numbers.js';
+import { headingOf, TableNumbers } from './table-numbers.js';
 import { looksNumeric, type Row } from './table-rows.js';
 import { readText } from './text.js';
 import { periodsOf, totalsOf } from './times/periods.js';
@@ -46,6 +46,10 @@ export class ProfileFiles {
     try {
       const { profile, numbers, series } = this.open(resolve(this.baseDir, file));
       const columns = chooseColumns(profile, column, id, dimension);
+      for (const index of columns) {
+        const { clash } = headingOf(profile.table, index, '');
+        if (clash) profile.refuse(`${profile.headings([index])[0]} ${clash}; write it in one unit`);
+      }
       const totals = columns.map((index) => totalsOf(series, (row) => numbers.required(row, index)));
       return totals.length === 1 ? totals[0] : series[0].map((_, period) => totals.map((values) => values[period]));
     } catch (error) {

@@ -1,6 +1,7 @@
 /** Brings a column of a profile to the plants' unit of power. */
 import { failAtLine } from '../place.js';
 import { quote } from '../wording.js';
+import { powersIn, statesScale } from './captions.js';
 import { nameOf, shellWord } from './column-names.js';
 import { isUnit, parseHeading } from './heading.js';
 import { headingOf, scaled, type TableNumbers } from './table-numbers.js';
@@ -16,6 +17,8 @@ export interface ColumnPick {
 
 interface Setting {
   picks: ColumnPick[];
+  /** Given where each agent has its own column. */
+  ids?: Set<string>;
   isFactor: boolean;
   unused: number[];
   power: PowerUnit | undefined;
@@ -24,7 +27,7 @@ interface Setting {
 }
 
 export function profileScale(table: Table, { index, factor }: ColumnPick, setting: Setting): { factor: number; text: string } {
-  const { picks, isFactor, unused, power, length, numbers } = setting;
+  const { picks, ids, isFactor, unused, power, length, numbers } = setting;
   const { source, header, rows, captions } = table;
   const label = quote(header.cells[index]);
   const result = (by: number, why = ''): { factor: number; text: string } => ({
@@ -41,9 +44,17 @@ export function profileScale(table: Table, { index, factor }: ColumnPick, settin
   };
   const target = power?.name ?? "the plants' unit";
   const refuse = (detail: string, cure = `add ${flag('FACTOR')}, with the FACTOR that turns it into ${target}`): never =>
-    failAtLine(source, header.line, `${label} ${detail}; ${cure}`);
+    // --profile-column would add the agents' own columns up.
+    failAtLine(
+      source,
+      header.line,
+      `${label} ${detail}; ${ids && cure.includes('--profile-column') ? `write it in ${target}, and put that in its heading` : cure}`,
+    );
 
-  const own = headingOf(table, index);
+  // An id is free text, which may read like a unit.
+  const heading = ids?.has(header.cells[index]) ? '' : header.cells[index];
+  const own = headingOf(table, index, heading);
+  if (ids && heading === '' && !power && !own.clash) return result(1);
   // Downloads often keep the unit in a column of its own, or in a title.
   const inColumn = unused.filter((column) => isUnit(rows[0].cells[column]) && isAmount(parseHeading(`(${rows[0].cells[column]})`).unit));
   const inCaption = captions.flatMap((caption) => caption.match(/(?<=\b[ie]n |[([]|unit\W+)[kmg]wh?\b/gi) ?? []);
@@ -53,14 +64,21 @@ export function profileScale(table: Table, { index, factor }: ColumnPick, settin
       : [...inColumn.flatMap((column) => rows.map(({ cells }) => cells[column])), ...inCaption],
   );
   const [elsewhere, rival] = stated;
-  const { unit, multiplier = 1, twoWayMultiplier } = elsewhere === undefined ? own : parseHeading(`${header.cells[index]} (${elsewhere})`);
+  const { unit, multiplier = 1, twoWayMultiplier } = elsewhere === undefined ? own : parseHeading(`${heading} (${elsewhere})`);
   if (own.clash ?? rival)
     refuse(own.clash ?? `is in both ${quote(elsewhere)} and ${quote(rival)}`, 'write it in one unit, and put that in its heading');
   if (twoWayMultiplier) refuse('does not say whether its numbers have been multiplied or are to be');
+  const isForeign = (caption: string): boolean =>
+    statesScale(caption) || powersIn(caption).some(({ size }) => size !== (power?.size ?? size));
+  const doubtful = !isFactor && (unit.of ?? unit.unknown ?? own.multiplier) === undefined && captions.find(isForeign);
+  if (doubtful) refuse(`has no unit, and may be in that of ${quote(doubtful)}`);
   if (isFactor) {
+    const unsigned = rows.filter(({ cells }) => !cells[index].endsWith('%'));
+    if (unsigned.length < rows.length && unsigned.some((row) => numbers.tentative(row, index) > (unit.name === '%' ? 1.5 : 5)))
+      refuse('has a % sign in only some of its cells', 'write it in all of them, or give fractions throughout');
     if (unit.name === 'pu' && power?.name === 'pu' && headingKey(header.cells[index]) !== 'factor')
       refuse('could be a total or a factor', 'head it with one of those words');
-    if (unit.name !== '%' || rows.some(({ cells }) => cells[index].endsWith('%'))) return result(multiplier);
+    if (unit.name !== '%' || unsigned.length < rows.length) return result(multiplier);
     if (rows.every((row) => numbers.tentative(row, index) <= 1.5))
       refuse('is so small that it could hold fractions', `add ${flag(1)} if it does, or ${flag(0.01)} if not`);
     return result(0.01 * multiplier);

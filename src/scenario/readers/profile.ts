@@ -73,12 +73,9 @@ export function withProfile(
 
   const rows = periods.series.flat();
   const numbers = new TableNumbers({ ...table, rows }, used, options);
-  const exact = new Set(ids);
-  const setting = { picks, isFactor: kind === 'factor', unused, power, length, numbers };
+  const setting = { picks, ids: kind === 'own' ? new Set(ids) : undefined, isFactor: kind === 'factor', unused, power, length, numbers };
   const columns = picks.map((pick) => {
-    // An id is free text, which may read like a unit.
-    const isId = kind === 'own' && exact.has(table.header.cells[pick.index]);
-    const { factor, text } = profileScale({ ...table, rows }, isId ? { ...pick, factor: 1 } : pick, setting);
+    const { factor, text } = profileScale({ ...table, rows }, pick, setting);
     const valueIn = (row: Row): number => (kind === 'factor' ? numbers.ratio(row, pick.index) : numbers.required(row, pick.index));
     return { text, values: totalsOf(periods.series, valueIn).map((total) => scaled(total, factor)) };
   });

@@ -18,10 +18,10 @@ export function groupsColumns(row: Row | undefined, header: Row): boolean {
 }
 
 /** One row of headings from two. Units and the names of groups go in brackets after the column's own name. */
-export function joinHeadings(upper: string[], lower: string[]): string[] {
+export function joinHeadings(upper: string[], lower: string[], lowerHasNames = false): string[] {
   const bracketed = (text: string): string => (/^[([].*[)\]]$/.test(text) ? text : `(${text})`);
 
-  const lowerIsUnits = lower.filter(isUnit).length >= lower.filter((cell) => !isBlank(cell)).length / 2;
+  const lowerIsUnits = !lowerHasNames && lower.filter(isUnit).length >= lower.filter((cell) => !isBlank(cell)).length / 2;
   let group = '';
   return Array.from({ length: Math.max(upper.length, lower.length) }, (_, column) => {
     const [above = '', below = ''] = [upper[column], lower[column]];

@@ -5,6 +5,7 @@ import { parseHeading, plainText, type Heading } from './heading.js';
 import type { TextOptions } from './options.js';
 import { splitUnit, type Row } from './table-rows.js';
 import type { Table } from './table.js';
+import type { Unit } from './unit.js';
 
 type Mark = '.' | ',';
 
@@ -48,26 +49,36 @@ export function typical(values: number[]): number {
 export const typicalNonzero = (values: number[]): number => typical(values.filter((value) => value !== 0));
 
 /** A column's heading, with the unit that its cells show if it has none. `clash` names two units that differ. */
-export function headingOf({ header, rows }: Table, column: number): Heading & { clash?: string } {
-  const heading = parseHeading(header.cells[column]);
+export function headingOf({ header, rows }: Table, column: number, text = header.cells[column]): Heading & { clash?: string } {
+  const heading = parseHeading(text);
   const { unit } = heading;
   const shown = new Set(rows.map(({ cells }) => splitUnit(cells[column])[1]));
   const [first, second] = [...shown].filter((text) => text !== undefined);
+  const isPartial = first !== undefined && rows.some(({ cells }) => /[1-9]/.test(cells[column]) && !splitUnit(cells[column])[1]);
   // Only some cells of a share need be written as percentages.
-  if (first === undefined || (first === '%' && rows.some(({ cells }) => /[1-9]/.test(cells[column]) && !cells[column].endsWith('%'))))
-    return heading;
+  if (first === undefined || (first === '%' && (isPartial || second !== undefined))) return heading;
   if (second !== undefined) return { ...heading, clash: `has cells in both ${quote(first)} and ${quote(second)}` };
   const own = parseHeading(`(${first})`);
-  if ((unit.of ?? unit.unknown) === undefined)
+  const isBare = (unit.of ?? unit.unknown) === undefined;
+  // Accounts show a currency in the first row alone, but no such custom covers cents or kilowatts.
+  if (isBare && isPartial && (own.unit.of === 'power' || (own.unit.of === 'money' && own.unit.size !== 1)))
+    return { ...heading, clash: `has cells in ${quote(first)} and cells with no unit` };
+  if (isBare)
     return {
       ...heading,
       multiplier: heading.multiplier ?? own.multiplier,
       unit: { ...unit, ...own.unit, degree: own.unit.degree || unit.degree },
     };
-  const [name, other] = [unit, own.unit].map(({ name, unknown }) => name ?? unknown);
-  const differs =
-    first !== '%' && ((name ?? other) !== (other ?? name) || (own.unit.perPower ?? unit.perPower) !== (unit.perPower ?? own.unit.perPower));
-  return differs ? { ...heading, clash: `has cells in ${quote(first)}, which is not the unit in its heading` } : heading;
+  return first !== '%' && disagree(unit, own.unit)
+    ? { ...heading, clash: `has cells in ${quote(first)}, which is not the unit in its heading` }
+    : heading;
+}
+
+/** Under a heading in thousands or millions of a currency, cells still show its plain sign. */
+function disagree(headed: Unit, shown: Unit): boolean {
+  const isPlainSign = shown.of === 'money' && shown.size === 1 && headed.size! > 1;
+  const traits = ({ name, unknown, size, perPower, perFuel }: Unit): unknown[] => [name ?? unknown, isPlainSign || size, perPower, perFuel];
+  return traits(headed).some((trait, at) => trait !== undefined && (traits(shown)[at] ?? trait) !== trait);
 }
 
 export class TableNumbers {

@@ -2,6 +2,7 @@
 import { LIMITS } from '../limits.js';
 import { failAtLine } from '../place.js';
 import { grouped, quote } from '../wording.js';
+import { isUnit } from './heading.js';
 import { continuesHeader, groupsColumns, joinHeadings } from './table-header.js';
 import { firstRows, looksNumeric, refuseLength, rowsFrom, type Row } from './table-rows.js';
 import { lineAt } from './text.js';
@@ -95,7 +96,9 @@ export function parseTable({ text, source, separator: stated }: TableText, expec
   const header = headless ? { line: rows[0].line, cells: rows[0].cells.slice(0, widthOf(rows[0])).fill('') } : rows.shift()!;
   if (!headless) {
     const above = titles.at(-1);
-    if (!turned && above?.line === headerLine - 1 && groupsColumns(above, header)) header.cells = joinHeadings(above.cells, header.cells);
+    const hasNames = header.cells.some((cell) => isKnown(cell) && !isUnit(cell));
+    if (!turned && above?.line === headerLine - 1 && groupsColumns(above, header))
+      header.cells = joinHeadings(above.cells, header.cells, hasNames);
     for (let more = 0; more < 2 && continuesHeader(header, rows[0], isKnown); more++)
       header.cells = joinHeadings(header.cells, rows.shift()!.cells);
     header.cells.length = widthOf(header);

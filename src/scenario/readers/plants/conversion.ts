@@ -1,9 +1,11 @@
 /** Brings the columns to one unit of power, which is that of the limits. */
 import { quote } from '../../wording.js';
+import { powersIn, statesScale } from '../captions.js';
 import { parseHeading } from '../heading.js';
 import { typical } from '../table-numbers.js';
 import { hasUnit, type PowerUnit } from '../unit.js';
-import { labels, type Column, type PlantTable } from './plant-table.js';
+import { AMOUNTS } from './fields.js';
+import type { Column, PlantTable } from './plant-table.js';
 import { cure, type Cure } from './questions.js';
 
 export const wholeMoney = ({ unit }: Column): number => (unit.of === 'money' ? unit.size! : 1);
@@ -58,15 +60,28 @@ export function checkPerUnit(plants: PlantTable, amounts: Column[], costs: Colum
 export function checkCaptionUnits(plants: PlantTable, columns: Column[]): void {
   const bare = columns.find(({ unit, field }) => !hasUnit(unit) && field !== 'constant');
   if (!bare || columns.some(({ rescaled }) => rescaled)) return;
-  const prefixesIn = (texts: string[], pattern: RegExp): string[] =>
-    texts.flatMap((text) => [...text.matchAll(pattern)].map(([, prefix]) => prefix.toLowerCase()));
-  const captioned = prefixesIn(plants.table.captions, /(?:\bin |[(/[])([kmg])wh?(?![a-z])/gi);
-  const headed = prefixesIn([labels(columns)], /([kmg])wh?(?![a-z])/gi);
+  const { captions } = plants.table;
+  const sizesIn = (text: string): unknown[] => powersIn(text).map(({ size }) => (statesScale(text) && !text.includes('%') ? text : size));
+  const captioned = captions.flatMap(sizesIn);
+  const headed = columns.flatMap(({ label }) => powersIn(label.replace(/[kmg]w/i, ' $&').replace(/\d/g, '')).map(({ size }) => size));
+  const unpriced = columns.find(({ unit, field }) => unit.of === undefined && !AMOUNTS.includes(field!));
+  const inCents = captions.find((caption) => /\bcents?\b|¢/i.test(caption));
+  if (unpriced && inCents && columns.some(({ unit }) => unit.of === 'money' && unit.size! >= 1))
+    plants.refuse(
+      `${quote(inCents)} speaks of cents, and ${unpriced.label} has no unit of money; put it in its heading`,
+      rescaling([unpriced], () => 1, 'it is in the money of the other columns'),
+    );
   if (captioned.length > 0 && new Set([...captioned, ...headed]).size > 1)
     plants.refuse(
       `the title and the headings have different units of power, and ${bare.label} has none; put each column's unit in its heading`,
       rescaling([bare], () => 1, 'all are in one unit'),
     );
+}
+
+/** Where no heading has a unit of power, a profile is still not to be in another than the title's. */
+export function captionedPower({ table }: PlantTable): PowerUnit | undefined {
+  const [unit] = table.captions.flatMap(powersIn);
+  return unit && { ...unit, implied: true };
 }
 
 /** A power of ten in a title does not say which columns it is for. */

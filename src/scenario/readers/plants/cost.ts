@@ -32,7 +32,8 @@ export function readCosts(plants: PlantTable, amounts: Column[], outputs: number
   const priced = [...given, ...added];
   checkCaptionUnits(plants, [...priced, ...amounts]);
   checkPerUnit(plants, amounts, priced);
-  const { factors, money } = costFactors(plants, priced, fuel?.price);
+  const fuelPrice = steps.length > 0 ? plants.find('fuel-price') : fuel?.price;
+  const { factors, money } = costFactors(plants, priced, fuelPrice);
   const burnt = given.filter(isFuel);
   for (const column of burnt.filter(({ unit }) => unit.of === 'fuel'))
     factors.set(column, (factors.get(column)! * column.unit.size!) / (fuel!.price.unit.perFuel ?? fuelUnit(plants, burnt, fuel!.price)));
@@ -46,7 +47,7 @@ export function readCosts(plants: PlantTable, amounts: Column[], outputs: number
   const addedText = added.map((column) => `${text(column)} x`);
 
   if (steps.length > 0) {
-    const heat = heatCurveCost(plants, steps, perOutput);
+    const heat = heatCurveCost(plants, steps, perOutput, factors);
     plants.reading.push(`cost = ${[heat.text, ...addedText].join(' + ')}`);
     plants.notes.push('Units with no fuel cost, such as wind, solar and hydro, may run up to their max whatever the weather.');
     return { costs: plants.rows.map(heat.of), money };

@@ -76,7 +76,8 @@ export function refuseDoubtful(plants: PlantTable, ranges: Range[], demand: numb
     const suited = open.filter(([field]) => suitsUnit(field, column));
     const byName = suited.find(([, slips, parts]) => hasDigits && (parts.test(name) || (!column.topic && isSlip(slips))));
     const [meant] = byName ?? suited.find(([field]) => values.length > 0 && suitsNumbers(field, column, plants, ranges, demand)) ?? [];
-    const field = column.unit.of === 'share' && isRead('max') && meant === 'min' ? 'min-share' : meant;
+    const field =
+      column.unit.of === 'share' && isRead('max') && meant === 'min' ? (/max|avail/.test(name) ? 'max-share' : 'min-share') : meant;
     if (field)
       plants.refuse(
         `the column ${column.label} is unknown; did you mean "${field}"?`,

@@ -117,12 +117,12 @@ export class PlantTable {
         cure(field, column, 'they are to be', by * multiplier),
       );
     }
-    const values = column.unit.name === '%' && column.unit.perTime !== 'minute' ? this.sample(column) : [];
-    const areFractions = values.some(Boolean) && !values.some((value) => Math.abs(value) > 1);
-    if (areFractions && !this.rows.some(({ cells }) => cells[column.index].endsWith('%'))) {
+    const inPercent = column.unit.name === '%' && column.unit.perTime !== 'minute';
+    const values = inPercent ? this.sample(column).filter((_, row) => !this.rows[row].cells[column.index].endsWith('%')) : [];
+    if (values.some(Boolean) && !values.some((value) => Math.abs(value) > 1)) {
       const field = RAMPS.includes(column.field!) ? (`${column.field}-share` as Field) : column.field!;
       this.refuse(
-        `${column.label} is in per cent, but holds nothing above 1`,
+        `${column.label} is in per cent, but holds nothing above 1${values.length < this.rows.length ? ' in its cells with no % sign' : ''}`,
         cure(field, column, 'they are shares, so that 0.1 is 10%', 1),
         cure(field, column, '0.1 is 0.1%', 0.01),
       );

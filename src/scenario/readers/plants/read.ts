@@ -13,7 +13,7 @@ import type { Row } from '../table-rows.js';
 import { parseTable, type Table, type TableText } from '../table.js';
 import type { PowerUnit } from '../unit.js';
 import { isChosen, locate, parseChoices, type Choice } from './choices.js';
-import { checkDemandUnit, powerUnitOf } from './conversion.js';
+import { captionedPower, checkDemandUnit, powerUnitOf } from './conversion.js';
 import { readCosts } from './cost.js';
 import { splitCurves } from './equations.js';
 import { checkIds, findIds } from './ids.js';
@@ -124,7 +124,7 @@ function readAs(choices: Choice[], text: TableText, options: ReadOptions): Plant
   return {
     data: { version: 1, notes, agents },
     lineOf: ([key, index]) => (key === 'agents' && !table.turned ? rows[index as number]?.line : undefined),
-    power: output,
+    power: output ?? captionedPower(plants),
     ramps,
   };
 }
