@@ -38,6 +38,8 @@ test.each([
   ['max (MW),cost,max share (%)|100,5,80|100,6,90', '--columns max-share='],
   ['Capacities: kW|name,max,cost ($/MWh)|a,100,5', 'different units of power'],
   ['单位：万kW|name,max,cost ($/kWh)|a,100,5', 'different units of power'],
+  ['Capacities in 10 MW|name,max,cost ($/MWh)|a,100,5', 'different units of power'],
+  ['max (MW),cost ($/MWh),fixed cost ($/24h)|100,5,7', 'into a cost per hour'],
   ['Costs in cents|name,max,cost,fixed cost ($/h)|a,100,5,1', 'speaks of cents'],
 ])('the plants %j are refused', async (text, words) => {
   expect(await refusal(() => load(text))).toContain(words);
@@ -58,6 +60,8 @@ describe('a profile', () => {
     'hour,coal|1,8000 [kW]|2,9000 [kW]',
     'Demand in kW|hour,coal|1,8000|2,9000',
     'A 500 kW site|hour,demand|1,8|2,9',
+    'hour,demand (MWh/15min)|1,2|2,2.25',
+    'demand (MWh per 30 min)|4|4.5',
     'Hourly load MW|hour,demand|1,8|2,9',
   ])('%j is in MW', async (text) => {
     expect(await read(text)).toEqual([8, 9]);

@@ -101,9 +101,9 @@ export function profileScale(table: Table, { index, factor }: ColumnPick, settin
       `add ${flag(scaled(multiplier, size))} if they are in ${target}, or ${flag(multiplier)} if they are in the profile's unit`,
     );
   if (!unit.isEnergy || power?.isEnergy) return result(size * multiplier, size === 1 ? '' : `${unit.name} to ${target}`);
-  const { minutes, because } = unit.perTime
-    ? { minutes: MINUTES_IN[unit.perTime], because: '' }
-    : length(`${label}, which is energy, needs`);
+  const [, count, hours] = /(?:\/|per) ?(\d+)[ -]?(?:min|(h))/i.exec(elsewhere ?? heading) ?? [];
+  const span = unit.perTime ? MINUTES_IN[unit.perTime] : Number(count) * (hours ? MINUTES_IN.hour : 1);
+  const { minutes, because } = span ? { minutes: span, because: '' } : length(`${label}, which is energy, needs`);
   // So many rows are as likely the half or the quarter hours of a day.
   if (because.startsWith('since') && rows.length % 48 === 0 && rows.length !== 8784)
     refuse('is energy, and the length of a period is not stated', 'add --period-minutes M');

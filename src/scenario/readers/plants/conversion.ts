@@ -61,8 +61,9 @@ export function checkCaptionUnits(plants: PlantTable, columns: Column[]): void {
   const bare = columns.find(({ unit, field }) => !hasUnit(unit) && field !== 'constant');
   if (!bare || columns.some(({ rescaled }) => rescaled)) return;
   const { captions } = plants.table;
-  const sizesIn = (text: string): unknown[] => powersIn(text).map(({ size }) => (statesScale(text) && !text.includes('%') ? text : size));
-  const captioned = captions.flatMap(sizesIn);
+  // A multiple, such as 10 MW, matches no other unit.
+  const isMultiple = (text: string): boolean => statesScale(text) && /(\bin 1\S* ?|[万萬] ?)([kmg]w|千瓦)/i.test(text);
+  const captioned = captions.flatMap((text): unknown[] => (isMultiple(text) ? [text] : powersIn(text).map(({ size }) => size)));
   const headed = columns.flatMap(({ label }) => powersIn(label.replace(/[kmg]w/i, ' $&').replace(/\d/g, '')).map(({ size }) => size));
   const unpriced = columns.find(({ unit, field }) => unit.of === undefined && !AMOUNTS.includes(field!));
   const inCents = captions.find((caption) => /\bcents?\b|¢/i.test(caption));

@@ -3,7 +3,7 @@ import { significant } from '../../../output/format.js';
 import type { AgentInput } from '../../input.js';
 import { quote } from '../../wording.js';
 import { isUnit, parseHeading } from '../heading.js';
-import { powerUnit, sizeBelow, type PowerUnit } from '../unit.js';
+import { powerUnit, sizeBelow, type PowerUnit, type Unit } from '../unit.js';
 import { AMOUNTS, RAMPS, TERMS } from './fields.js';
 import type { Column, PlantTable } from './plant-table.js';
 import { contradicts, cure } from './questions.js';
@@ -37,10 +37,12 @@ export function checkMeasures(plants: PlantTable): PowerUnit | undefined {
   const agrees = ({ name, implied }: PowerUnit): boolean =>
     name === base.name || (!!implied && !base.size && (name!.startsWith(base.name!) || base.name!.startsWith(name!)));
   const other = stated.find((measure) => !agrees(measure))?.column;
+  // In $/24h, the number is all that is kept of the time.
+  const spanOf = ({ perTime, perOther = '' }: Unit): string | undefined => perTime ?? (Number(perOther) > 1 ? 'period' : undefined);
   const timed = read.filter(
-    ({ field, unit }) => [...AMOUNTS, ...TERMS, 'variable'].includes(field!) && (unit.perTime ?? (unit.of === 'power' && !unit.isEnergy)),
+    ({ field, unit }) => [...AMOUNTS, ...TERMS, 'variable'].includes(field!) && (spanOf(unit) ?? (unit.of === 'power' && !unit.isEnergy)),
   );
-  const timeOf = ({ unit }: Column): string => unit.perTime ?? 'hour';
+  const timeOf = ({ unit }: Column): string => spanOf(unit) ?? 'hour';
   const hourly = timed.find((column) => timeOf(column) === 'hour') ?? timed[0];
   const untimely = timed.find((column) => timeOf(column) !== timeOf(hourly));
   const stray = other ?? untimely;
