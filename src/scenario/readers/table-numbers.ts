@@ -5,6 +5,7 @@ import { parseHeading, plainText, type Heading } from './heading.js';
 import type { TextOptions } from './options.js';
 import { splitUnit, type Row } from './table-rows.js';
 import type { Table } from './table.js';
+import type { Unit } from './unit.js';
 
 type Mark = '.' | ',';
 
@@ -14,6 +15,7 @@ const NUMERALS: Record<Mark, RegExp> = {
 };
 /** What a workbook's cell reads as if it holds an error, or a formula that was never worked out. */
 export const NO_VALUE = '#NO VALUE';
+const UNWORKED = 'the cell has an error, or a formula with no saved value; recalculate the workbook in a spreadsheet program, and save it';
 const MARK_NAMES = { '.': 'point', ',': 'comma' };
 
 /** NaN if the cell is not a number under this mark. */
@@ -33,6 +35,9 @@ export function scaled(value: number, factor = 1): number {
   return factor === 1 || !Number.isFinite(value) ? value : Number((value * factor).toPrecision(15));
 }
 
+/** A factor as it follows a column's heading in a note. */
+export const times = (factor: number): string => (factor === 1 ? '' : ` × ${Number(factor.toPrecision(6))}`);
+
 const withoutPercent = (cell: string): string => (cell.endsWith('%') ? cell.slice(0, -1).trimEnd() : cell);
 
 /** Of the finite values; NaN if there are none. */
@@ -41,27 +46,39 @@ export function typical(values: number[]): number {
   return sorted[sorted.length >> 1] ?? NaN;
 }
 
+export const typicalNonzero = (values: number[]): number => typical(values.filter((value) => value !== 0));
+
 /** A column's heading, with the unit that its cells show if it has none. `clash` names two units that differ. */
-export function headingOf({ header, rows }: Table, column: number): Heading & { clash?: string } {
-  const heading = parseHeading(header.cells[column]);
+export function headingOf({ header, rows }: Table, column: number, text = header.cells[column]): Heading & { clash?: string } {
+  const heading = parseHeading(text);
   const { unit } = heading;
   const shown = new Set(rows.map(({ cells }) => splitUnit(cells[column])[1]));
   const [first, second] = [...shown].filter((text) => text !== undefined);
+  const isPartial = first !== undefined && rows.some(({ cells }) => /[1-9]/.test(cells[column]) && !splitUnit(cells[column])[1]);
   // Only some cells of a share need be written as percentages.
-  if (first === undefined || (first === '%' && rows.some(({ cells }) => /[1-9]/.test(cells[column]) && !cells[column].endsWith('%'))))
-    return heading;
+  if (first === undefined || (first === '%' && (isPartial || second !== undefined))) return heading;
   if (second !== undefined) return { ...heading, clash: `has cells in both ${quote(first)} and ${quote(second)}` };
   const own = parseHeading(`(${first})`);
-  if ((unit.of ?? unit.unknown) === undefined)
+  const isBare = (unit.of ?? unit.unknown) === undefined;
+  // Accounts show a currency in the first row alone, but no such custom covers cents or kilowatts.
+  if (isBare && isPartial && (own.unit.of === 'power' || (own.unit.of === 'money' && own.unit.size !== 1)))
+    return { ...heading, clash: `has cells in ${quote(first)} and cells with no unit` };
+  if (isBare)
     return {
       ...heading,
       multiplier: heading.multiplier ?? own.multiplier,
       unit: { ...unit, ...own.unit, degree: own.unit.degree || unit.degree },
     };
-  const [name, other] = [unit, own.unit].map(({ name, unknown }) => name ?? unknown);
-  const differs =
-    first !== '%' && ((name ?? other) !== (other ?? name) || (own.unit.perPower ?? unit.perPower) !== (unit.perPower ?? own.unit.perPower));
-  return differs ? { ...heading, clash: `has cells in ${quote(first)}, which is not the unit in its heading` } : heading;
+  return first !== '%' && disagree(unit, own.unit)
+    ? { ...heading, clash: `has cells in ${quote(first)}, which is not the unit in its heading` }
+    : heading;
+}
+
+/** Under a heading in thousands or millions of a currency, cells still show its plain sign. */
+function disagree(headed: Unit, shown: Unit): boolean {
+  const isPlainSign = shown.of === 'money' && shown.size === 1 && headed.size! > 1;
+  const traits = ({ name, unknown, size, perPower, perFuel }: Unit): unknown[] => [name ?? unknown, isPlainSign || size, perPower, perFuel];
+  return traits(headed).some((trait, at) => trait !== undefined && (traits(shown)[at] ?? trait) !== trait);
 }
 
 export class TableNumbers {
@@ -106,12 +123,7 @@ export class TableNumbers {
 
   private read(cell: string, row: Row, column: number): number {
     const value = numberIn(cell, this.mark ?? '.');
-    if (cell === NO_VALUE)
-      this.fail(
-        row,
-        column,
-        'the cell has an error, or a formula with no saved value; recalculate the workbook in a spreadsheet program, and save it',
-      );
+    if (cell === NO_VALUE) this.fail(row, column, UNWORKED);
     if (Number.isNaN(value)) {
       const cure = `write digits alone, with a decimal ${MARK_NAMES[this.mark ?? '.']} and no unit`;
       this.fail(row, column, `${quote(row.cells[column])} is not a number; ${cure}`);
@@ -127,18 +139,15 @@ export class TableNumbers {
     const dotted = this.table.rows.filter((row) => numeral(row).includes('.'));
     if (dotted.length === 0 || !dotted.every((row) => /^[-+]?[1-9]\d{0,2}\.\d{3}$/.test(numeral(row)))) return;
     const size = (row: Row): number => Math.abs(this.tentative(row, column));
-    const usual = typical(this.table.rows.filter((row) => !numeral(row).includes('.')).map((row) => size(row) || NaN));
+    const usual = typicalNonzero(this.table.rows.filter((row) => !numeral(row).includes('.')).map(size));
     const small = dotted.find((row) => 100 * size(row) <= usual);
     if (small) this.refuseEither(small, column, `, beside ${usual},`);
   }
 
   private refuseEither(row: Row, column: number, beside = ''): never {
     const [point, comma] = (['.', ','] as const).map((mark) => numberIn(withoutPercent(row.cells[column]), mark));
-    return this.fail(
-      row,
-      column,
-      `${quote(row.cells[column])}${beside} could be ${point} or ${comma}; say which with --decimal point or --decimal comma`,
-    );
+    const cure = 'say which with --decimal point or --decimal comma';
+    return this.fail(row, column, `${quote(row.cells[column])}${beside} could be ${point} or ${comma}; ${cure}`);
   }
 
   private evidentMark(columns: number[]): Mark | undefined {

@@ -2,6 +2,7 @@
 import { LIMITS } from '../limits.js';
 import { failAtLine } from '../place.js';
 import { grouped, quote } from '../wording.js';
+import { isUnit } from './heading.js';
 import { continuesHeader, groupsColumns, joinHeadings } from './table-header.js';
 import { firstRows, looksNumeric, refuseLength, rowsFrom, type Row } from './table-rows.js';
 import { lineAt } from './text.js';
@@ -95,7 +96,9 @@ export function parseTable({ text, source, separator: stated }: TableText, expec
   const header = headless ? { line: rows[0].line, cells: rows[0].cells.slice(0, widthOf(rows[0])).fill('') } : rows.shift()!;
   if (!headless) {
     const above = titles.at(-1);
-    if (!turned && above?.line === headerLine - 1 && groupsColumns(above, header)) header.cells = joinHeadings(above.cells, header.cells);
+    const hasNames = header.cells.some((cell) => isKnown(cell) && !isUnit(cell));
+    if (!turned && above?.line === headerLine - 1 && groupsColumns(above, header))
+      header.cells = joinHeadings(above.cells, header.cells, hasNames);
     for (let more = 0; more < 2 && continuesHeader(header, rows[0], isKnown); more++)
       header.cells = joinHeadings(header.cells, rows.shift()!.cells);
     header.cells.length = widthOf(header);
@@ -118,12 +121,9 @@ function refuseSecondTable(rows: Row[], isKnown: (heading: string) => boolean, s
     ({ cells }) =>
       !cells.some(looksNumeric) && cells.some((cell, column) => numeric[column] && isKnown(cell)) && cells.filter(isKnown).length > 1,
   );
-  if (at > 0)
-    failAtLine(
-      source,
-      rows[widthOf(rows[at - 1]) === 1 ? at - 1 : at].line,
-      'a second table starts here; keep one table to a file or a sheet',
-    );
+  if (at <= 0) return;
+  const start = widthOf(rows[at - 1]) === 1 ? rows[at - 1] : rows[at];
+  failAtLine(source, start.line, 'a second table starts here; keep one table to a file or a sheet');
 }
 
 function findHeader(text: string, separators: string[], isKnown: (heading: string) => boolean): Layout {
@@ -172,12 +172,8 @@ function findTurned(text: string, separators: string[], upright: Layout, { isKno
     // Titles are narrower than the table.
     const top = rows.find((row) => widthOf(row) >= Math.min(...labelled.map(widthOf)))!;
     // Under long words that differ, the letters A and B name plants.
-    if (
-      names === 0 &&
-      new Set(top.cells.slice(1).map((cell) => cell.replace(/\d+|\b\w\b/g, ''))).size > 1 &&
-      labelled.every(({ cells }) => cells[0].length === 1)
-    )
-      continue;
+    const kinds = new Set(top.cells.slice(1).map((cell) => cell.replace(/\d+|\b\w\b/g, '')));
+    if (names === 0 && kinds.size > 1 && labelled.every(({ cells }) => cells[0].length === 1)) continue;
     return { separator, headerLine: top.line, known: labelled.length, turned: true };
   }
   return undefined;

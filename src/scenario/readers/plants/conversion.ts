@@ -1,8 +1,10 @@
 /** Brings the columns to one unit of power, which is that of the limits. */
 import { quote } from '../../wording.js';
+import { powersIn, statesScale } from '../captions.js';
 import { parseHeading } from '../heading.js';
 import { typical } from '../table-numbers.js';
 import { hasUnit, type PowerUnit } from '../unit.js';
+import { AMOUNTS } from './fields.js';
 import type { Column, PlantTable } from './plant-table.js';
 import { cure, type Cure } from './questions.js';
 
@@ -20,13 +22,8 @@ export function powerUnitOf(plants: PlantTable, amounts: Column[]): PowerUnit | 
   if (!other) return first?.unit;
   const base = isPerUnit(first) ? other : first;
   const odd = [first, ...others].filter(({ unit }) => unit.name !== base.unit.name);
-  const cures = [
-    rescaling(
-      odd,
-      (column) => (isPerUnit(column) ? 100 : column.unit.size! / base.unit.size!),
-      odd.some(isPerUnit) ? `1 pu is 100 ${base.unit.name}` : undefined,
-    ),
-  ];
+  const factor = (column: Column): number => (isPerUnit(column) ? 100 : column.unit.size! / base.unit.size!);
+  const cures = [rescaling(odd, factor, odd.some(isPerUnit) ? `1 pu is 100 ${base.unit.name}` : undefined)];
   if (odd.length === 1 && odd[0].field === 'min' && isPerUnit(odd[0])) cures.unshift(cure('min-share', odd[0], 'it is a share of the max'));
   return plants.refuse(`the columns ${first.label} and ${other.label} are in different units`, ...cures);
 }
@@ -34,15 +31,11 @@ export function powerUnitOf(plants: PlantTable, amounts: Column[]): PowerUnit | 
 /** Limits in per unit mean nothing beside costs per MW until the base is known. */
 export function checkPerUnit(plants: PlantTable, amounts: Column[], costs: Column[]): void {
   const perPower = costs.find(({ unit }) => unit.perPower !== undefined);
-  const perPu = costs.find(({ unit }) => unit.degree > 0 && unit.perPower === undefined);
+  const inPu = costs.filter(({ unit }) => unit.degree > 0 && unit.perPower === undefined);
+  const [perPu] = inPu;
   const inPower = amounts.find(({ unit }) => unit.of === 'power');
-  if (perPu && (inPower ?? perPower)) {
-    const columns = costs.filter(({ unit }) => unit.degree > 0 && unit.perPower === undefined);
-    plants.refuse(
-      `${perPu.label} is per pu, but ${(inPower ?? perPower)!.label} is not`,
-      rescaling(columns, ({ unit }) => Number(`1e-${2 * unit.degree}`), 'the base is 100'),
-    );
-  }
+  const onBase = rescaling(inPu, ({ unit }) => Number(`1e-${2 * unit.degree}`), 'the base is 100');
+  if (perPu && (inPower ?? perPower)) plants.refuse(`${perPu.label} is per pu, but ${(inPower ?? perPower)!.label} is not`, onBase);
   const captioned = plants.table.captions.some((caption) => /\bp\.u\b|\bpu\b|per[ -]unit(?! of)/i.test(caption));
   const limits = amounts.filter((column) => isPerUnit(column) || (captioned && !inPower && !column.rescaled));
   const linear = costs.find(({ field }) => field === 'linear');
@@ -67,18 +60,29 @@ export function checkPerUnit(plants: PlantTable, amounts: Column[], costs: Colum
 export function checkCaptionUnits(plants: PlantTable, columns: Column[]): void {
   const bare = columns.find(({ unit, field }) => !hasUnit(unit) && field !== 'constant');
   if (!bare || columns.some(({ rescaled }) => rescaled)) return;
-  const prefixesIn = (texts: string[], pattern: RegExp): string[] =>
-    texts.flatMap((text) => [...text.matchAll(pattern)].map(([, prefix]) => prefix.toLowerCase()));
-  const captioned = prefixesIn(plants.table.captions, /(?:\bin |[(/[])([kmg])wh?(?![a-z])/gi);
-  const headed = prefixesIn(
-    columns.map(({ label }) => label),
-    /([kmg])wh?(?![a-z])/gi,
-  );
+  const { captions } = plants.table;
+  // A multiple, such as 10 MW, matches no other unit.
+  const isMultiple = (text: string): boolean => statesScale(text) && /(\bin 1\S* ?|[万萬] ?)([kmg]w|千瓦)/i.test(text);
+  const captioned = captions.flatMap((text): unknown[] => (isMultiple(text) ? [text] : powersIn(text).map(({ size }) => size)));
+  const headed = columns.flatMap(({ label }) => powersIn(label.replace(/[kmg]w/i, ' $&').replace(/\d/g, '')).map(({ size }) => size));
+  const unpriced = columns.find(({ unit, field }) => unit.of === undefined && !AMOUNTS.includes(field!));
+  const inCents = captions.find((caption) => /\bcents?\b|¢/i.test(caption));
+  if (unpriced && inCents && columns.some(({ unit }) => unit.of === 'money' && unit.size! >= 1))
+    plants.refuse(
+      `${quote(inCents)} speaks of cents, and ${unpriced.label} has no unit of money; put it in its heading`,
+      rescaling([unpriced], () => 1, 'it is in the money of the other columns'),
+    );
   if (captioned.length > 0 && new Set([...captioned, ...headed]).size > 1)
     plants.refuse(
       `the title and the headings have different units of power, and ${bare.label} has none; put each column's unit in its heading`,
       rescaling([bare], () => 1, 'all are in one unit'),
     );
+}
+
+/** Where no heading has a unit of power, a profile is still not to be in another than the title's. */
+export function captionedPower({ table }: PlantTable): PowerUnit | undefined {
+  const [unit] = table.captions.flatMap(powersIn);
+  return unit && { ...unit, implied: true };
 }
 
 /** A power of ten in a title does not say which columns it is for. */
