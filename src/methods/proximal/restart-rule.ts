@@ -148,7 +148,9 @@ export class RestartRule {
     const straightness = motion.meanSpeed / motion.latestSpeed;
     const uneven = straightness > PROXIMAL.drift.most;
     const drifts = straightness > PROXIMAL.drift.least && !uneven;
-    const [lowest, highest] = drifts ? [-Infinity, Infinity] : [-mostGrowth(1 / lean), mostGrowth(uneven ? lean * PROXIMAL.lean.uneven : lean)];
+    const [lowest, highest] = drifts
+      ? [-Infinity, Infinity]
+      : [-mostGrowth(1 / lean), mostGrowth(uneven ? lean * PROXIMAL.lean.uneven : lean)];
     for (let d = 0; d < stepShifts.length; d++) {
       const noise = (PROXIMAL.quiet ** 2 * (travel - prices[d] - flows[d])) / stepShifts.length;
       const wanted = clamp(Math.round(log2((flows[d] + noise) / (prices[d] + noise))) || 0, lowest, highest);
