@@ -18,10 +18,10 @@ const fromAgent = (message: Message): number => wireSize(frameSize(message), tru
 export const bothWays = (message: Message): number => fromCoordinator(message) + fromAgent(message);
 
 /** What an audit adds to one agent's round. */
-function auditBytes(audit: Message<'audit'>, steer: Message<'steer'> = { kind: 'steer', order: [] }): number {
+function auditBytes(audit: Message<'audit'>, steer?: Message<'steer'>): number {
   const tick = { expected: 1, skip: 0, graph: 0 };
   const check = fromCoordinator({ kind: 'check', lookBack: 0, ...tick }) - fromCoordinator({ kind: 'tick', ...tick });
-  return check + fromAgent({ ...audit, firings: undefined }) + fromCoordinator(steer);
+  return check + fromAgent({ ...audit, firings: undefined }) + fromCoordinator({ kind: 'order', order: steer?.order ?? [] });
 }
 
 /** What the same rounds, on the same links, would have cost with the periodic trigger, the f64 codec and lock-step. */

@@ -89,8 +89,8 @@ export const MESSAGES = {
   /** A tick that stops after the exchange of prices. It asks about the links that were up in the last `lookBack` rounds. */
   check: message('control', { lookBack: count, ...tick }),
   audit: message('control', { firings: optional(bytes), report: rest }),
-  /** Ends a checked round. `cut` lists the agent's links that an attacker holds down from the next. */
-  steer: message('control', { grant: optional(struct(grant)), cut: optional(list(count)), order: rest }),
+  /** Ends a checked round. */
+  order: message('control', { order: rest }),
 
   challenge: message('setup', { nonceAndProof: bytes }),
   proof: message('setup', { proof: bytes }),
@@ -166,6 +166,8 @@ export const MESSAGES = {
   grant: message('control', grant),
   /** Ends a window that has no checked round, or that was cut short. See `hasFired`. */
   ran: message('control', { firings: bytes }),
+  /** An `order` with more to say. `cut` lists the agent's links that an attacker holds down from the next round. */
+  steer: message('control', { grant: optional(struct(grant)), cut: optional(list(count)), order: rest }),
 };
 
 export type Kind = keyof typeof MESSAGES;

@@ -75,6 +75,7 @@ export class AgentProtocol {
         return this.running().tick(message, message.lookBack);
       case 'grant':
         return this.running().grant(message);
+      case 'order':
       case 'steer':
         return this.running().steer(message);
       case 'welcome':

@@ -97,7 +97,7 @@ export class RoundRunner {
   }
 
   /** Closes a checked round, with what the coordinator decided for the whole swarm. */
-  steer({ order, cut }: Message<'steer'>): void {
+  steer({ order, cut }: Pick<Message<'steer'>, 'order' | 'cut'>): void {
     this.fires = this.iteration.steer(order, () => this.close());
     if (cut) this.schedule.setCut(cut);
   }

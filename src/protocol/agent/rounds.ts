@@ -101,7 +101,7 @@ export class Rounds {
     this.runOn();
   }
 
-  steer(message: Message<'steer'>): void {
+  steer(message: Omit<Message<'steer'>, 'kind'>): void {
     insist(this.phase === 'checked', 'a steer came outside a checked round');
     this.runner.steer(message);
     if (!this.windowed) return this.promise();

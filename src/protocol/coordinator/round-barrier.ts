@@ -87,7 +87,10 @@ export class RoundBarrier extends RoundSync {
   steer(messageFor: (agent: number) => Message<'steer'>): void {
     this.closing = true;
     this.awaitAll();
-    for (const agent of this.agents) this.host.send(agent, messageFor(agent));
+    for (const agent of this.agents) {
+      const steer = messageFor(agent);
+      this.host.send(agent, steer.cut ? steer : { kind: 'order', order: steer.order });
+    }
   }
 
   hear(agent: number, answer: Message<'done' | 'ran' | 'audit'>): boolean {
