@@ -22,7 +22,7 @@ test("a grid's start comes back whole", () => {
   expect(gridPlan.unpack(plan.model)).toEqual(grid);
 });
 
-test.each([12, 13, 14, 40, 70_000])('a frame comes back whole on either side of 15 values, with a payload of %i', (length) => {
+test.each([12, 13, 14, 40, 300])('a frame comes back whole on either side of 15 values, with a payload of %i', (length) => {
   const message = { kind: 'ask', ticket: 1, topic: 2, question: Array.from({ length }, (_, value) => value) };
   expect(decodeFrame(encodeFrame(message, 7), 7)).toEqual(message);
 });

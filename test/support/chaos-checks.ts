@@ -24,7 +24,7 @@ export function assertConserved({ coordinator, agents }, asked) {
     }
   });
   const { present } = roster;
-  const covered = current.network.members.every(({ index }) => memories[index]);
+  const covered = current.group.members.every(({ index }) => memories[index]);
   if (asked.changed || !present.every(({ index }) => memories[index])) return covered;
   asked.specs.get(present[0].id).demand.forEach((_, d) => {
     const amounts = present.flatMap(({ id, index }) => [asked.specs.get(id).demand[d], -memories[index].anchor[d]]);

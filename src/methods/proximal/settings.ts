@@ -59,5 +59,4 @@ export const PROXIMAL = {
   /** Prices have left the costs behind once they have grown this many times more, and costs are steep once they have grown the second. */
   outrun: 3,
   steepCost: 10,
-  ...(JSON.parse(process.env.X ?? '{}') as object),
 };
