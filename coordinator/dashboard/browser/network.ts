@@ -57,7 +57,7 @@ export class NetworkView {
     const pairs = this.swarm.links.map(({ ends: [a, b] }): [number, number] => [positions.get(a)!, positions.get(b)!]);
     const few = present.length <= 12;
     const radius = Math.max(3, Math.min(12, 46 / Math.sqrt(present.length)));
-    const [height, sideMargin, endMargin] = few ? [320, 95, 36] : [WIDTH, 22, 22];
+    const [height, sideMargin, endMargin] = few ? [320, 95, 36] : [WIDTH, 22, 30];
     const place = ([x, y]: Point): Point => [sideMargin + x * (WIDTH - 2 * sideMargin), endMargin + y * (height - 2 * endMargin)];
     const points = layOut(present.length, pairs).map(place);
 
