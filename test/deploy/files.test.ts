@@ -38,7 +38,7 @@ test("the files of docker-compose.yml are the paper's example, split", async () 
   await expectSplitOf(example('paper.json'), example('compose/roster.json'), (id) => example(`compose/${id}.json`));
 });
 
-test.each(['paper-dos.json', 'paper-coupled.json', 'day-ahead.yaml', 'small-grid.m', 'plants.csv'])(
+test.each(['paper-dos.json', 'paper-coupled.json', 'day-ahead.yaml', 'grid-day.yaml', 'small-grid.m', 'plants.csv'])(
   '%s is split without loss',
   async (name) => {
     const out = await deployed(example(name), { target: 'hosts' });

@@ -3,25 +3,44 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { expectFailure, HELD, jsonLines, liveSwarm, resultOf, solve, writeScratch } from '../processes/support.js';
 import { allot, scratch } from '../support/programs.js';
-import { caseText, congestedCase, EXAMPLE, expectGridOptimum, hasCongested, type KnownOptimum } from './support.js';
+import { caseText, congestedCase, DAY, EXAMPLE, expectDayOptimum, expectGridOptimum, hasCongested, type KnownOptimum } from './support.js';
 
 const DC = ['--network', 'dc'];
 /** By now lines are being watched, so the network agent has something to lose. */
 const KILL_ROUND = 40;
 
-async function expectToSurviveLossAndKill(known: KnownOptimum): Promise<void> {
-  const swarm = await liveSwarm(known.file, ...DC, '--link-loss', 0.3, ...HELD);
+async function resultAfterKilling(victim: string, file: string, ...flags: (string | number)[]) {
+  const swarm = await liveSwarm(file, ...flags, ...HELD);
   await swarm.order('step', KILL_ROUND);
   await swarm.order('pace', 0);
   await swarm.statusWhen(({ round }) => round >= KILL_ROUND);
-  const pid = swarm.pidOf('network');
+  const pid = swarm.pidOf(victim);
   process.kill(pid, 'SIGKILL');
-  await swarm.statusWhen(({ members }) => members.at(-1).state === 'online' && members.at(-1).pid !== pid);
+  await swarm.statusWhen(({ members }) =>
+    members.some((member) => member.id === victim && member.state === 'online' && member.pid !== pid),
+  );
   await swarm.release();
   const result = await resultOf(swarm.ended);
   expect(result.regroupings).toBeGreaterThan(0);
-  expectGridOptimum(result, known);
+  return result;
 }
+
+async function expectToSurviveLossAndKill(known: KnownOptimum): Promise<void> {
+  expectGridOptimum(await resultAfterKilling('network', known.file, ...DC, '--link-loss', 0.3), known);
+}
+
+test.each(['battery', 'network'])('a day with a cap, ramps and a battery is solved through kill -9 of %s', async (victim) => {
+  const result = await resultAfterKilling(victim, DAY, '--verify');
+  expectDayOptimum(result);
+  expect(result.verification.status).toBe('optimal');
+});
+
+test('report shows the most congested period of a horizon', async () => {
+  const dir = scratch();
+  expectDayOptimum(await resultOf(allot('simulate', DAY, '--json', '--out', dir)));
+  expect(await allot('report', dir, '--no-compare')).toMatchObject({ code: 0, stderr: '' });
+  expect(readFileSync(join(dir, 'report.html'), 'utf8')).toMatch(/<title>1 → 3: 105 of 105 MW, price 7.02[^]*period 19 of 24/);
+});
 
 describe.skipIf(!hasCongested).each(['5_pjm', '30_ieee', '39_epri__api'])('%s on real processes', (name) => {
   test('reaches the optimum', async () => expectGridOptimum(await solve(congestedCase(name).file, ...DC), congestedCase(name)));
@@ -49,12 +68,11 @@ test("ctl changes the network agent's demand, and refuses what a grid cannot tak
   await restsAt(25 * 10 + 95 * 30);
 });
 
-test('report draws the grid of a run folder, and compare declines', async () => {
+test('report draws the grid of a run folder, beside its optimum and other modes', async () => {
   const dir = scratch();
   expectGridOptimum(await resultOf(allot('simulate', EXAMPLE.file, ...DC, '--json', '--out', dir)), EXAMPLE);
   expect(await allot('report', dir)).toMatchObject({ code: 0, stderr: '' });
   const page = readFileSync(join(dir, 'report.html'), 'utf8');
   expect(page).toMatch(/<title>3 → 5: 130 of 130 MW, price 41.06/);
-  expect(page).not.toMatch(/central optimum|no optimum/);
-  await expectFailure(allot('compare', EXAMPLE.file, ...DC), 2, /not compared on a grid/);
+  expect(page).toMatch(/central optimum[^]*best periodic/);
 });

@@ -1,7 +1,9 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
+import { parse } from 'yaml';
 import type { Result } from '../../src/solver/result.js';
+import { optimumOf } from '../support/drawn/optimum.js';
 import { congestedDir, example } from '../support/shared.js';
 
 export interface KnownOptimum {
@@ -30,6 +32,20 @@ export function expectGridOptimum({ status, cost, network, agents }: Result, kno
   expect(agents.map(({ id }) => id)).not.toContain('network');
   for (const { flow, limit } of network!.lines) expect(Math.abs(flow)).toBeLessThanOrEqual((limit ?? Infinity) * (1 + 1e-4));
   known.busPrices?.forEach((price, bus) => expect(Math.abs(network!.buses[bus].price / price - 1)).toBeLessThan(1e-3));
+}
+
+export const DAY = example('grid-day.yaml');
+
+/** The judge of the drawn problems finds the optimum, with HiGHS. The cap, a line, coal's ramp and the battery must all matter. */
+export function expectDayOptimum({ status, cost, agents, constraints, network }: Result<number[]>): void {
+  expect(status).toBe('converged');
+  const { high } = optimumOf({ ...parse(readFileSync(DAY, 'utf8')), dimension: 24 });
+  expect(Math.abs(cost / high - 1)).toBeLessThan(1e-5);
+  expect(constraints).toEqual([{ name: 'co2', value: expect.closeTo(3300, 1), price: expect.closeTo(30.3, 1) }]);
+  expect(Math.max(...network!.lines[1].flow)).toBeCloseTo(105, 2);
+  const [coal, , , battery] = agents.map(({ allocation }) => allocation);
+  expect(Math.max(...coal.slice(1).map((output, t) => output - coal[t]))).toBeCloseTo(15, 6);
+  expect(Math.max(...battery)).toBeGreaterThan(10);
 }
 
 type Branch = { from: number; to: number } & Partial<Record<'r' | 'x' | 'rate' | 'tap' | 'shift' | 'status' | 'angmin' | 'angmax', number>>;
