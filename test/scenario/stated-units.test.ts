@@ -40,9 +40,15 @@ test.each([
   ['单位：万kW|name,max,cost ($/kWh)|a,100,5', 'different units of power'],
   ['Capacities in 10 MW|name,max,cost ($/MWh)|a,100,5', 'different units of power'],
   ['max (MW),cost ($/MWh),fixed cost ($/24h)|100,5,7', 'into a cost per hour'],
+  ['name,max,cost,Durum|a,100,5,Bakımda|b,100,6,Aktif', 'may say which units are in service'],
   ['Costs in cents|name,max,cost,fixed cost ($/h)|a,100,5,1', 'speaks of cents'],
 ])('the plants %j are refused', async (text, words) => {
   expect(await refusal(() => load(text))).toContain(words);
+});
+
+test.each(['‰', '0.1 %'])('a min in %s is that share of the max', async (unit) => {
+  const [{ min }] = (await load(`max,min (${unit}),cost|200,100,5`)).agents;
+  expect(min).toBeCloseTo(20, 9);
 });
 
 test.each(['max,cost,fixed cost (k$/h)|100,0,$2', 'max,cost|100,$5|100,6', 'A 500 kW site|name,max,cost ($/MWh)|a,100,5'])(

@@ -40,6 +40,7 @@ const SPELLINGS: [RegExp, string][] = [
   [/\b[cp](?=\/kwh)|\b(?:c|ct|cents?) ?(?:€|eur\b)|(?:\p{Sc}|\beuro?|\busd?)[ -]?(?:ct|cents?|c)\b/gu, '¢'],
   [/(?<=ramp.*(?:[kmg]w|pct)) (?=(?:min|h|hr)$)/g, '/'],
   [/(?<=ramp.*)\bpct\b/g, '%'],
+  [/‰/g, '0.1 %'],
   [/(?<=[kmg]wh? |\p{Sc} |% )(?:pro|je|par|por)\b/gu, 'per'],
 ];
 /** Words in brackets that describe a column, and are no part of its unit. */

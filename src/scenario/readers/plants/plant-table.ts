@@ -155,8 +155,8 @@ export class PlantTable {
   /** The same as a fraction, from a cell or a column in per cent. */
   share(row: Row, column: Column | undefined): number | undefined {
     if (!column || row.cells[column.index] === '') return undefined;
-    const inPercent = column.unit.name === '%' && !row.cells[column.index].endsWith('%');
-    return scaled(this.numbers.ratio(row, column.index), inPercent ? 0.01 : row.cells[column.index].endsWith('%') ? 1 : column.multiplier);
+    const byHeading = (column.multiplier ?? 1) * (column.unit.name === '%' ? 0.01 : 1);
+    return scaled(this.numbers.ratio(row, column.index), row.cells[column.index].endsWith('%') ? 1 : byHeading);
   }
 
   /** A number for each row, as evidence of what a column is: NaN where the cell holds none. */

@@ -36,7 +36,8 @@ export function hintsAtService(name: string, cells: string[]): boolean {
   const isNamed =
     /stat(us|ut|o\b)|estado|\betat|situa|zustand|betrieb\b|servi[cz]|стат|состоян|状态|状態/.test(name) &&
     !cells.some((cell) => /\d\d/.test(cell));
-  return isSwitch || words.sort().join() === ',x' || isNamed || words.some(isDenial);
+  const isActive = (word: string): boolean => words.length < 6 && /^(a[ckt]?t[iy][fvw]|актив)\p{L}{0,3}$/u.test(word);
+  return isSwitch || words.sort().join() === ',x' || isNamed || words.some(isDenial) || words.some(isActive);
 }
 
 /** Takes the rows that are out of service from the table, and gives them. */
