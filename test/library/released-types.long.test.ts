@@ -31,13 +31,13 @@ test('the comparison finds each kind of break, and passes additions', () => {
     export declare function load(): void;`);
   const grown = shapesOf(`
     export interface Options { a?: number | string; b?: number; c?: 1; mode?: 'x' | 'y' | 'z'; onRow?: (row: { k: number; t: 1 }, more: 1) => void }
-    export interface Result { cost: number; flow: number; bound: number; status: 'done' | 'lost' | 'new'; rows: number[]; notes: string[] }
+    export interface Result<V = number> { cost: number; flow: V; bound: number; status: 'done' | 'lost' | 'new'; rows: number[]; notes: string[] }
     export declare function solve(file: string, more?: number): Promise<number>;
     export declare function load(): void;
     export declare function save(): void;`);
   const broken = shapesOf(`
     export interface Options { a: number; mode?: 'x'; onRow?: (row: {}) => void }
-    export interface Result { cost?: number; flow: number | number[]; status: 'done'; rows: readonly number[] }
+    export interface Result<V = number | number[]> { cost?: number; flow: V; status: 'done'; rows: readonly number[] }
     export declare function solve(file: string, more: number): Promise<number>;`);
   expect(breaks(before, grown, isWritten)).toEqual([]);
   expect(breaks(before, broken, isWritten).map((fault) => fault.replace(/^allot (type )?/, ''))).toEqual([
