@@ -31,7 +31,9 @@ async function expectSplitOf(file, rosterFile, sliceFileOf) {
   const { agents, ...settings } = await loadScenario(file);
   expect(await loadRoster(rosterFile)).toEqual({ settings, ids: agents.map(({ id }) => id) });
   for (const [position, agent] of agents.entries()) expect(await loadSlice(sliceFileOf(agent.id, position))).toEqual(agent);
-  expect(text(rosterFile)).not.toMatch(/"(cost|demand|min|max|profile)"/);
+  // The bounds of shared constraints are public.
+  const { constraints: _, ...roster } = JSON.parse(text(rosterFile));
+  expect(JSON.stringify(roster)).not.toMatch(/"(cost|demand|min|max|profile)"/);
 }
 
 test("the files of docker-compose.yml are the paper's example, split", async () => {

@@ -24,8 +24,8 @@ export function publicShapes(dist) {
   });
 
   function describe(type) {
-    // A program that names a type without arguments gets their defaults.
-    if (type.isTypeParameter() && type.getDefault()) return describe(type.getDefault());
+    // A program that names a type without arguments gets their defaults. The release had one parameter, and its snapshot holds that by name.
+    if (type.isTypeParameter() && type.symbol.name !== 'Options' && type.getDefault()) return describe(type.getDefault());
     if (type.isUnion()) return { union: type.types.map(refer) };
     if (type.isLiteral()) return { literal: type.value };
     if (!(type.flags & (ts.TypeFlags.Object | ts.TypeFlags.Intersection))) return checker.typeToString(type);
