@@ -25,6 +25,7 @@ describe('reported problems', () => {
     ['residue-demand', -200, 1000],
     ['costbound-too-small', 35087.3414416, 1000],
     ['cut-busiest-slow', 6450, 3000],
+    ['swing-fed-by-broadcasts', 1_137_500, 2000],
   ])('%s costs %d, within its bound and %i rounds', async (name, optimum, rounds) => {
     const result = await reported(name);
     expectOptimal(result, optimum, 1e-7);

@@ -147,7 +147,7 @@ test('a converged run that cannot be judged exits with 4, and says so', async ()
   // The constraint cannot be met, but only by far less than the tolerance.
   const file = join(scratch(), 'edge.json');
   const agents = [unit(0.1, 1, { demand: 50, uses: { k: 1 } }), unit(0.1, 2, { uses: { k: 1 } })];
-  writeFileSync(file, JSON.stringify({ constraints: { k: { max: 50 - 1e-6 } }, agents }));
+  writeFileSync(file, JSON.stringify({ constraints: { k: { max: 50 - 3e-8 } }, agents }));
   const { code, stdout, stderr } = await allot('simulate', file, '--verify', '--tolerance', 1e-4);
   expect([code, stderr]).toEqual([4, expect.stringMatching(/--verify cannot judge this result.*cannot be met exactly/)]);
   expect(stdout).toMatch(/verified +the central solver cannot judge/);
