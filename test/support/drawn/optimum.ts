@@ -33,13 +33,17 @@ class Program {
 
   solve() {
     const { optimal, infeasible, unbounded } = highs.constants.modelStatus;
+    let found;
+    // Free angles have made HiGHS call a bounded grid unbounded, so a second way gets a chance to find an optimum.
     for (const presolve of ['off', 'on']) {
       this.model.options.set({ ...OPTIONS, presolve });
       const status = { [optimal]: 'optimal', [infeasible]: 'infeasible', [unbounded]: 'unbounded' }[this.model.run().modelStatus];
-      if (status) return status;
+      if (status === 'optimal') return status;
+      found ??= status;
       this.model.clearSolver();
     }
-    throw new Error('HiGHS gave no answer');
+    if (!found) throw new Error('HiGHS gave no answer');
+    return found;
   }
 }
 
