@@ -18,12 +18,18 @@ export interface Links {
   readonly carried?: Uint8Array;
 }
 
+/** A recursion goes on from wherever a step has left X, so it is not told whether the step finished. */
+type Unreported<Solver> = {
+  [Key in keyof Solver]: NonNullable<Solver[Key]> extends (...given: infer Given) => boolean ? (...given: Given) => void : Solver[Key];
+};
+
 /** What a recursion reads and writes. */
-export interface Agent extends Problem {
+export interface Agent extends Omit<Problem, 'cost'> {
+  readonly cost: Unreported<Problem['cost']>;
   /** X. */
   readonly allocation: Float64Array;
   /** For a method that takes `linkedProblems`. With one, `demand` and all vectors but X have an entry for each of its rows. */
-  readonly coupling?: Coupling;
+  readonly coupling?: Unreported<Coupling>;
   /** y, what X puts into the sums. Without a coupling it is X itself. */
   readonly resource: Float64Array;
   /** v, the agent's share of the resource: Σ v = Σ C in every round. */

@@ -3,7 +3,6 @@
  * so it cannot reach the first three at all, and can move the allocation only in a round, never between the coordinator's questions.
  */
 import { show } from '../cost-loader/user-functions.js';
-import type { Cost } from '../problem/costs/cost.js';
 import { type FullMethod, METHOD_DEFAULTS } from '../methods/defaults.js';
 import { type Agent, type Method, type Recursion, type Start, updateShare } from '../methods/method.js';
 import type { Guard } from './guard.js';
@@ -20,14 +19,14 @@ const written = ({ allocation, signal, share, links, state }: Agent): Vectors =>
 const readOnly = ({ demand, limits: { min, max }, said, links: { weights, heard } }: Agent): Vectors =>
   Object.entries({ demand, 'limits.min': min, 'limits.max': max, said, 'links.weights': weights, 'links.heard': heard });
 
-function facadeOf(cost: Cost): Cost {
+function facadeOf(cost: Agent['cost']): Agent['cost'] {
   return Object.freeze({
     lipschitz: cost.lipschitz,
     separable: cost.separable,
     oneReach: cost.oneReach,
     value: cost.value.bind(cost),
     gradient: cost.gradient.bind(cost),
-    prox: cost.prox.bind(cost),
+    prox: (...given: Parameters<typeof cost.prox>) => void cost.prox(...given),
     compliance: cost.compliance.bind(cost),
   });
 }

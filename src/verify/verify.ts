@@ -134,8 +134,8 @@ function refute(
   const whole = Math.max(norm(optimum.allocation.flat()), NEGLIGIBLE * norm(sizes));
   const misplaced = allocations.some((x, i) => {
     const moved = distance(x, optimum.allocation[i]);
-    const regret = valueAt(i, x) - best[i] - sum(x.map((amount, d) => optimum.price[d] * (amount - optimum.allocation[i][d])));
-    return moved > allowed * whole && regret > allowed * norm(optimum.price) * moved + ROUNDING * Math.abs(best[i]);
+    const dualityGap = valueAt(i, x) - best[i] - sum(x.map((amount, d) => optimum.price[d] * (amount - optimum.allocation[i][d])));
+    return moved > allowed * whole && dualityGap > allowed * norm(optimum.price) * moved + ROUNDING * Math.abs(best[i]);
   });
   if (optimum.unique && misplaced) return { contradiction: "the allocation is not the optimum's" };
   if (price?.some((level) => !Number.isFinite(level))) return { contradiction: 'a price is not a finite number' };

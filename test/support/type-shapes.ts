@@ -107,8 +107,6 @@ export function breaks(before, now, isWritten) {
       if (!next || next.parameters.length < call.parameters.length || (!written && next.required > call.required))
         return [`${path} takes other arguments`];
       const given = call.parameters.flatMap((older, p) => compare(older, next.parameters[p], !written, `${path}(${p + 1})`));
-      // No caller has used what a function returned if that was nothing.
-      if (!written && before.shapes[call.returns] === 'void') return given;
       return [...given, ...compare(call.returns, next.returns, written, `${path}()`)];
     });
     return [...faults, ...demanded.map((key) => `${path}.${key} is now required`), ...calls];
