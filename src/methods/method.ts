@@ -1,3 +1,4 @@
+import type { Cost, Limits } from '../problem/costs/cost.js';
 import type { Coupling } from '../problem/coupling.js';
 import type { Problem } from '../problem/form.js';
 import type { Rule } from './rule.js';
@@ -18,18 +19,23 @@ export interface Links {
   readonly carried?: Uint8Array;
 }
 
-/** A recursion goes on from wherever a step has left X, so it is not told whether the step finished. */
-type Unreported<Solver> = {
-  [Key in keyof Solver]: NonNullable<Solver[Key]> extends (...given: infer Given) => boolean ? (...given: Given) => void : Solver[Key];
-};
+/** A recursion goes on from wherever a step has left X, so neither of these tells it whether the step finished. */
+interface MethodCost extends Omit<Cost, 'prox' | 'project'> {
+  prox(price: Float64Array, anchor: Float64Array, reach: Float64Array, limits: Limits, x: Float64Array, state?: Float64Array): void;
+  project?(limits: Limits, x: Float64Array): void;
+}
+
+interface MethodCoupling extends Omit<Coupling, 'step'> {
+  step(price: Float64Array, share: Float64Array, reach: Float64Array, x: Float64Array, y: Float64Array, state?: Float64Array): void;
+}
 
 /** What a recursion reads and writes. */
 export interface Agent extends Omit<Problem, 'cost'> {
-  readonly cost: Unreported<Problem['cost']>;
+  readonly cost: MethodCost;
   /** X. */
   readonly allocation: Float64Array;
   /** For a method that takes `linkedProblems`. With one, `demand` and all vectors but X have an entry for each of its rows. */
-  readonly coupling?: Unreported<Coupling>;
+  readonly coupling?: MethodCoupling;
   /** y, what X puts into the sums. Without a coupling it is X itself. */
   readonly resource: Float64Array;
   /** v, the agent's share of the resource: Σ v = Σ C in every round. */
