@@ -23,8 +23,14 @@ const RETRY_GROWTH = 1.3;
 /**
  * A run has stalled when it has not improved for `turns`, and for `ages` times as long as it took to get there.
  * With a fixed step it may creep a long way at one residual and still arrive, unless that residual is only rounding.
+ * Linked rows that are nearly parallel, such as a cap and the balances, make prices swing once in thousands of turns.
  */
-const PATIENCE = { tuned: { turns: 2000, ages: 4 }, fixedStep: { turns: 100_000, ages: 4 }, atRounding: { turns: 2000, ages: 0.5 } };
+const PATIENCE = {
+  tuned: { turns: 2000, ages: 4 },
+  linked: { turns: 8000, ages: 4 },
+  fixedStep: { turns: 100_000, ages: 4 },
+  atRounding: { turns: 2000, ages: 0.5 },
+};
 const IMPROVEMENT = 0.7;
 export const ROUNDING_LEVEL = 1e-10;
 /** With a limit on the rounds, a tolerance this small is how one asks for all of them. */
@@ -116,7 +122,7 @@ export class StoppingRule {
     if (stop.tolerance <= UNREACHABLE && stop.maxRounds !== DEFAULT_MAX_ROUNDS) return false;
     const tuned = methods[plan.method].tuned && !plan.stepGiven;
     const rounding = best.residual <= ROUNDING_LEVEL && !(best.certificate > ROUNDING_LEVEL && best.certificate < Infinity);
-    const patience = PATIENCE[rounding ? 'atRounding' : tuned ? 'tuned' : 'fixedStep'];
+    const patience = PATIENCE[rounding ? 'atRounding' : !tuned ? 'fixedStep' : plan.linked ? 'linked' : 'tuned'];
     return turns - best.turns > Math.max(patience.turns, patience.ages * (best.turns - this.startedAt));
   }
 

@@ -113,7 +113,7 @@ export function addPowerFlow(program: LinearProgram, network: AgentSpec, outputs
     if (susceptance === 0 || (min === -Infinity && max === Infinity)) return [];
     // Where the bounds are equal, the result does not say which of them the price belongs to.
     const reported: PriceLabel['reported'] = (found) =>
-      min < max ? found.network && valueIn(found.network.lines[line].price, t) : undefined;
+      min < max && found.network?.lines[line].price !== undefined ? valueIn(found.network.lines[line].price, t) : undefined;
     const label: PriceLabel = { kind: 'line', name: `of ${branchName(grid, line)}${when}`, signed: false, reported };
     return addPricedRow(program, label, min, max, [[flows[line], 1]]);
   });

@@ -65,7 +65,7 @@ describe('on a triangle of equal lines', () => {
     [triangle(), [[90], undefined], 90, {}, /the problem is infeasible/],
   ])('claim %# is judged', async (scenario, allocations, cost, more, contradiction) => {
     const verification = await judge(scenario, allocations, cost, more);
-    expect(verification.status).not.toBe('undecided');
+    expect(verification.status, verification.reason).not.toBe('undecided');
     expect(verification.contradiction).toEqual(contradiction && expect.stringMatching(contradiction));
   });
 });

@@ -76,19 +76,16 @@ test('a projection is unfinished if the point is not finite', async () => {
   expect([finishes(vector(5, 0)), finishes(vector(Infinity, 0))]).toEqual([true, false]);
 });
 
-test("a step within shared rows or on a grid is unfinished if the cost's own is", async () => {
+test("a step within shared rows is unfinished if the cost's own is", async () => {
   const { cost, limits } = await agentOf(quadratic, [0], -9, 9);
   const row = { columns: [0], coefficients: [1], min: 0, max: 0, demand: 1, balances: true };
-  const couplings = (own) => [
-    new SharedCoupling(own, limits, [row]),
-    new GeneratorCoupling(own, limits, new Whitening(vector(1), 1), vector(1), vector(1)),
-  ];
-  const finishes = (coupling) => coupling.step(vector(1), vector(1), vector(1), vector(0), vector(0));
-  expect([...couplings(cost), ...couplings(unfinished(cost))].map(finishes)).toEqual([true, true, false, false]);
+  const finishes = (own) => new SharedCoupling(own, limits, [row]).step(vector(1), vector(1), vector(1), vector(0), vector(0));
+  expect([cost, unfinished(cost)].map(finishes)).toEqual([true, false]);
 });
 
 test("the network's step is unfinished if a price is not a number", () => {
-  const lines = new LinesCoupling(new Whitening(vector(1, 0, 1), 2), { min: vector(-1), max: vector(1) }, vector(0, 0));
+  const blocks = [{ whitening: new Whitening(vector(1, 0, 1), 2), entries: [0, 1] }];
+  const lines = new LinesCoupling({ blocks }, [0, 1], { min: vector(-1), max: vector(1) }, vector(0, 0));
   const finishes = (price) => lines.step(vector(0, price), vector(0, 0), vector(1, 1), vector(0), vector(0, 0));
   expect([finishes(0.5), finishes(NaN)]).toEqual([true, false]);
 });

@@ -44,14 +44,16 @@ export class RestartRule {
   private strong = false;
   private speeds = { first: Infinity, last: Infinity, lowest: Infinity };
   private highestPrice = 0;
-  private caution = 0;
   /** The lowest speed since the last restart or change of `caution`. */
   private calmest = Infinity;
   /** By coordinate, how many of the latest changes were the largest allowed, with their sign. */
   private readonly streaks: Float64Array;
 
   /** It changes the plan's `stepShifts` in place, so that they always are what the agents use. */
-  constructor(private readonly plan: MethodPlan) {
+  constructor(
+    private readonly plan: MethodPlan,
+    private caution = 0,
+  ) {
     this.streaks = new Float64Array(plan.stepShifts.length);
   }
 

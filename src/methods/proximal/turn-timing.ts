@@ -112,11 +112,14 @@ export class TurnTiming implements AuditTiming {
     this.synchronous ||= !this.window.uniform;
     stepShifts.set(firstStepShifts);
     priceOctaves.set(firstPriceOctaves);
-    this.restarts = new RestartRule(this.plan);
+    // The errors of the broadcasts may be what kept the first attempt from converging.
+    const caution = PROXIMAL.caution.most;
+    this.restarts = new RestartRule(this.plan, caution);
     this.restarts.beginAnew((this.advisedAt = this.startedAt = this.turns));
     return {
       ...this.open(round),
       restart: 'start',
+      caution,
       stepShifts: firstStepShifts,
       unitShifts: unitShifts.some(Boolean) ? unitShifts : undefined,
     };

@@ -3,12 +3,6 @@ import loadHighs from 'highs';
 
 const highs = await loadHighs();
 const OPTIONS = { output_flag: false, primal_feasibility_tolerance: 1e-9, dual_feasibility_tolerance: 1e-10, time_limit: 60 };
-/** The dual simplex method without and with presolve, and then the primal. */
-const WAYS = [
-  { presolve: 'off', simplex_strategy: 1 },
-  { presolve: 'on', simplex_strategy: 1 },
-  { presolve: 'off', simplex_strategy: 4 },
-];
 /** Tangents are added to the quadratic costs until the two bounds on the optimum are this close. */
 const GAP = 1e-11;
 const at = (numbers, t, otherwise = 0) => (Array.isArray(numbers) ? numbers[t] : (numbers ?? otherwise));
@@ -40,10 +34,12 @@ class Program {
   solve() {
     const { optimal, infeasible, unbounded } = highs.constants.modelStatus;
     let found;
-    // Free angles have made HiGHS call a bounded grid unbounded, so the other ways get a chance to find an optimum.
-    for (const way of WAYS) {
-      this.model.options.set({ ...OPTIONS, ...way });
-      const status = { [optimal]: 'optimal', [infeasible]: 'infeasible', [unbounded]: 'unbounded' }[this.model.run().modelStatus];
+    // Free angles have made HiGHS call a bounded grid unbounded, so a second way gets a chance to find an optimum.
+    for (const presolve of ['off', 'on']) {
+      this.model.options.set({ ...OPTIONS, presolve });
+      const run = () => ({ [optimal]: 'optimal', [infeasible]: 'infeasible', [unbounded]: 'unbounded' })[this.model.run().modelStatus];
+      // A run that ends undecided leaves a basis, from which the next may decide.
+      const status = run() ?? run();
       if (status === 'optimal') return status;
       found ??= status;
       this.model.clearSolver();
