@@ -40,13 +40,13 @@ export const meanAmount = ({ allocation }: Optimum): number => sum(allocation.fl
 /** A feasible point near 0 if there is one, since the search keeps to a box around it. */
 function startOf(program: LinearProgram, columns: number[], amount: number): Outcome {
   const limits = columns.map((column) => ({ ...program.data.columns[column] }));
-  const confine = (reach: number): void =>
+  const confine = (halfWidth: number): void =>
     limits.forEach(({ low, high }, k) => {
       const nearest = clamp(0, low, high);
-      program.setBounds(columns[k], Math.max(low, nearest - reach), Math.min(high, nearest + reach));
+      program.setBounds(columns[k], Math.max(low, nearest - halfWidth), Math.min(high, nearest + halfWidth));
     });
-  for (const reach of STARTS) {
-    confine(reach * amount);
+  for (const halfWidth of STARTS) {
+    confine(halfWidth * amount);
     const start = program.solve();
     confine(Infinity);
     if (start.status === 'optimal') return start;

@@ -145,8 +145,8 @@ export class TangentSearch {
 
   setBox(box: Box): void {
     for (const { column, centre, limits, curved } of this.boxed) {
-      const reach = (curved ? box.curved : box.straight) * this.scale.amount;
-      this.program.setBounds(column, Math.max(limits.low, centre - reach), Math.min(limits.high, centre + reach));
+      const halfWidth = (curved ? box.curved : box.straight) * this.scale.amount;
+      this.program.setBounds(column, Math.max(limits.low, centre - halfWidth), Math.min(limits.high, centre + halfWidth));
     }
   }
 

@@ -1,7 +1,7 @@
 import type { Actions } from './actions.js';
 import { byId, html, setText } from './dom.js';
 import { shortened } from './format.js';
-import type { Choice, Swarm } from './swarm.js';
+import type { Focus, Swarm } from './swarm.js';
 
 const PACES_MS = [0, 5, 20, 50, 100, 250, 1000];
 
@@ -34,7 +34,7 @@ export class Controls {
     });
   }
 
-  show({ status: { paused, roundMs, members, round, phase }, faults }: Swarm, { agent }: Choice): void {
+  show({ status: { paused, roundMs, members, round, phase }, faults }: Swarm, { agent }: Focus): void {
     const { actions } = this;
     setText(byId('pause'), paused ? 'Resume' : 'Pause');
     byId('pause').onclick = () => actions.setPace({ paused: !paused });

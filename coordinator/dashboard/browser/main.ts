@@ -9,12 +9,12 @@ import { showFigures } from './figures.js';
 import { GridView } from './grid.js';
 import { NetworkView } from './network.js';
 import { Plots } from './plots.js';
-import type { Choice, Swarm } from './swarm.js';
+import type { Focus, Swarm } from './swarm.js';
 import { showAgents, showLinks } from './tables.js';
 import { setUpTheme } from './theme.js';
 
 let swarm: Swarm | undefined;
-const choice: Choice = { agent: undefined, coordinate: 0 };
+const focus: Focus = { agent: undefined, coordinate: 0 };
 
 const feed = new Feed({
   onUpdate(latest, hasNews) {
@@ -29,28 +29,28 @@ const actions = new Actions(() => feed.hurry());
 const controls = new Controls(actions, pick);
 const network = new NetworkView(actions, toggleAgent);
 const grid = new GridView();
-const plots = new Plots(choice, redraw);
+const plots = new Plots(focus, redraw);
 const bytes = new BytesPanel();
 
 function pick(agent: number | undefined): void {
-  choice.agent = agent;
+  focus.agent = agent;
   redraw();
 }
 
 function toggleAgent(agent: number): void {
-  pick(agent === choice.agent ? undefined : agent);
+  pick(agent === focus.agent ? undefined : agent);
 }
 
 function redraw(): void {
   if (!swarm) return;
   document.querySelector('main')!.hidden = false;
   showFigures(swarm);
-  controls.show(swarm, choice);
-  network.show(swarm, choice);
+  controls.show(swarm, focus);
+  network.show(swarm, focus);
   grid.show(swarm);
   showFaults(swarm, actions);
   plots.show(swarm);
-  showAgents(swarm, choice, toggleAgent);
+  showAgents(swarm, focus, toggleAgent);
   showLinks(swarm, actions);
 }
 

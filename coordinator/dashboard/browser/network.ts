@@ -2,7 +2,7 @@ import type { Actions } from './actions.js';
 import { byId, roveFocus, setText, svg } from './dom.js';
 import { counted, grouped, linkName, shortened } from './format.js';
 import { layOut, type Point } from './layout.js';
-import { type Choice, LINK_STATES, type Swarm } from './swarm.js';
+import { type Focus, LINK_STATES, type Swarm } from './swarm.js';
 import { agentColour } from './theme.js';
 
 const WIDTH = 440;
@@ -24,7 +24,7 @@ export class NetworkView {
     private readonly toggleAgent: (agent: number) => void,
   ) {}
 
-  show(swarm: Swarm, choice: Choice): void {
+  show(swarm: Swarm, focus: Focus): void {
     const { members, graphCount } = swarm.status;
     this.swarm = swarm;
     const shape = JSON.stringify([members.map(({ id, state }) => state !== 'left' && id), swarm.links.map(({ ends }) => ends)]);
@@ -38,7 +38,7 @@ export class NetworkView {
     const firing = new Set(swarm.shownRound?.fired);
     for (const [agent, node] of this.nodes) {
       Object.assign(node.dataset, { state: members[agent].state, firing: firing.has(agent) });
-      node.ariaPressed = String(agent === choice.agent);
+      node.ariaPressed = String(agent === focus.agent);
     }
     setText(
       byId('active-graph'),

@@ -5,7 +5,7 @@ import { paintDenials } from './denial-bands.js';
 import { byId } from './dom.js';
 import { type Line, LineChart } from './line-chart.js';
 import { Raster } from './raster.js';
-import type { Choice, Swarm } from './swarm.js';
+import type { Focus, Swarm } from './swarm.js';
 import { SwitchingChart } from './switching.js';
 import { agentColour, colour } from './theme.js';
 
@@ -29,12 +29,12 @@ export class Plots implements Timeline {
   private readonly switching = new SwitchingChart(this);
 
   constructor(
-    private readonly choice: Choice,
+    private readonly focus: Focus,
     private readonly redraw: () => void,
   ) {
     this.span.onchange = () => this.zoom(undefined);
     this.coordinate.onchange = () => {
-      choice.coordinate = Number(this.coordinate.value);
+      focus.coordinate = Number(this.coordinate.value);
       redraw();
     };
   }
@@ -53,7 +53,7 @@ export class Plots implements Timeline {
   show(swarm: Swarm): void {
     this.swarm = swarm;
     byId('denial-key').hidden = !swarm.news.denials.some(({ from }) => from < swarm.status.round);
-    const { choice } = this;
+    const { focus } = this;
     const { status, audits, samples } = swarm;
     const oldest = Math.min(status.round, ...[swarm.rounds, audits, samples].map(([record]) => record?.round ?? Infinity));
     const first = Math.max(oldest, status.round - Number(this.span.value));
@@ -64,7 +64,7 @@ export class Plots implements Timeline {
     offer(
       this.coordinate,
       coordinates.map((_, d) => [d, `${d + 1} of ${status.dimension}`]),
-      choice.coordinate,
+      focus.coordinate,
     );
 
     // An empty entry breaks the lines where nobody watched.
@@ -85,7 +85,7 @@ export class Plots implements Timeline {
           () => agentColour(agent),
           (sample) => valueOf(sample, agent),
         ),
-        faint: (choice.agent ?? agent) !== agent,
+        faint: (focus.agent ?? agent) !== agent,
       }));
     const audited = { rounds: audits.map(({ round }) => round), values: audits.map(({ residual }) => residual) };
     const excuse = samples.length === 1 && rounds[0] > oldest + MIN_ROUNDS_SHOWN ? UNRECALLED : '';
@@ -99,7 +99,7 @@ export class Plots implements Timeline {
       { label: 'audit', colour: () => colour('accent'), ...audited, dots: audits.length < 150 },
     ]);
     this.allocations.show(
-      byAgent(({ allocation }, agent) => allocation[agent]?.[choice.coordinate]),
+      byAgent(({ allocation }, agent) => allocation[agent]?.[focus.coordinate]),
       excuse,
     );
     this.cost.show(
@@ -116,7 +116,7 @@ export class Plots implements Timeline {
       byAgent(({ eta }, agent) => eta[agent]),
       samples.length > 1 && samples.every(({ eta }) => !eta.some(Boolean)) ? 'This trigger has no η.' : excuse,
     );
-    this.raster.show(swarm, choice);
+    this.raster.show(swarm, focus);
     this.switching.show(swarm);
   }
 }

@@ -1,6 +1,6 @@
 import { Chart, type Drawing, type Timeline } from './chart.js';
 import { grouped, shortened } from './format.js';
-import type { Choice, Swarm } from './swarm.js';
+import type { Focus, Swarm } from './swarm.js';
 import { agentColour, colour } from './theme.js';
 
 const MAX_HEIGHT = 300;
@@ -13,15 +13,15 @@ export class Raster {
   private readonly chart: Chart;
   private readonly sheet = document.createElement('canvas');
   private swarm!: Swarm;
-  private choice!: Choice;
+  private focus!: Focus;
 
   constructor(private readonly timeline: Timeline) {
     this.chart = new Chart('Triggers', 'a mark for each broadcast', timeline, true);
   }
 
-  show(swarm: Swarm, choice: Choice): void {
+  show(swarm: Swarm, focus: Focus): void {
     this.swarm = swarm;
-    this.choice = choice;
+    this.focus = focus;
     const ids = swarm.status.members.map(({ id }) => id);
     this.chart.show(JSON.stringify(ids), () => this.drawing(ids), [this.timeline.range, [null, null]]);
   }
@@ -81,7 +81,7 @@ export class Raster {
       sheet.fillStyle = agents > 12 ? colour('accent') : agentColour(agent);
       sheet.fillRect(0, agent, width, 1);
       const [top, bottom] = [agent * rowPixels + gap, (agent + 1) * rowPixels - gap].map(Math.round);
-      ctx.globalAlpha = (this.choice.agent ?? agent) === agent ? 1 : 0.25;
+      ctx.globalAlpha = (this.focus.agent ?? agent) === agent ? 1 : 0.25;
       ctx.drawImage(this.sheet, 0, agent, width, 1, Math.round(bbox.left), Math.round(bbox.top) + top, width, bottom - top);
     }
     ctx.restore();

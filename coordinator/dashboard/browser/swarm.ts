@@ -79,7 +79,7 @@ export class Swarm {
 }
 
 /** What the user has picked to look at. */
-export interface Choice {
+export interface Focus {
   agent: number | undefined;
   coordinate: number;
 }

@@ -1,7 +1,7 @@
 import type { Actions } from './actions.js';
 import { byId, html, roveFocus, setText } from './dom.js';
 import { grouped, linkName, significant } from './format.js';
-import { type Choice, LINK_STATES, type Swarm } from './swarm.js';
+import { type Focus, LINK_STATES, type Swarm } from './swarm.js';
 import { agentColour } from './theme.js';
 
 /** Rows stay from one update to the next, so that the focus and the scroll position do. */
@@ -16,13 +16,13 @@ function rowsOf(id: string, count: number, create: (position: number) => HTMLTab
 
 const emptyCells = (count: number): HTMLElement[] => Array.from({ length: count }, () => html('td'));
 
-export function showAgents({ status: { members, dimension }, samples }: Swarm, choice: Choice, toggleAgent: (agent: number) => void): void {
+export function showAgents({ status: { members, dimension }, samples }: Swarm, focus: Focus, toggleAgent: (agent: number) => void): void {
   const sample = samples.at(-1);
-  const amounts = members.map((_, agent) => sample?.allocation[agent]?.[choice.coordinate]);
+  const amounts = members.map((_, agent) => sample?.allocation[agent]?.[focus.coordinate]);
   const known = amounts.flatMap((amount) => amount ?? []);
   const low = Math.min(0, ...known);
   const range = Math.max(0, ...known) - low || 1;
-  setText(byId('allocation-title'), dimension > 1 ? `Allocation, coordinate ${choice.coordinate + 1}` : 'Allocation');
+  setText(byId('allocation-title'), dimension > 1 ? `Allocation, coordinate ${focus.coordinate + 1}` : 'Allocation');
 
   const rows = rowsOf('agents', members.length, (agent) => {
     const name = html('td', {}, html('i', { class: 'swatch' }), html('span'));
@@ -36,7 +36,7 @@ export function showAgents({ status: { members, dimension }, samples }: Swarm, c
     const [name, stateCell, gauge, allocation, eta, count] = row.cells;
     const amount = amounts[agent] ?? 0;
     row.dataset.state = state;
-    row.classList.toggle('chosen', agent === choice.agent);
+    row.classList.toggle('chosen', agent === focus.agent);
     name.title = id;
     setText(name.lastElementChild!, id);
     setText(stateCell, state);

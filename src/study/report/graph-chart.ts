@@ -19,9 +19,9 @@ export function graphChart(ids: readonly string[], graphs: readonly (readonly Li
 
   const panels = graphs.map((links, graph) => {
     const [centreX, centreY] = [cell * ((graph % columns) + 0.5), rowHeight * Math.floor(graph / columns) + side / 2];
-    const at = (agent: number, reach = radius): [number, number] => {
+    const at = (agent: number, fromCentre = radius): [number, number] => {
       const angle = (2 * Math.PI * agent) / ids.length;
-      return [pixel(centreX + reach * Math.sin(angle)), pixel(centreY - reach * Math.cos(angle))];
+      return [pixel(centreX + fromCentre * Math.sin(angle)), pixel(centreY - fromCentre * Math.cos(angle))];
     };
     const taken: [x: number, y: number][] = [];
     const names = ids.map((id, agent) => {

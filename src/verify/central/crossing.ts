@@ -1,15 +1,15 @@
 /**
  * Walks from `start` to where the nondecreasing f reaches 0, in strides that begin at `stride` and grow.
  * Returns a zero of f, or the first number at which f is positive, or else the limit at which the walk
- * ended. An infinite limit counts as reached beyond `horizon`.
+ * ended. An infinite limit counts as reached beyond `farthest`.
  */
-export function crossing(f: (x: number) => number, start: number, stride: number, min: number, max: number, horizon: number): number {
+export function crossing(f: (x: number) => number, start: number, stride: number, min: number, max: number, farthest: number): number {
   let near = start;
   let atNear = f(start);
   const direction = atNear < 0 ? 1 : -1;
   const limit = direction > 0 ? max : min;
   for (let growth = 2; atNear !== 0 && near !== limit; growth *= 2) {
-    if (Math.abs(near) > horizon && !Number.isFinite(limit)) return limit;
+    if (Math.abs(near) > farthest && !Number.isFinite(limit)) return limit;
     const far = Math.min(Math.max(near + direction * stride, min), max);
     if (!Number.isFinite(far)) return far;
     const atFar = f(far);

@@ -38,7 +38,7 @@ function smoothCoordinates(placement: Placement, { sizes, cost }: Magnitudes): n
   return [...x.keys()].filter((j) => {
     if (x[j] <= min[j] || x[j] >= max[j]) return false;
     const step = 1e-14 * Math.max(Math.abs(x[j]), sizes[j]);
-    const rise = (reach: number): number => placement.slopeAt(j, x[j] + reach) - placement.slopeAt(j, x[j] - reach);
+    const rise = (halfWidth: number): number => placement.slopeAt(j, x[j] + halfWidth) - placement.slopeAt(j, x[j] - halfWidth);
     // Across a kink the slope rises by as much over a tiny step as over a longer one.
     const jump = rise(step);
     return jump * sizes[j] <= 1e-12 * cost || jump < rise(1e4 * step) / 2;

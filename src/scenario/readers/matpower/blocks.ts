@@ -4,7 +4,7 @@ export type Execution = 'always' | 'never' | 'maybe';
 interface Block {
   line: number;
   keyword: string;
-  reach: Execution;
+  execution: Execution;
   /** Whether an earlier arm of the same `if` was taken. */
   taken: Execution;
 }
@@ -15,9 +15,9 @@ export const BLOCK_KEYWORD =
 export class Blocks {
   readonly open: Block[] = [];
 
-  get reach(): Execution {
-    if (this.open.some(({ reach }) => reach === 'never')) return 'never';
-    return this.open.some(({ reach }) => reach === 'maybe') ? 'maybe' : 'always';
+  get execution(): Execution {
+    if (this.open.some(({ execution }) => execution === 'never')) return 'never';
+    return this.open.some(({ execution }) => execution === 'maybe') ? 'maybe' : 'always';
   }
 
   /** In a loop, a variable may hold what a later line gave it. */
@@ -32,13 +32,13 @@ export class Blocks {
     if (keyword === 'else' || keyword === 'elseif') {
       if (block?.keyword !== 'if') return false;
       const holds = keyword === 'else' ? 'always' : condition;
-      block.reach = block.taken === 'always' || holds === 'never' ? 'never' : block.taken === 'never' ? holds : 'maybe';
+      block.execution = block.taken === 'always' || holds === 'never' ? 'never' : block.taken === 'never' ? holds : 'maybe';
       if (block.taken !== 'always' && holds !== 'never') block.taken = holds;
       return true;
     }
     if (['case', 'otherwise', 'catch'].includes(keyword)) return block?.keyword === (keyword === 'catch' ? 'try' : 'switch');
-    const reach = keyword === 'if' ? condition : 'maybe';
-    this.open.push({ line, keyword, reach, taken: reach });
+    const execution = keyword === 'if' ? condition : 'maybe';
+    this.open.push({ line, keyword, execution, taken: execution });
     return true;
   }
 }

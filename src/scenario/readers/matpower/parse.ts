@@ -72,9 +72,9 @@ class CaseReader {
     this.stage = 'body';
 
     const keyword = BLOCK_KEYWORD.exec(text)?.[1];
-    if (this.blocks.reach !== 'never' && EVALUATES.test(text)) this.refuse();
+    if (this.blocks.execution !== 'never' && EVALUATES.test(text)) this.refuse();
     if (keyword) this.readKeyword(keyword, text.slice(keyword.length).trim());
-    else if (this.blocks.reach !== 'never') this.readAction(text);
+    else if (this.blocks.execution !== 'never') this.readAction(text);
   }
 
   finish(): CaseData {
@@ -130,7 +130,8 @@ class CaseReader {
       return;
     }
     if (field === 'baseMVA')
-      this.data.baseMVA = index === '' && this.blocks.reach === 'always' ? (this.variables.scalar(value) ?? evaluate(value)) : undefined;
+      this.data.baseMVA =
+        index === '' && this.blocks.execution === 'always' ? (this.variables.scalar(value) ?? evaluate(value)) : undefined;
     const matrix = this.guarded.find((guarded) => guarded === field);
     if (matrix) this.assignTo(matrix, index, value);
     else if (field === 'branch' || field === 'switch') this.tryBranches(field, index, value);
@@ -152,8 +153,8 @@ class CaseReader {
   }
 
   private readCommand(text: string): void {
-    if (text === 'return' && this.blocks.reach === 'always') this.stage = 'returned';
-    else if (/^define_constants(\(\))?$/.test(text) && this.blocks.reach === 'always') this.variables.defineConstants();
+    if (text === 'return' && this.blocks.execution === 'always') this.stage = 'returned';
+    else if (/^define_constants(\(\))?$/.test(text) && this.blocks.execution === 'always') this.variables.defineConstants();
     else if (!HARMLESS_CALL.test(text) && !(this.blocks.inLoop && /^(break|continue)$/.test(text))) this.refuse();
   }
 
@@ -163,7 +164,7 @@ class CaseReader {
       .trim()
       .split(/[\s,]+/);
     if (!target.endsWith(']') || names.some((name) => name === this.struct || !/^(\w+|~)$/.test(name))) this.refuse();
-    if (this.blocks.reach === 'always') return this.variables.setOutputs(names, call);
+    if (this.blocks.execution === 'always') return this.variables.setOutputs(names, call);
     // Giving a name the value that it already has is the same whether it happens or not.
     const outputs = INDEX_FUNCTIONS.get(call);
     names.forEach((name, position) => {
@@ -172,9 +173,9 @@ class CaseReader {
   }
 
   private assignVariable(name: string, value: number | undefined): void {
-    if (this.blocks.reach === 'never') return;
+    if (this.blocks.execution === 'never') return;
     if (name === this.struct || INDEX_FUNCTIONS.has(name) || (this.blocks.inLoop && USUAL_INDICES.has(name))) this.refuse();
-    this.variables.set(name, this.blocks.reach === 'always' ? value : undefined);
+    this.variables.set(name, this.blocks.execution === 'always' ? value : undefined);
   }
 
   private assignOtherField(field: string, value: string): void {
@@ -190,7 +191,7 @@ class CaseReader {
 
   private assignMatrix(name: MatrixName, value: string): void {
     const body = value.slice(1, -1);
-    if (this.blocks.reach !== 'always' || !value.startsWith('[') || !value.endsWith(']') || /[[\]]/.test(body)) this.refuse();
+    if (this.blocks.execution !== 'always' || !value.startsWith('[') || !value.endsWith(']') || /[[\]]/.test(body)) this.refuse();
     const { text, line } = this.statement;
     const linesBefore = text.slice(0, -value.length).match(/[\n\v]/g)?.length ?? 0;
     const shadowed = this.variables.shadowedIn(body);
@@ -209,7 +210,7 @@ class CaseReader {
     if (name === 'branch' && Object.values(ELECTRICAL).some((column) => columns.includes(column)))
       this.data.branchesChangedAt ??= this.statement.line;
     if (name === 'gen' && columns.some((column) => RAMP_MINUTES.has(column))) this.data.rampsChangedAt ??= this.statement.line;
-    const scaling = name === 'bus' && rows.trim() === ':' && this.blocks.reach === 'always' ? this.scaledBusColumns(value) : undefined;
+    const scaling = name === 'bus' && rows.trim() === ':' && this.blocks.execution === 'always' ? this.scaledBusColumns(value) : undefined;
     if (columns.some(MATTERS[name])) return this.scaleLoads(columns, scaling ?? this.refuse());
     if (scaling?.operator === '*' && String([columns, scaling.columns]) === String([BUS.reactiveLoad, BUS.load])) {
       this.powerFactor = /^sin\(acos\(([\w.]+)\)\)$/.exec(scaling.operand)?.[1];

@@ -20,7 +20,7 @@ function rampColumns(plants: PlantTable): { present?: Column; up?: Column; down?
 }
 
 /** How far a plant can move, by one column. */
-function reach(plants: PlantTable, row: Row, column: Column | undefined, capacity: Column | undefined): number {
+function largestMove(plants: PlantTable, row: Row, column: Column | undefined, capacity: Column | undefined): number {
   if (!column || /^(|nan)$/i.test(row.cells[column.index])) return Infinity;
   const size = column.unit.of === 'power' ? column.unit.size! / (plants.power?.size ?? column.unit.size!) : 1;
   const step = isShare(column, plants.power)
@@ -49,7 +49,7 @@ export function horizonRamps(plants: PlantTable, ranges: Range[]): Ramps {
       for (const key of ['up', 'down'] as const) {
         const column = { up, down }[key];
         const perTime = column?.unit.perTime;
-        const step = units * reach(plants, row, column, capacity) * (perTime === undefined ? 1 : minutes / MINUTES_IN[perTime]);
+        const step = units * largestMove(plants, row, column, capacity) * (perTime === undefined ? 1 : minutes / MINUTES_IN[perTime]);
         if (step < Infinity) ramp[key] = step;
       }
       const from = plants.amount(row, present);
@@ -74,7 +74,7 @@ export function narrowByRamps(plants: PlantTable, ranges: Range[], single: boole
     const from = plants.amount(row, present);
     if (from === undefined) return ranges[index];
     const { min, max } = ranges[index];
-    const [fall, rise] = [down, up].map((column) => reach(plants, row, column, capacity));
+    const [fall, rise] = [down, up].map((column) => largestMove(plants, row, column, capacity));
     const range = { min: Math.max(min, from - fall), max: Math.min(max, from + rise) };
     if (range.min > range.max && min <= max)
       plants.refuseRow(
