@@ -17,7 +17,7 @@ export async function grids(): Promise<void> {
     rows.push([
       name.replace(/^pglib_opf_case|\.m$/g, ''),
       agents.length,
-      network!.lines.filter(({ price }) => price > 0).length,
+      network!.lines.filter(({ price }) => Number(price) > 0).length,
       verification!.costGap!.toExponential(0),
       pair.map(({ rounds }) => rounds).join(' / '),
       pair.map(({ seconds }) => seconds.solve.toFixed(1)).join(' / '),
