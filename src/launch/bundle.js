@@ -15,6 +15,9 @@ for (const role of ['agents', 'coordinator']) {
     outfile: inDist(`${role}/launched.cjs`),
     bundle: true,
     format: 'cjs',
+    // The package holds this code twice already. Names stay, for stack traces.
+    minifyWhitespace: true,
+    lineLimit: 140,
     define: { 'import.meta.url': 'bundleUrl' },
     banner: { js: `'use strict'; const bundleUrl = require('node:url').pathToFileURL(__filename).href;` },
     platform: 'node',
