@@ -2,6 +2,7 @@
 #
 #   docker compose up                                            watch it, and play with it
 #   ALLOT_ONCE=1 docker compose up --exit-code-from coordinator  run at full speed, and exit
+#   ALLOT_EXAMPLE=microgrid docker compose up                    six plants that follow a day's demand
 #
 # ALLOT_DOS=1 adds a denial-of-service schedule, ALLOT_PORT moves the dashboard, and ALLOT_ROUND_MS sets the pace.
 # ALLOT_LOG_FORMAT=json turns the sentences of the log into JSON lines.
@@ -51,6 +52,13 @@ services:
       - key-a4:/keys/a4
       - key-a5:/keys/a5
       - key-a6:/keys/a6
+      # Keys go by id, and these are the microgrid's.
+      - key-a1:/keys/hydro
+      - key-a2:/keys/biomass
+      - key-a3:/keys/gas
+      - key-a4:/keys/diesel
+      - key-a5:/keys/waste
+      - key-a6:/keys/mill
     # So that it is stopped first, while the agents can still give it their results. It also leaves
     # them to mount the key volumes first, which makes those writable for the image's user.
     depends_on: [agent-a1, agent-a2, agent-a3, agent-a4, agent-a5, agent-a6]
@@ -88,13 +96,13 @@ services:
     volumes: ["key-a6:/key:ro"]
 
 secrets:
-  roster: { file: examples/compose/roster.json }
-  a1: { file: examples/compose/a1.json }
-  a2: { file: examples/compose/a2.json }
-  a3: { file: examples/compose/a3.json }
-  a4: { file: examples/compose/a4.json }
-  a5: { file: examples/compose/a5.json }
-  a6: { file: examples/compose/a6.json }
+  roster: { file: "examples/compose/${ALLOT_EXAMPLE:-paper}/roster.json" }
+  a1: { file: "examples/compose/${ALLOT_EXAMPLE:-paper}/a1.json" }
+  a2: { file: "examples/compose/${ALLOT_EXAMPLE:-paper}/a2.json" }
+  a3: { file: "examples/compose/${ALLOT_EXAMPLE:-paper}/a3.json" }
+  a4: { file: "examples/compose/${ALLOT_EXAMPLE:-paper}/a4.json" }
+  a5: { file: "examples/compose/${ALLOT_EXAMPLE:-paper}/a5.json" }
+  a6: { file: "examples/compose/${ALLOT_EXAMPLE:-paper}/a6.json" }
 
 volumes:
   data:

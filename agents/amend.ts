@@ -4,16 +4,19 @@ import { scalesOf } from '../src/methods/scales.js';
 import { InputError } from '../src/output/errors.js';
 import { isCoupled } from '../src/problem/costs/disagreement.js';
 import { isModule } from '../src/problem/costs/user-module.js';
+import { CHANGEABLE } from '../src/problem/spec.js';
 import type { AgentInput } from '../src/scenario/input.js';
 import { type Holding, problemOf } from '../src/solver/memory.js';
 import type { AgentSpec } from '../src/solver/settings.js';
 
-const CHANGEABLE = ['demand', 'min', 'max', 'cost'] as const;
-
 export type AgentChanges = Partial<Pick<AgentInput, (typeof CHANGEABLE)[number]>>;
 
 /** The slice with some of its keys replaced, checked like any input. `remote` changes may not bring code. */
-export async function amend({ start: _, profile, rules, ...spec }: AgentSpec, changes: AgentChanges, remote: boolean): Promise<Holding> {
+export async function amend(
+  { start: _, profile, rules, events, ...spec }: AgentSpec,
+  changes: AgentChanges,
+  remote: boolean,
+): Promise<Holding> {
   const source = `agent ${JSON.stringify(spec.id)}`;
   const given = Object.entries(changes ?? {}).filter(([, value]) => value !== undefined);
   const stray = given.find(([key]) => !(CHANGEABLE as readonly string[]).includes(key));
@@ -22,6 +25,8 @@ export async function amend({ start: _, profile, rules, ...spec }: AgentSpec, ch
   if (given.length === 0) throw new InputError(`${source}: nothing to change; give one of ${CHANGEABLE.join(', ')}`);
   if (spec.grid && given.some(([key]) => key !== 'demand'))
     throw new InputError(`${source}: it holds the grid, and has no cost or output; only its demand can be changed`);
+  if (spec.area && given.some(([key]) => key !== 'demand'))
+    throw new InputError(`${source}: it holds an area, whose generators have their own costs and limits; only its demand can be changed`);
   if (remote && isModule(changes.cost)) {
     throw new InputError(`${source}: a module cost cannot be loaded over the network; restart the agent with it in its slice`);
   }
@@ -31,7 +36,7 @@ export async function amend({ start: _, profile, rules, ...spec }: AgentSpec, ch
   // The schema is heavy, and most agents never need it.
   const { resolveAgent } = await import('../src/scenario/resolve-agent.js');
   const amended = resolveAgent({ ...spec, ...Object.fromEntries(given) }, { dimension: spec.demand.length, source });
-  const holding = { spec: { ...amended, profile, rules }, cost: await loadCost(amended) };
+  const holding = { spec: { ...amended, profile, rules, events }, cost: await loadCost(amended) };
   if (isModule(amended.cost)) checkScales(holding);
   return holding;
 }

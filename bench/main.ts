@@ -1,5 +1,6 @@
 /** `npm run bench -- [NAME...]`. docs/performance.md holds the figures. */
 import { availableParallelism, cpus } from 'node:os';
+import { areas } from './areas.js';
 import { bytes } from './bytes.js';
 import { cases } from './cases.js';
 import { coordinator, crowd } from './crowd.js';
@@ -9,8 +10,22 @@ import { scale } from './scale.js';
 import { start } from './start.js';
 import { step } from './step.js';
 import { sync } from './sync.js';
+import { tracking } from './tracking.js';
 
-const benchmarks: Record<string, () => Promise<void>> = { rounds, start, coordinator, sync, bytes, cases, grids, scale, crowd, step };
+const benchmarks: Record<string, () => Promise<void>> = {
+  rounds,
+  start,
+  coordinator,
+  sync,
+  bytes,
+  cases,
+  grids,
+  areas,
+  scale,
+  crowd,
+  step,
+  tracking,
+};
 const names = process.argv.length > 2 ? process.argv.slice(2) : ['rounds', 'bytes', 'cases'];
 
 if (names.every((name) => Object.hasOwn(benchmarks, name))) {

@@ -1,7 +1,7 @@
 /**
  * Runs a real swarm for a very long time: does any process's memory keep growing, and does a browser slow the rounds?
  *
- *     npm run bench:soak -- [--rounds 200000]
+ *     npm run bench:soak -- [--rounds 200000] [--track]
  *
  * It judges by what is left after a forced collection. Resident memory is no measure, since it includes garbage that V8
  * has not yet found worth collecting.
@@ -9,16 +9,22 @@
  * Every agent broadcasts in every round, and the swarm regroups once for every ROUNDS_PER_REGROUPING, as a link is cut or
  * healed. Stretches with no browser, a stalled one and a live one take turns, so that a drift in the machine's speed falls
  * on all three alike.
+ *
+ * With --track the microgrid example follows its day over and over instead, with no regrouping. Its demands are smooth, one
+ * steps once in ROUNDS_PER_EVENT, and an owner changes another at every poll. The run's folder must then stay level too.
  */
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
 import type { Update } from '../coordinator/telemetry/update.js';
+import { changeProblem } from '../src/cli/membership.js';
+import { SwarmClient } from '../src/cli/swarm-client.js';
+import { loadScenario } from '../src/index.js';
 import { grouped, table } from '../src/output/format.js';
 import type { SwarmStatus } from '../src/solver/view.js';
 import type { SwarmFile } from '../src/store/run-folder.js';
@@ -29,6 +35,7 @@ const BROWSERS = ['none', 'stalled', 'live'] as const;
 const STRETCHES = 16 * BROWSERS.length;
 /** So keeping even a small object for each regrouping counts as a leak. */
 const ROUNDS_PER_REGROUPING = 50;
+const ROUNDS_PER_EVENT = 100;
 /** In a shorter run, the second half still holds buffers that are filling and code that is being compiled. */
 const LEAST_ROUNDS = 200_000;
 const CONNECTIONS_OF_A_BROWSER = 6;
@@ -73,6 +80,26 @@ function stall({ url, token }: SwarmFile): () => void {
   return () => sockets.forEach((socket) => socket.destroy());
 }
 
+/** The changes outlast the soak, which runs some way past its rounds. */
+async function endlessDay(rounds: number): Promise<string> {
+  const { agents, periodRounds, ...day } = await loadScenario(inRepo('examples/microgrid.yaml'));
+  const repeated = (profile: unknown[]): unknown[] =>
+    Array.from({ length: (2 * rounds) / periodRounds! }, (_, at) => profile[at % profile.length]);
+  const endless = agents.map(({ profile, ...agent }) => ({ ...agent, profile: Array.isArray(profile) ? repeated(profile) : undefined }));
+  const steps = { length: (2 * rounds) / ROUNDS_PER_EVENT };
+  const events = Array.from(steps, (_, step) => ({ round: ROUNDS_PER_EVENT * (step + 1), agent: 'mill', demand: 4 + (step % 7) }));
+  const file = join(dir, 'endless.json');
+  writeFileSync(file, JSON.stringify({ ...day, periodRounds, agents: endless, events, stop: { rounds: 2 * rounds } }));
+  return file;
+}
+
+function bytesOnDisk(): number {
+  const sizes = readdirSync(dir, { recursive: true }).map(
+    (path) => statSync(join(dir, String(path)), { throwIfNoEntry: false })?.size ?? 0,
+  );
+  return sizes.reduce((total, size) => total + size);
+}
+
 /** Runs on to round `until`. Only the live browser's requests reach the agents; the others' status is the coordinator's own. */
 async function runStretch(swarm: SwarmFile, browser: Browser, until: number): Promise<Pick<Stretch, 'round' | 'roundsPerSecond'>> {
   const status = (): Promise<SwarmStatus> => call(swarm, 'GET', '/api/status');
@@ -82,6 +109,7 @@ async function runStretch(swarm: SwarmFile, browser: Browser, until: number): Pr
   let round = first;
   do {
     await sleep(POLL_MS);
+    if (track) await changeProblem(new SwarmClient(dir), 'waste', { demand: 6 + (++liveChanges % 5) });
     const now = browser === 'live' ? (await call<Update>(swarm, 'GET', `/api/telemetry?from=${round}`)).news!.status : await status();
     if (now.status !== null) throw new Error(`The swarm stopped as ${now.status} in round ${now.round}.`);
     round = now.round;
@@ -104,9 +132,12 @@ async function soak(swarm: SwarmFile, pids: number[], rounds: number): Promise<S
   const stretches: Stretch[] = [];
   for (let number = 0; number < STRETCHES; number++) {
     const browser = BROWSERS[number % BROWSERS.length];
-    await regroup(swarm, Math.ceil(rounds / STRETCHES / ROUNDS_PER_REGROUPING));
+    if (track) await call(swarm, 'POST', '/api/pace', { paused: false });
+    else await regroup(swarm, Math.ceil(rounds / STRETCHES / ROUNDS_PER_REGROUPING));
     const speed = await runStretch(swarm, browser, (rounds * (number + 1)) / STRETCHES);
-    stretches.push({ browser, ...speed, liveBytes: await Promise.all(pids.map(liveBytesOf)) });
+    if (track) await call(swarm, 'POST', '/api/pace', { paused: true });
+    const liveBytes = await Promise.all(pids.map(liveBytesOf));
+    stretches.push({ browser, ...speed, liveBytes: track ? [...liveBytes, bytesOnDisk()] : liveBytes });
     process.stderr.write(`round ${grouped(speed.round)}: ${grouped(Math.round(speed.roundsPerSecond))} a second, browser: ${browser}\n`);
   }
   return stretches;
@@ -145,11 +176,13 @@ function report(names: string[], stretches: Stretch[]): boolean {
   return verdicts.every(({ grows }) => !grows);
 }
 
-const { values } = parseArgs({ options: { rounds: { type: 'string', default: String(LEAST_ROUNDS) } } });
-const rounds = Number(values.rounds);
+const { values } = parseArgs({ options: { rounds: { type: 'string', default: String(LEAST_ROUNDS) }, track: { type: 'boolean' } } });
+const [rounds, track] = [Number(values.rounds), values.track];
+let liveChanges = 0;
 if (!(rounds >= STRETCHES)) throw new Error(`--rounds must be a number of at least ${STRETCHES}.`);
 const dir = mkdtempSync(join(tmpdir(), 'allot-soak-'));
-const command = [inRepo('dist/src/cli/main.js'), 'run', inRepo('examples/paper.json'), '--serve', '--out', dir, ...ENDLESS];
+const problem = track ? [await endlessDay(rounds)] : [inRepo('examples/paper.json'), ...ENDLESS];
+const command = [inRepo('dist/src/cli/main.js'), 'run', ...problem, '--serve', '--out', dir];
 const probe = { NODE_OPTIONS: `--expose-gc --import=${new URL('heap-probe.mjs', import.meta.url)}`, HEAP_PROBE_DIR: dir };
 const launcher = spawn(process.execPath, command, {
   env: { ...process.env, ...probe },
@@ -162,7 +195,9 @@ try {
   const swarm: SwarmFile = JSON.parse(readFileSync(swarmFile, 'utf8'));
   const processes = [{ id: 'launcher', pid: launcher.pid! }, { id: 'coordinator', pid: swarm.coordinator.pid }, ...swarm.agents];
   const [names, pids] = [processes.map(({ id }) => id), processes.map(({ pid }) => pid)];
-  process.exitCode = report(names, await soak(swarm, pids, rounds)) ? 0 : 1;
+  process.exitCode = report(track ? [...names, 'disk'] : names, await soak(swarm, pids, rounds)) ? 0 : 1;
+  const { regroupings } = await call<SwarmStatus>(swarm, 'GET', '/api/status');
+  if (track) console.log(`\n${grouped(liveChanges)} live changes, and ${regroupings} regroupings`);
 } finally {
   launcher.kill('SIGINT');
   await exited;

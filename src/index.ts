@@ -21,7 +21,7 @@ import type { SweepOptions } from './study/sweep/sweep.js';
 
 export type { CostModule } from './cost-loader/load.js';
 export type { Agent as MethodAgent, Method, Recursion, Start, StepData } from './methods/method.js';
-export type { RuleSpec } from './methods/rule.js';
+export type { RuleContext, RuleSpec } from './methods/rule.js';
 export type { Observation, Trigger, TriggerKind, TriggerParameters } from './methods/triggers/trigger.js';
 export type { ComparisonRow } from './study/row.js';
 export type { SweepRow } from './study/sweep/row.js';
@@ -30,10 +30,10 @@ export { InputError, RunError } from './output/errors.js';
 export type { RunningSwarm } from './launch/supervisor.js';
 export type { Progress } from './solver/progress.js';
 export type { AgentResult, Algorithm, Departed, LinkResult, TraceRow, Verification } from './solver/result.js';
-export type { NetworkResult } from './models/results.js';
+export type { AreasResult, NetworkResult } from './models/results.js';
 export type { Status } from './protocol/settings.js';
 export type { ByClass } from './protocol/traffic.js';
-export type { AgentInput, CostInput, FaultInput, GraphInput, TopologyInput } from './scenario/input.js';
+export type { AgentInput, CostInput, EventInput, FaultInput, GraphInput, TopologyInput } from './scenario/input.js';
 export type { LoadOptions, Overrides, ScenarioInput };
 
 /** `Value` is a grid's price or flow. Those are lists over a horizon, so hold such a result as a `Result<number | number[]>`. */
@@ -58,12 +58,14 @@ async function solve(
 ): Promise<Result> {
   const overrides = overridesIn(options);
   const warn = (message: string): void => options.onLog?.('warn', message);
-  const { network, dcModel } = options;
-  if (typeof input !== 'string' && (network ?? dcModel) !== undefined)
-    throw new InputError('network and dcModel say how a MATPOWER case is read; give its path, or pass them to loadScenario');
+  const { network, dcModel, areas, dcLines } = options;
+  if (typeof input !== 'string' && ((network ?? dcModel ?? areas) !== undefined || dcLines))
+    throw new InputError(
+      'network, dcModel, areas and dcLines say how a MATPOWER case is read; give its path, or pass them to loadScenario',
+    );
   const { scenario, unusedGrid } =
     typeof input === 'string'
-      ? await loadWithGrid(input, { overrides, warn, network, dcModel })
+      ? await loadWithGrid(input, { overrides, warn, network, dcModel, areas, dcLines })
       : { scenario: resolveScenario(input, { overrides, warn }), unusedGrid: undefined };
   return solver(scenario, unusedGrid) as Promise<Result>;
 }
@@ -83,7 +85,7 @@ export function run(scenario: ScenarioInput | string, options: RunOptions = {}):
   return solve(scenario, options, (resolved, unusedGrid) => runScenario(resolved, { ...(options as LaunchOptions), unusedGrid }));
 }
 
-/** Reads and checks a scenario file, a MATPOWER case or a table, as an object to change and solve. */
+/** Reads and checks a scenario file, a MATPOWER case, a PyPSA folder or a table, as an object to change and solve. */
 export async function loadScenario(path: string, options?: LoadOptions): Promise<ScenarioInput> {
   return toInput(await loadResolved(path, options));
 }

@@ -25,15 +25,19 @@ function act<T>({ host }: CoordinatorRuntime, action: (machine: CoordinatorMachi
 }
 
 function checkMayLeave({ machine }: CoordinatorRuntime, id: string): void {
-  if (id === machine.state.settings.networkAgent) throw new HttpError(400, noLeaving(id));
+  const { settings, model } = machine.state;
+  const reason = id === settings.networkAgent ? noLeaving(id) : model.lossOf?.(id);
+  if (reason) throw new HttpError(400, reason);
 }
 
-/** Unlike in a scenario, `from` defaults to now, and `rounds` may stand for `until`. */
+/** Unlike in a scenario, `from` defaults to now, and `rounds` may stand for `until`, except in a lag, whose own key it is. */
 async function addFault({ runtime, body }: Call): Promise<unknown> {
-  const { rounds, ...input } = await body();
+  const given = await body();
+  const { rounds, ...rest } = given;
+  const input = given.type === 'lag' ? given : rest;
   const { resolveFault } = await import('../../src/scenario/resolve-fault.js');
   const { roster, round, epoch, phase } = runtime.machine.state;
-  const length = numberIn(rounds, 'rounds', 1, 1e15, true);
+  const length = input === given ? undefined : numberIn(rounds, 'rounds', 1, 1e15, true);
   // Agents may be ahead of the coordinator, and a fault that ends must not be over before they hear of it.
   const from = input.from ?? (length !== undefined && phase === 'running' ? epoch!.furthestRound : round);
   const timed = { ...input, from, ...(length !== undefined && { until: Number(from) + length }) };

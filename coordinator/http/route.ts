@@ -1,5 +1,9 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import { gzipSync } from 'node:zlib';
 import type { CoordinatorRuntime } from '../runtime.js';
+
+/** A shorter answer gains nothing from being compressed. */
+const LEAST_GZIP_BYTES = 512;
 
 /** `dashboard` takes either token. `operator` takes only the API token, which is never printed. */
 export type Access = 'open' | 'dashboard' | 'operator';
@@ -32,6 +36,9 @@ export class HttpError extends Error {
   }
 }
 
-export function send(response: ServerResponse, status: number, type: string, content: string | Buffer): void {
+export function send(response: ServerResponse, status: number, type: string, plain: string | Buffer): void {
+  const zipped = plain.length >= LEAST_GZIP_BYTES && /\bgzip\s*(,|$)/.test(String(response.req.headers['accept-encoding']));
+  if (zipped) response.setHeader('Content-Encoding', 'gzip');
+  const content = zipped ? gzipSync(plain, { level: 3 }) : plain;
   response.writeHead(status, { 'Content-Type': type, 'Content-Length': Buffer.byteLength(content) }).end(content);
 }

@@ -33,7 +33,7 @@ export class Backfill {
     if (store.widestGapFrom(from) > Math.max(stride, from === 0 ? 0 : MAX_ROUNDS_UNSAMPLED)) {
       const histories = await this.recaller.recall({ from, until, stride });
       if (!histories) return;
-      store.add(recalledSamples(state.roster.members, histories));
+      store.add(recalledSamples(state, histories));
     }
     this.filledTo = until;
   }

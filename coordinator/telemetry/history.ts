@@ -23,6 +23,8 @@ export interface AuditRecord {
 /** What the coordinator learns anyway as it paces the rounds, kept in bounded memory. It sends nothing. */
 export class History {
   readonly denials = new Denials();
+  /** The latest round with a broadcast. */
+  spokeAt = 0;
   private readonly firings = new Firings();
   private readonly audits: AuditRecord[] = [];
   private readonly periodic = new PeriodicEstimate();
@@ -45,6 +47,7 @@ export class History {
     this.epoch = this.state.epoch!;
     this.firstRound = Math.min(this.firstRound, round);
     this.lastRound = round;
+    if (fired.length > 0) this.spokeAt = round;
     this.quietSinceMs = this.nowMs();
     this.firings.record(round, fired, this.state.roster.members.length);
     this.periodic.countThrough(this.epoch, round);

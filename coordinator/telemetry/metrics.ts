@@ -9,7 +9,7 @@ type Labels = Record<string, string>;
 type Series = [labels: Labels, value: number | null];
 
 const PHASES: SwarmStatus['phase'][] = ['assembling', 'regrouping', 'running', 'resting', 'ending', 'ended'];
-const RESTS: Status[] = ['converged', 'max-rounds', 'infeasible', 'partitioned', 'stalled'];
+const RESTS: Status[] = ['converged', 'max-rounds', 'infeasible', 'partitioned', 'stalled', 'completed'];
 
 const single = (value: number | null): Series[] => [[{}, value]];
 const byClass = (counts: ByClass, labels: Labels = {}): Series[] =>

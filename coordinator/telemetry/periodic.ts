@@ -21,7 +21,7 @@ export const bothWays = (message: Message): number => fromCoordinator(message) +
 function auditBytes(audit: Message<'audit'>, steer?: Message<'steer'>): number {
   const tick = { expected: 1, skip: 0, graph: 0 };
   const check = fromCoordinator({ kind: 'check', lookBack: 0, ...tick }) - fromCoordinator({ kind: 'tick', ...tick });
-  return check + fromAgent({ ...audit, firings: undefined }) + fromCoordinator({ kind: 'order', order: steer?.order ?? [] });
+  return check + fromAgent(audit) + fromCoordinator({ kind: 'order', order: steer?.order ?? [] });
 }
 
 /** What the same rounds, on the same links, would have cost with the periodic trigger, the f64 codec and lock-step. */

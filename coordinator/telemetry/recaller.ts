@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { HostedCoordinator } from '../../src/host/coordinator.js';
 import type { Message } from '../../src/protocol/messages.js';
-import { history, type HistoryEntry } from '../../src/solver/payloads.js';
+import type { ValueOf } from '../../src/protocol/wire/fields.js';
+import { history } from '../../src/solver/payloads.js';
 
 /** Together with a probe's, this stays within the time that the dashboard gives a request. */
 const PATIENCE_MS = 1500;
@@ -9,7 +10,7 @@ const CHECK_EVERY_MS = 4;
 
 type Rounds = Omit<Message<'recall'>, 'kind' | 'ticket'>;
 /** By position in the roster; empty for an agent that is not there. */
-export type Histories = HistoryEntry[][];
+export type Histories = ValueOf<typeof history>[];
 
 /** Asks the agents for their histories, one question at a time. */
 export class Recaller {
@@ -40,6 +41,6 @@ export class Recaller {
     for (const giveUpAtMs = performance.now() + PATIENCE_MS; awaited() && performance.now() < giveUpAtMs;) await sleep(CHECK_EVERY_MS);
     return awaited()
       ? undefined
-      : roster.members.map(({ history: own }) => (own?.ticket === ticket ? history.unpack(own.history).entries : []));
+      : roster.members.map(({ history: own }) => (own?.ticket === ticket ? history.unpack(own.history) : { entries: [] }));
   }
 }

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { HostedCoordinator } from '../../src/host/coordinator.js';
 import { snapshot } from '../../src/solver/payloads.js';
+import type { History } from './history.js';
 import type { SampleStore } from './sample-store.js';
 import { sampleOf } from './sample.js';
 
@@ -26,6 +27,7 @@ export class Sampler {
   constructor(
     private readonly host: HostedCoordinator,
     private readonly store: SampleStore,
+    private readonly history: History,
   ) {}
 
   /** Takes a sample if the swarm has moved since the last, and that was long enough ago. */
@@ -50,10 +52,12 @@ export class Sampler {
     this.inGap ||= performance.now() - this.watchedAtMs > GAP_MS && this.moment !== this.sampledMoment;
   }
 
-  /** Changes whenever an iterate may have. */
+  /** Changes whenever an iterate may have. But little moves in silent rounds, so they count only each time that the silence doubles. */
   private get moment(): string {
-    const { phase, state } = this.host.machine;
-    return `${phase} ${state.epochNumber} ${state.round}`;
+    const { phase, state, pacing } = this.host.machine;
+    const { spokeAt } = this.history;
+    const time = phase === 'running' && !pacing.paused ? `${spokeAt}+${Math.clz32(state.round - spokeAt)}` : state.round;
+    return `${phase} ${state.epochNumber} ${time}`;
   }
 
   private async probe(): Promise<void> {

@@ -36,6 +36,12 @@ export interface Update extends Totals {
   news?: News;
 }
 
+/** What is left of the status if the rounds pass in silence. A version begins with this. */
+export function gistOf({ round: _, graph: __, links, ...status }: SwarmStatus, probes: number, filledTo: number): string {
+  const gist = [LIFE, probes, filledTo, status, links.map(({ state }) => state === 'dead')];
+  return createHash('sha256').update(JSON.stringify(gist)).digest('hex').slice(0, 12);
+}
+
 /** All that a watcher lacks, who has everything before round `from`. The coordinator keeps nothing per watcher. */
 export function updateOf(
   runtime: CoordinatorRuntime,
@@ -46,10 +52,7 @@ export function updateOf(
 ): Update {
   const { run, roster, settings, solution = null } = runtime.machine.state;
   const status = statusOf(runtime.machine);
-  const version = createHash('sha256')
-    .update(JSON.stringify([LIFE, probes, filledTo, status]))
-    .digest('hex')
-    .slice(0, 12);
+  const version = `${gistOf(status, probes, filledTo)}-${status.round}`;
   const update: Update = { run, life: LIFE, version, ...totalsOf(runtime, history) };
   if (version === seen) return update;
   const news: News = {

@@ -42,11 +42,11 @@ export async function joinAgent(client: SwarmClient, file: string): Promise<stri
     throw new InputError('`allot run` did not start this swarm. Use `allot ctl invite ID`, and start allot-agent with that key.');
   const { loadSlice, sliceOf } = await import('../scenario/slice.js');
   const { dimension, members, networkAgent } = await client.status();
-  if (networkAgent !== undefined) throw new InputError(NO_JOINING);
-  const spec = await loadSlice(file, dimension);
-  if (spec.grid)
-    throw new InputError(`${file}: an agent with a grid cannot join a running swarm; put it in the scenario, and start a new run`);
   const scenario = scenarioOf(client);
+  if (networkAgent !== undefined || scenario?.agents[0].area) throw new InputError(NO_JOINING);
+  const spec = await loadSlice(file, dimension);
+  if (spec.grid ?? spec.area)
+    throw new InputError(`${file}: an agent with a grid cannot join a running swarm; put it in the scenario, and start a new run`);
   if (spec.demand.length !== dimension)
     throw new InputError(`${file}: its dimension is ${spec.demand.length} and the swarm's ${dimension}; make them equal`);
   if (members.some(({ id, state }) => id === spec.id && state !== 'left')) {

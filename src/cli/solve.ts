@@ -11,6 +11,7 @@ import type { LogFormat } from '../program/stderr-log.js';
 import { formatSummary } from '../program/summary.js';
 import { loadWithGrid } from '../scenario/load.js';
 import { flagOf } from '../scenario/overrides.js';
+import { isPypsaFolder } from '../scenario/readers/format.js';
 import type { Result, TraceRow } from '../solver/result.js';
 import type { Scenario } from '../solver/settings.js';
 import type { SolveOptions } from '../solver/solve-options.js';
@@ -51,6 +52,8 @@ const FIXED_AT_START = [
   'periodMinutes',
   'network',
   'dcModel',
+  'areas',
+  'dcLines',
 ] as const;
 
 const sameFile = (a: string, b: string): boolean => existsSync(a) && existsSync(b) && realpathSync(a) === realpathSync(b);
@@ -110,7 +113,8 @@ async function solve(file: string, flags: SolveFlags, solver: Solver): Promise<v
 
 function protectInput(file: string, { out }: SolveFlags): void {
   const { scenarioFile, resultFile, allocationFile } = new RunFolder(out ?? '');
-  if (out !== undefined && [scenarioFile, resultFile, allocationFile].some((path) => sameFile(path, file))) {
+  // With the closing dot only a folder matches, such as a PyPSA network's, whose tables have the names of a result's.
+  if (out !== undefined && [`${out}/.`, scenarioFile, resultFile, allocationFile].some((path) => sameFile(path, file))) {
     throw new InputError(`--out: the run would overwrite ${file}; use another folder`);
   }
 }
@@ -133,7 +137,9 @@ export async function simulate(file: string, flags: SolveFlags): Promise<void> {
 
 function checkResumable(dir: string, flags: RunFlags): void {
   if (!new RunFolder(dir).holdsRun)
-    throw new InputError(`${dir}: this folder holds no run to resume; give a scenario file, or a run's --out folder`);
+    throw new InputError(
+      `${dir}: this folder holds no run to resume; give a scenario file, a run's --out folder, or a PyPSA folder with buses.csv and snapshots.csv`,
+    );
   if (flags.out !== undefined && !sameFile(flags.out, dir))
     throw new InputError(`--out: a resumed run stays in ${dir}; leave the flag out`);
   const fixed = FIXED_AT_START.find((key) => flags[key] !== undefined);
@@ -143,9 +149,9 @@ function checkResumable(dir: string, flags: RunFlags): void {
     );
 }
 
-/** A folder in place of a file resumes the run in it. */
+/** A folder that is no PyPSA network resumes the run in it. */
 export async function run(file: string, given: RunFlags): Promise<void> {
-  const resume = existsSync(file) && statSync(file).isDirectory();
+  const resume = existsSync(file) && statSync(file).isDirectory() && !isPypsaFolder(file);
   if (resume) checkResumable(file, given);
   else protectInput(file, given);
   const flags = resume ? { ...given, out: file } : given;

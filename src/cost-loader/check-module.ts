@@ -18,12 +18,8 @@ interface Probe {
 export function checkModule(user: UserFunctions, lipschitz: number, box: Limits): void {
   const random = seededRandom(1);
   const widths = box.max.map((max, j) => max - box.min[j]);
-  const probes = Array.from({ length: PROBES }, () =>
-    probe(
-      user,
-      box.min.map((min, j) => min + (0.1 + 0.8 * random()) * widths[j]),
-    ),
-  );
+  const randomPoint = (): Float64Array => box.min.map((min, j) => min + (0.1 + 0.8 * random()) * widths[j]);
+  const probes = Array.from({ length: PROBES }, () => probe(user, randomPoint()));
   for (const [index, here] of probes.entries()) {
     user.value(here.x);
     for (const [j, width] of widths.entries()) if (width > 0) checkGradient(user, here.x, j, width);

@@ -11,7 +11,14 @@ const TYPESCRIPT = ['.ts', '.mts', '.cts'];
 const compiled = new Map<string, Promise<unknown>>();
 
 export async function importCostModule(path: string, owner: string): Promise<CostModule> {
-  return validate(await importUserFile(path, owner, ['value', 'gradient', 'prox', 'lipschitz']), owner);
+  const exports = await importUserFile(path, owner, ['value', 'gradient', 'prox', 'lipschitz']);
+  for (const name of ['value', 'gradient']) {
+    if (typeof exports[name] !== 'function') throw new InputError(`${owner}: "${name}" is missing. Export a function ${name}(x, options).`);
+  }
+  if (exports.prox !== undefined && typeof exports.prox !== 'function') {
+    throw new InputError(`${owner}: "prox" is not a function. Export prox(point, step, options), or leave it out.`);
+  }
+  return exports as unknown as CostModule;
 }
 
 /** Imports a user's file, whose exports of interest are `names`. `owner` starts every message. */
@@ -59,14 +66,4 @@ function unwrap(exported: unknown, names: readonly string[]): Exports {
   // Node guesses the named exports of CommonJS and may miss some, so the fullest level wins.
   const count = (level?: Exports): number => names.filter((name) => level?.[name] !== undefined).length;
   return levels.reduce<Exports>((best, level) => (level && count(level) > count(best) ? level : best), outer);
-}
-
-function validate(exports: Exports, owner: string): CostModule {
-  for (const name of ['value', 'gradient']) {
-    if (typeof exports[name] !== 'function') throw new InputError(`${owner}: "${name}" is missing. Export a function ${name}(x, options).`);
-  }
-  if (exports.prox !== undefined && typeof exports.prox !== 'function') {
-    throw new InputError(`${owner}: "prox" is not a function. Export prox(point, step, options), or leave it out.`);
-  }
-  return exports as unknown as CostModule;
 }

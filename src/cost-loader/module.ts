@@ -1,10 +1,10 @@
+import { clamp, largestMagnitude } from '../math/vector.js';
 import { InputError, RunError } from '../output/errors.js';
 import type { Cost, Limits } from '../problem/costs/cost.js';
 import { Differences } from '../problem/costs/differences.js';
 import type { AgentSpec } from '../solver/settings.js';
 import { checkModule } from './check-module.js';
 import { importCostModule } from './import-module.js';
-import { neighbourhood } from './neighbourhood.js';
 import { ScalarModuleCost } from './scalar-module.js';
 import { UserFunctions } from './user-functions.js';
 
@@ -30,4 +30,18 @@ function checkedLipschitz(user: UserFunctions, box: Limits): number {
   } catch (error) {
     throw error instanceof RunError ? new InputError(error.message, { cause: error.cause }) : error;
   }
+}
+
+/** The box around an agent's demand, within its limits, that sets the scale on which its cost is examined. */
+function neighbourhood(agent: AgentSpec): Limits {
+  const { min, max } = agent;
+  const center = agent.demand.map((demand, j) => clamp(demand, min[j], max[j]));
+  const radius = center.map((at, j) => {
+    const finiteLimits = [min[j], max[j]].filter(Number.isFinite);
+    return (Math.abs(at) || largestMagnitude(center) || largestMagnitude(finiteLimits) || 1) / 2;
+  });
+  return {
+    min: Float64Array.from(center, (at, j) => Math.max(min[j], at - radius[j])),
+    max: Float64Array.from(center, (at, j) => Math.min(max[j], at + radius[j])),
+  };
 }

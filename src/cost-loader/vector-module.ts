@@ -3,7 +3,7 @@ import type { Differences } from '../problem/costs/differences.js';
 import { NumericProx } from '../problem/costs/numeric-prox.js';
 import { complianceOf, eigenvalues } from '../problem/costs/spectrum.js';
 import { isFree } from '../problem/costs/vectors.js';
-import { clamp, largestMagnitude } from '../math/vector.js';
+import { carve, clamp, largestMagnitude } from '../math/vector.js';
 import type { UserFunctions } from './user-functions.js';
 
 /** Curvatures below this share of the largest are the error of the differences. */
@@ -27,10 +27,7 @@ export class VectorModuleCost implements Cost {
   ) {
     this.oneReach = user.hasProx;
     this.numeric = new NumericProx(user.gradient, differences, dimension);
-    this.hessian = new Float64Array(dimension * dimension);
-    this.point = new Float64Array(dimension);
-    this.result = new Float64Array(dimension);
-    this.correction = new Float64Array(dimension);
+    [this.hessian, this.point, this.result, this.correction] = carve([dimension * dimension, dimension, dimension, dimension]);
   }
 
   value(x: Float64Array): number {

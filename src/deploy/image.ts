@@ -11,6 +11,12 @@ const { name, version, type, bin, exports, dependencies, allowScripts } = JSON.p
 export const IMAGE_TAG = `${name}:${version}`;
 export const IMAGE_FOLDER = 'image';
 
+/** The steps that build the image, unless the user names one. `where` says where it is needed. */
+export function buildSteps(image: string | undefined, where: string): string[] {
+  if (image !== undefined) return [];
+  return [`# ${where} (or push it to a registry, and name it with --image):`, `docker build -t ${IMAGE_TAG} ${IMAGE_FOLDER}`];
+}
+
 /** npm leaves a lock file out of a package, so the `prepare` script puts a copy in dist/. */
 const LOCK_FILES = ['package-lock.json', 'dist/lock.json'];
 

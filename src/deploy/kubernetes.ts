@@ -1,11 +1,10 @@
 /** Plain manifests with a kustomization, for `kubectl apply -k`. */
 import { InputError } from '../output/errors.js';
 import { COORDINATOR_PORT } from '../program/ports.js';
-import { IMAGE_FOLDER, IMAGE_TAG, imageContext } from './image.js';
+import { buildSteps, IMAGE_FOLDER, IMAGE_TAG, imageContext } from './image.js';
 import { slugOf } from './names.js';
-import { networkPolicies } from './network-policies.js';
 import { type Deployment, ownerOf, type Part, type Plan, SITE_LABEL, within } from './plan.js';
-import { coordinatorService, statefulSet, type WorkloadOptions } from './workloads.js';
+import { coordinatorService, networkPolicies, statefulSet, type WorkloadOptions } from './workloads.js';
 import { yamlFile } from './yaml.js';
 
 /** Kubernetes' limit on all the files of one Secret. */
@@ -51,12 +50,8 @@ function restrictedNamespace(name: string): object {
 function stepsFor(parts: Part[], namespace: string, { image }: KubernetesOptions): string[] {
   const kubectl = `kubectl -n ${namespace}`;
   const sites = new Set(parts.flatMap(({ site }) => site?.host ?? []));
-  const building = [
-    '# Build the image and load it onto every node (or push it to a registry, and name it with --image):',
-    `docker build -t ${IMAGE_TAG} ${IMAGE_FOLDER}`,
-  ];
   return [
-    ...(image === undefined ? building : []),
+    ...buildSteps(image, 'Build the image and load it onto every node'),
     '# Start the swarm:',
     ...[...sites].map((site) => `kubectl label node NODE ${SITE_LABEL}=${site}`),
     `kubectl apply${parts.some((part) => bytesOf(part) > CLIENT_SIDE_BYTES) ? ' --server-side' : ''} -k .`,

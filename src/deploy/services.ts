@@ -20,7 +20,7 @@ const AGENT_COMMAND = [
   `--coordinator ws://coordinator:${PORT} --listen ${AGENT_PORT}`,
 ].join(' ');
 
-export interface Engine {
+interface Engine {
   file: string;
   /** Top-level keys of this engine's own. */
   preamble?: object;

@@ -18,20 +18,33 @@ function jsonFile(value: object): string {
 }
 
 async function filesOf(agent: AgentSpec, secret: Key): Promise<Files> {
-  const { id, cost } = agent;
-  let carried = isModule(cost) ? { ...agent, cost: { ...cost, path: FILE_NAMES.module } } : agent;
-  const rules: Files = {};
+  const modules: Files = {};
+  const names = new Map<string, string>();
+  const carry = async (spec: AgentSpec): Promise<AgentSpec['cost']> => {
+    if (!isModule(spec.cost)) return spec.cost;
+    const path = names.get(spec.cost.path) ?? FILE_NAMES.module.replace('.', `${names.size || ''}.`);
+    names.set(spec.cost.path, path);
+    modules[path] = await carryModule(spec, spec.cost);
+    return { ...spec.cost, path };
+  };
+  // A cost is tried within the limits that hold in its round.
+  let now = agent;
+  let carried: AgentSpec = { ...agent, cost: await carry(agent), events: agent.events?.slice() };
+  for (const [at, event] of agent.events?.entries() ?? []) {
+    const { min = now.min, max = now.max, cost = now.cost } = event;
+    now = { ...agent, min, max, cost };
+    if (event.cost) carried.events![at] = { ...event, cost: await carry(now) };
+  }
   for (const role of RULE_ROLES) {
     const rule = agent.rules?.[role];
     if (!rule) continue;
-    rules[FILE_NAMES[role]] = await carryRule(agent, role, rule);
+    modules[FILE_NAMES[role]] = await carryRule(agent, role, rule);
     carried = withRule(carried, role, { ...rule, module: FILE_NAMES[role] });
   }
   return {
-    ...rules,
+    ...modules,
     [FILE_NAMES.slice]: jsonFile(sliceOf(carried)),
-    [FILE_NAMES.key]: keyFile(agentKey(secret, id)),
-    ...(isModule(cost) && { [FILE_NAMES.module]: await carryModule(agent, cost) }),
+    [FILE_NAMES.key]: keyFile(agentKey(secret, agent.id)),
   };
 }
 

@@ -1,5 +1,5 @@
 import { InputError } from '../output/errors.js';
-import { IMAGE_FOLDER, IMAGE_TAG } from './image.js';
+import { buildSteps, IMAGE_TAG } from './image.js';
 import { slugOf } from './names.js';
 import { type Deployment, ownerOf, type Part, type Plan, SITE_LABEL } from './plan.js';
 import { containerFiles, PORT } from './services.js';
@@ -49,14 +49,10 @@ export function swarmStack(plan: Plan, { image, publish }: { image?: string; pub
   const preamble = { version: '3.8', networks: { default: { driver: 'overlay', ...addresses } } };
   const labels = new Set(parts.flatMap(({ site }) => site?.host ?? []));
   const stack = slugOf(plan.scenario.name) || 'allot';
-  const building = [
-    '# On every node (or push it to a registry, and name it with --image):',
-    `docker build -t ${IMAGE_TAG} ${IMAGE_FOLDER}`,
-  ];
   return {
     files: containerFiles(plan, { file: STACK_FILE, preamble, service, image }),
     steps: [
-      ...(image === undefined ? building : []),
+      ...buildSteps(image, 'On every node'),
       '# On a manager:',
       ...[...labels].map((label) => `docker node update --label-add ${SITE_LABEL}=${label} NODE`),
       `docker stack deploy -c ${STACK_FILE} ${stack}`,

@@ -12,10 +12,10 @@ export interface WorkloadOptions {
   storageClass?: string;
 }
 
-export type Role = 'coordinator' | 'agent';
+type Role = 'coordinator' | 'agent';
 
-export const SWARM_LABELS = { 'app.kubernetes.io/name': 'allot' };
-export const labelsOf = (role: Role): object => ({ ...SWARM_LABELS, 'app.kubernetes.io/component': role });
+const SWARM_LABELS = { 'app.kubernetes.io/name': 'allot' };
+const labelsOf = (role: Role): object => ({ ...SWARM_LABELS, 'app.kubernetes.io/component': role });
 
 const variable = (name: string, fieldPath: string): object => ({ name, valueFrom: { fieldRef: { fieldPath } } });
 
@@ -135,4 +135,31 @@ export function coordinatorService(): object {
     // The coordinator is ready only once its agents have connected, so they must reach it before that.
     spec: { selector: labels, publishNotReadyAddresses: true, ports: [{ port: COORDINATOR_PORT }] },
   };
+}
+
+const DNS = { ports: ['UDP', 'TCP'].map((protocol) => ({ protocol, port: 53 })) };
+
+const pods = (matchLabels: object): object[] => [{ podSelector: { matchLabels } }];
+const tcp = (port: number): object[] => [{ protocol: 'TCP', port }];
+
+function policy(role: Role, ingress: object[], egress: object[]): object {
+  return {
+    apiVersion: 'networking.k8s.io/v1',
+    kind: 'NetworkPolicy',
+    metadata: { name: `allot-${role}`, labels: SWARM_LABELS },
+    spec: { podSelector: { matchLabels: labelsOf(role) }, policyTypes: ['Ingress', 'Egress'], ingress, egress },
+  };
+}
+
+/**
+ * The swarm's pods reach each other and a name server, and nothing else reaches them. Any agent may dial any other,
+ * since links are added when a member leaves. The coordinator's pod dials agents for `allot ctl`.
+ */
+export function networkPolicies(): object[] {
+  const toAgents = { to: pods(labelsOf('agent')), ports: tcp(AGENT_PORT) };
+  const toCoordinator = { to: pods(labelsOf('coordinator')), ports: tcp(COORDINATOR_PORT) };
+  return [
+    policy('coordinator', [{ from: pods(labelsOf('agent')), ports: tcp(COORDINATOR_PORT) }], [toAgents]),
+    policy('agent', [{ from: pods(SWARM_LABELS), ports: tcp(AGENT_PORT) }], [toAgents, toCoordinator, DNS]),
+  ];
 }

@@ -11,6 +11,7 @@ interface Details {
   coordinator: string;
   deadLinks: number;
   islands: string[][];
+  link: string[];
   linksDown: string[];
   method: string;
   missing: string[];
@@ -33,6 +34,10 @@ const SENTENCES = new Map<string, (details: Details) => string>(
     progress: ({ round, broadcasts, residual }) =>
       `Round ${grouped(round)}: ${plural(broadcasts, 'broadcast')} so far${residual === undefined ? '' : `, residual ${significant(residual, 2)}`}`,
     'rounds rest': ({ round, status }) => `The rounds stop in round ${grouped(round)}: ${status}`,
+    'the demand cannot be met': ({ round }) => `By round ${grouped(round)} the demand has passed what the agents can give`,
+    'the demand can be met again': ({ round }) => `By round ${grouped(round)} the demand can be met again`,
+    'a link carries false data': ({ link, round }) =>
+      `By round ${grouped(round)} the link between ${link.map(named).join(' and ')} has carried false data`,
     'swarm is resting': () => 'The swarm rests until something changes',
     'run ended': ({ status, rounds }) => `The run ended after ${plural(rounds, 'round')}: ${status}`,
     'at the optimum': ({ allocation }) =>

@@ -154,14 +154,8 @@ export class Supervisor {
   private brief(spec: AgentSpec, child: Child): void {
     const { folder, tls } = this.options;
     const key = keyToText(agentKey(this.secret, spec.id));
-    child.tell({
-      spec,
-      coordinator: this.url.replace('http', 'ws'),
-      key,
-      stateDir: folder.stateDir,
-      logFile: folder.logFile(spec.id),
-      tls,
-    });
+    const coordinator = this.url.replace('http', 'ws');
+    child.tell({ spec, coordinator, key, stateDir: folder.stateDir, logFile: folder.logFile(spec.id), tls });
   }
 
   /** A process that was killed is started again. One that failed by itself would only fail again. */
@@ -180,14 +174,8 @@ export class Supervisor {
   }
 
   private onSlowStart(seconds: number): void {
-    const late = this.children.filter((child) => child.pid !== undefined && !child.listening);
-    const cause =
-      late.length === 0
-        ? 'some agents did not reach the coordinator'
-        : `still starting: ${late
-            .slice(0, 5)
-            .map(({ name }) => name)
-            .join(', ')}`;
+    const late = this.children.filter((child) => child.pid !== undefined && !child.listening).map(({ name }) => name);
+    const cause = late.length === 0 ? 'some agents did not reach the coordinator' : `still starting: ${late.slice(0, 5).join(', ')}`;
     this.reject(new RunError(`The swarm did not come up within ${seconds} s (${cause}).`));
   }
 

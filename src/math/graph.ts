@@ -43,6 +43,35 @@ export function components(count: number, links: Iterable<readonly [number, numb
   return [...byRoot.values()];
 }
 
+/** The groups in which each node can reach every other along the links' directions, ordered like `components`. After Kosaraju. */
+export function strongComponents(count: number, links: readonly (readonly [number, number, ...unknown[]])[]): number[][] {
+  const [onward, back] = [0, 1].map(() => Array.from({ length: count }, (): number[] => []));
+  for (const [a, b] of links) {
+    onward[a].push(b);
+    back[b].push(a);
+  }
+  const finished: number[] = [];
+  const seen = new Set<number>();
+  const isNew = (node: number): boolean => !seen.has(node) && !!seen.add(node);
+  for (let root = 0; root < count; root++) {
+    for (const path = isNew(root) ? [root] : []; path.length > 0;) {
+      const next = onward[path.at(-1)!].pop();
+      if (next === undefined) finished.push(path.pop()!);
+      else if (isNew(next)) path.push(next);
+    }
+  }
+  const joined: [number, number][] = [];
+  seen.clear();
+  for (const root of finished.reverse()) {
+    const queue = isNew(root) ? [root] : [];
+    for (const node of queue) {
+      joined.push([root, node]);
+      for (const next of back[node]) if (isNew(next)) queue.push(next);
+    }
+  }
+  return components(count, joined);
+}
+
 /** One number for a link, the same from either end, for nodes below 2^20. */
 export function linkKey(a: number, b: number): number {
   return Math.min(a, b) * 2 ** 20 + Math.max(a, b);

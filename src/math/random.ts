@@ -1,3 +1,5 @@
+import { log } from './portable.js';
+
 function mix(x: number): number {
   x = Math.imul(x ^ (x >>> 16), 0x21f0aaad);
   x = Math.imul(x ^ (x >>> 15), 0x735a2d97);
@@ -17,3 +19,25 @@ export function seededRandom(seed: number, stream = 0): () => number {
   let index = 0;
   return () => draw(seed, stream, index++);
 }
+
+/** A draw from the standard normal distribution, by Marsaglia's polar method. */
+export function gaussian(random: () => number): number {
+  for (;;) {
+    const [x, y] = [2 * random() - 1, 2 * random() - 1];
+    const square = x * x + y * y;
+    if (square > 0 && square < 1) return x * Math.sqrt((-2 * log(square)) / square);
+  }
+}
+
+/** A digest of the numbers other than 0, which is the same for `values` and, with the other `sign`, for their negatives. */
+export function digestOfNumbers(seed: number, values: Float64Array, sign: number): number {
+  let digest = mix(seed);
+  for (const value of values) {
+    if (value === 0) continue;
+    DOUBLE.setFloat64(0, sign * value);
+    digest = mix(mix(digest + DOUBLE.getInt32(0)) + DOUBLE.getInt32(4));
+  }
+  return digest >>> 0;
+}
+
+const DOUBLE = new DataView(new ArrayBuffer(8));

@@ -50,6 +50,12 @@ function takesDown(outage: Outage, key: number, round: number): boolean {
   return draw(outage.seed, stream, Math.floor((round + phase) / outage.length)) < outage.probability;
 }
 
+/** Each link is used only in the first round, out of `every` so many, in which it is up. Finding that round takes the rule for δ. */
+export interface Sampling {
+  every: number;
+  switching: SwitchingRule & { seed: number };
+}
+
 export class Schedule {
   private readonly weights: number[] = [];
   private readonly count: number;
@@ -58,7 +64,8 @@ export class Schedule {
 
   constructor(
     private readonly links: readonly ScheduledLink[],
-    graphCount: number,
+    private readonly graphCount: number,
+    private readonly sampling?: Sampling,
   ) {
     this.count = links.length;
     for (let graph = 0; graph < graphCount; graph++) for (const link of links) this.weights.push(link.weights[graph]);
@@ -67,7 +74,7 @@ export class Schedule {
 
   /** True if nothing but δ decides which links are up. */
   get followsGraph(): boolean {
-    return !this.hasOutages && this.cut === undefined;
+    return !this.hasOutages && this.cut === undefined && this.sampling === undefined;
   }
 
   get cutLinks(): ReadonlySet<number> | undefined {
@@ -83,12 +90,27 @@ export class Schedule {
   weight(link: number, round: number, graph: number, ignoresLoss = false): number {
     const weight = this.weights[graph * this.count + link];
     if (weight === 0 || this.followsGraph) return weight;
-    if (this.cut?.has(link)) return 0;
+    return this.isDown(link, round, ignoresLoss) || this.wasSampled(link, round, ignoresLoss) ? 0 : weight;
+  }
+
+  /** Whether a fault holds the link down. */
+  isDown(link: number, round: number, ignoresLoss = false): boolean {
+    if (this.cut?.has(link)) return true;
     const { key, outages } = this.links[link];
     for (const outage of outages) {
-      if (!(ignoresLoss && outage.length === 1 && outage.probability < 1) && takesDown(outage, key, round)) return 0;
+      if (!(ignoresLoss && outage.length === 1 && outage.probability < 1) && takesDown(outage, key, round)) return true;
     }
-    return weight;
+    return false;
+  }
+
+  private wasSampled(link: number, round: number, ignoresLoss: boolean): boolean {
+    if (!this.sampling) return false;
+    const { every, switching } = this.sampling;
+    for (let k = round - (round % every); k < round; k++) {
+      const graph = graphAt(switching, this.graphCount, switching.seed, k);
+      if (this.weights[graph * this.count + link] > 0 && !this.isDown(link, k, ignoresLoss)) return true;
+    }
+    return false;
   }
 
   /** True if the link is down in every round from `round` to `lastRound`, whatever chance brings. */

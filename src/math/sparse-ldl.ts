@@ -87,7 +87,7 @@ function connect(neighbours: Set<number>[], clique: readonly number[]): void {
 }
 
 /** The minimum degree order of the first `count` unknowns, then the rest. Each is left with its neighbours when it was eliminated. */
-function eliminateByLeastDegree(neighbours: Set<number>[], count: number): Set<number> {
+export function eliminateByLeastDegree(neighbours: Set<number>[], count: number): Set<number> {
   const order = new Set<number>();
   // An unknown is listed again whenever its degree may have changed, and listings that are out of date are skipped.
   const byDegree: number[][] = neighbours.map(() => []);

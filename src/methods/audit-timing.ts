@@ -27,6 +27,8 @@ export interface AuditTiming {
   /** The method's age at the next audit, in steps that it could really take. */
   readonly turns: number;
   readonly firstTuning?: Order['tuning'];
+  /** For push-sum, the new centre that `next` has found, if any. */
+  readonly centre?: Order['centre'];
   /** The round of the next audit. If that is after `limit`, any later round will do. */
   due(limit: number): number;
   /** Ends an audit that did not end the run. */

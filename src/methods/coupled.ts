@@ -8,6 +8,7 @@ import type { BuiltInMethod } from './method.js';
 export const coupled: BuiltInMethod = {
   signalVectors: 2,
   couplesNeighbours: true,
+  defensible: true,
 
   firstStep({ spectralRadius, ownStep }) {
     const radius = spectralRadius();

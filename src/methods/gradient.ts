@@ -6,7 +6,7 @@
  *
  * h Z is kept term by term, as the flows of the links, so that it can be settled after a failure.
  */
-import type { Agent, Method } from './method.js';
+import type { Agent, BuiltInMethod } from './method.js';
 
 /** The share of Theorem 1's bound that the default step takes. */
 const SAFETY = 0.99;
@@ -30,7 +30,8 @@ export function theorem1Step(spectralRadius: number, lipschitz: number, fallback
   return Number.isFinite(bound) ? { step: SAFETY * bound, bound } : { step: fallback };
 }
 
-export const gradient: Method = {
+export const gradient: BuiltInMethod = {
+  defensible: true,
   needsSmoothCosts: true,
   firstStep: ({ spectralRadius, lipschitz, ownStep }) => theorem1Step(spectralRadius(), lipschitz, ownStep),
 

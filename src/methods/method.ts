@@ -1,7 +1,8 @@
 import type { Cost, Limits } from '../problem/costs/cost.js';
 import type { Coupling } from '../problem/coupling.js';
 import type { Problem } from '../problem/form.js';
-import type { Rule } from './rule.js';
+import type { CodecName } from '../protocol/settings.js';
+import type { Rule, RuleContext } from './rule.js';
 import type { TriggerFactory } from './triggers/trigger.js';
 
 /** An agent's links. Vectors that belong to links lie end to end, in the order of the neighbours' indices. */
@@ -17,6 +18,8 @@ export interface Links {
   readonly flows: Float64Array;
   /** Only with a `coupling`, where some rows do not live on every link: 1 for each that does, laid out like the flows. */
   readonly carried?: Uint8Array;
+  /** Only for a tuned method under tracking: `weights`, with 0 for each link that rests. Any other method finds such a link down. */
+  readonly activeWeights?: Float64Array;
 }
 
 /** A recursion goes on from wherever a step has left X, so neither of these tells it whether the step finished. */
@@ -55,6 +58,8 @@ export interface Start {
   readonly step: number;
   /** Whether allocation and price come from earlier rounds. */
   readonly warm: boolean;
+  /** Whether links may work one way only. */
+  readonly directed?: boolean;
   /** For a tuned method: see `Tuning`. */
   readonly tuning?: Tuning;
   /** For a tuned method: by coordinate, the octaves by which its prices are smaller than the largest. */
@@ -81,6 +86,8 @@ export interface Tuning {
   readonly caution?: number;
   /** Lets go of the links that have taken no turn since this was last asked. */
   readonly release?: boolean;
+  /** From now on no price is larger than this in size, as if the rest of the demand could be shed at that price. 0 stands for no limit. */
+  readonly priceLimit?: number;
 }
 
 /** How a tuned method's iterate moves, in the units of the signal. */
@@ -94,14 +101,31 @@ export interface Motion {
   turned: boolean;
 }
 
+/** What an iteration asks of a method that sends running sums. */
+export interface Sums {
+  /** Adds this round's share to the sums of the links that are up, just before they are broadcast. */
+  push(outWeights: Float64Array): void;
+  /** The agent's terms of the sums that an audit needs, and its weighted distance from the centre. */
+  audit(priceScale: number): { terms: number[]; distance: number };
+  recentre(centre: Float64Array): void;
+  /** Begins again from the agent's own data, as all agents do in the same round. */
+  restart(): void;
+}
+
 /** One agent's recursion, for one epoch. */
 export interface Recursion {
   /** From round k to k + 1. Returns false if it had nothing to do, and such a round does not count for the trigger. */
   advance(): boolean | void;
   /** s, where that is not simply the start of the signal. */
   price?(): Float64Array;
+  /** By coordinate, the price that 1 stands for in the signal. Default: 1. */
+  readonly priceUnit?: Float64Array;
   /** How far the price is from a subgradient at the allocation, for methods where they differ. */
   slack?(): number;
+  /** For push-sum: see there. */
+  readonly sums?: Sums;
+  /** Under tracking, takes in a change of the problem in a round in which `advance` had nothing to do. */
+  refresh?(): void;
   /** The last three are for a tuned method. This one is called after each `advance` that is no mere look ahead. */
   record?(): void;
   motion?(): Motion;
@@ -113,22 +137,28 @@ export interface StepData {
   /** A typical quantity over a typical marginal cost. */
   ownStep: number;
   meanDegree: number;
+  /** Given to built-in methods alone. */
+  directed?: boolean;
   /** l, the largest Lipschitz constant; 0 if none is known. */
   lipschitz: number;
   /** λ_d, the largest Laplacian eigenvalue of any graph. It is computed when asked for. */
   spectralRadius(): number;
 }
 
+export const GRAPH_KINDS = ['undirected', 'balanced', 'directed'] as const;
+
 /** An update rule. The file of `--method` exports one, as its default export or member by member. */
 export interface Method<Options = object> extends Rule<Options> {
   /** Sets up the first round: at the start, and whenever the swarm regroups. `state` is then zeros, and the flows run on. */
-  begin(agent: Agent, start: Start, options: Options): Recursion;
+  begin(agent: Agent, start: Start, options: Options, context: RuleContext): Recursion;
   /** The step unless the user gives one, and the bound below which convergence is proved, if there is one. Default: Theorem 1's step. */
   firstStep?(data: StepData, options: Options): { step: number; bound?: number };
   /** The length of `state`. Default: 0. */
   stateSize?(dimension: number, links: number): number;
   /** The length of the signal, in multiples of the dimension. Default: 1. */
   readonly signalVectors?: number;
+  /** The graphs that it works on. On a `balanced` directed one, each agent's weights in equal its weights out. Default: `undirected`. */
+  readonly graphs?: (typeof GRAPH_KINDS)[number];
   /** It cannot respect limits, kinks, or a cost with no Lipschitz constant. */
   readonly needsSmoothCosts?: boolean;
   /** The error that the adaptive trigger may leave, as a share of the gaps to the neighbours. Default: 0.45. */
@@ -144,6 +174,12 @@ export interface BuiltInMethod extends Method {
   readonly linkedProblems?: boolean;
   /** The costs couple neighbours, and at the optimum all allocations are equal. */
   readonly couplesNeighbours?: boolean;
+  /** Both ends of a link work out its flow to the same bits, which shows up false data. */
+  readonly defensible?: boolean;
+  /** It needs no message to arrive, or to be on time. It then has a signal for each link, of this length, and no flows. */
+  sums?(dimension: number): number;
+  /** In place of the swarm's codec. */
+  readonly codec?: CodecName;
   /** Rebuilt from a paper's abstract, as a rival to compare with. */
   readonly reconstruction?: boolean;
 }

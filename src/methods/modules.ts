@@ -3,6 +3,7 @@ import { type EigenvalueSolver, spectralRadius } from '../math/spectrum.js';
 import { largest, sum } from '../math/vector.js';
 import { InputError } from '../output/errors.js';
 import type { Roster } from '../protocol/coordinator/roster.js';
+import type { Method } from './method.js';
 import type { ModulesQuestion, Scales } from './payloads.js';
 import type { MethodSettings } from './settings.js';
 
@@ -12,7 +13,7 @@ export interface Settled {
   /** What the swarm can run of what was asked for. */
   algorithm: Algorithm;
   /** Present if the method is a module. Step and bound are the least of any agent's. */
-  method?: { signalVectors: number; step: number; bound: number };
+  method?: { signalVectors: number; step: number; bound: number; graphs?: Method['graphs'] };
   warnings: string[];
 }
 
@@ -52,7 +53,8 @@ export function settleModules(all: readonly Scales[], asked: Algorithm, underWay
     const methods = all.flatMap(({ modules }) => modules?.method ?? []);
     const least = (key: 'step' | 'bound'): number => methods.reduce((low, method) => Math.min(low, method[key] ?? low), Infinity);
     if (problem) fallBack(problem, 'proximal method', { method: 'proximal', step: undefined });
-    else settled.method = { signalVectors: methods[0].signalVectors, step: least('step'), bound: least('bound') };
+    else
+      settled.method = { signalVectors: methods[0].signalVectors, step: least('step'), bound: least('bound'), graphs: methods[0].graphs };
   }
   const impure = all.find(({ modules }) => modules?.impure)?.modules!.impure;
   if (impure && asked.sync === 'lookahead') {

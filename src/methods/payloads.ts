@@ -1,5 +1,6 @@
 /** What a method's two sides say to each other. docs/algorithm.md tells how they use it. */
 import {
+  bytes,
   count,
   flag,
   integer,
@@ -17,6 +18,7 @@ import {
 } from '../protocol/wire/fields.js';
 import { coarseLevel, fineLevel, proportions, ratioLevel, roughLevel } from '../protocol/wire/level.js';
 import { riceCodes } from '../protocol/wire/rice.js';
+import { GRAPH_KINDS } from './method.js';
 import { METHODS, TRIGGERS } from './settings.js';
 
 /** The bits of `pinned`: some coordinate is at its upper limit; some is at its lower. */
@@ -28,7 +30,15 @@ export const SKEWED_OCTAVES = 8;
 const modules = struct({
   trigger: flag,
   impure: optional(text),
-  method: optional(struct({ signalVectors: integer(1, 1e3), needsSmoothCosts: flag, step: positive, bound: optional(positive) })),
+  method: optional(
+    struct({
+      signalVectors: integer(1, 1e3),
+      needsSmoothCosts: flag,
+      step: positive,
+      bound: optional(positive),
+      graphs: optional(oneOf(GRAPH_KINDS)),
+    }),
+  ),
 });
 
 /** Asks about the trigger module, and with `graph` about the method module, which chooses its step from that. */
@@ -67,6 +77,9 @@ const tuning = struct({
   unitShifts: optional(riceCodes),
   synchronous: optional(flag),
   caution: optional(integer(0, 64)),
+  priceLimit: optional(real),
+  /** For push-sum, a typical price, of which its masked sums are multiples. */
+  priceScale: optional(positive),
 });
 
 /** How an epoch begins. Steps, units and proportions go by block, which is a set of rows that share them. */
@@ -79,6 +92,8 @@ export const methodStart = {
   /** All rows are one block. */
   oneStep: optional(flag),
   traced: optional(flag),
+  /** See `Tracker`. A smaller price than `leastPrice` has the band of that one. */
+  tracking: optional(struct({ band: positive, leastPrice: positive, damps: optional(flag) })),
 };
 
 /** Residuals and sizes, as levels. */
@@ -108,15 +123,39 @@ const motion = {
   signalProportions: proportions,
 };
 
-/** What an agent tells at an audit. `usage` bounds its terms in the constraints, and `free` is 1 where a coordinate is off its limits. */
-export const report = struct({ ...residuals, ...motion, marginal: coarseLevel, usage: roughLevel, free: optional(riceCodes) });
+/** `changed` has two masked terms: 1 if the agent's problem has changed since the last audit, and 1 if it drifts. `bound` is as in `scales`. */
+const tracked = struct({ calm: flag, changed: bytes, bound: roughLevel });
+export const CHANGED_BYTES = 3;
+
+/** What an agent tells at an audit. `usage` bounds its terms in the constraints, and `free` is 1 where a coordinate is off its limits. `sums` are push-sum's, masked. */
+export const report = struct({
+  ...residuals,
+  ...motion,
+  marginal: coarseLevel,
+  usage: roughLevel,
+  free: optional(riceCodes),
+  tracked: optional(tracked),
+  sums: optional(bytes),
+});
+
+/** See `Tracker`. */
+const aids = struct({ predicts: optional(flag), damps: optional(flag), exact: optional(flag) });
 
 /** What it is told after one. `keep` says that the allocation of the audit before was the best so far. */
-export const order = struct({ tuning: optional(tuning), keep: optional(flag), dropFlows: optional(flag) });
+export const order = struct({
+  tuning: optional(tuning),
+  keep: optional(flag),
+  dropFlows: optional(flag),
+  centre: optional(vector),
+  aids: optional(aids),
+});
 
 /** Rounds of a trace. */
-export const samples = struct({ rounds: list(struct({ round: count, fired: flag, eta: real, allocation: vector })) });
+export const samples = struct({
+  rounds: list(struct({ round: count, fired: flag, eta: real, allocation: vector, price: vector, said: vector, cost: optional(real) })),
+});
 
+export type Aids = ValueOf<typeof aids>;
 export type Scales = ValueOf<typeof scales>;
 export type ModulesQuestion = ValueOf<typeof aboutModules>;
 export type MethodStart = Struct<typeof methodStart>;

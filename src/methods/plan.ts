@@ -1,10 +1,11 @@
-import { exp, log, log2 } from '../math/portable.js';
+import { exp, exp2, log, log2 } from '../math/portable.js';
 import { type EigenvalueSolver, spectralRadius } from '../math/spectrum.js';
 import { largest, sum } from '../math/vector.js';
 import { InputError } from '../output/errors.js';
-import type { Link, SyncName } from '../protocol/settings.js';
+import type { SyncName } from '../protocol/settings.js';
 import { coarse, fromProportions, rough } from '../protocol/wire/level.js';
 import { methods, type RecursionName } from './index.js';
+import { type LinkTraits, suitLinks } from './links.js';
 import { settleModules } from './modules.js';
 import type { Scales } from './payloads.js';
 import type { MethodSettings, TriggerName } from './settings.js';
@@ -45,6 +46,9 @@ export interface MethodPlan {
   leastQuantity: Float64Array;
   warning?: string;
 }
+
+/** The geometric mean over the coordinates. */
+export const meanStep = ({ step, stepShifts }: MethodPlan): number => step * exp2(sum(stepShifts) / stepShifts.length / 4);
 
 type Derived = 'stepShifts' | 'priceOctaves' | 'priceScale' | 'largestQuantity' | 'leastQuantity';
 /** With each coordinate's share of the price and of the quantity. */
@@ -141,14 +145,9 @@ function magnitudesOf(given: readonly Scales[], dimension: number): Pick<MethodP
   };
 }
 
-export interface Swarm {
-  scales: readonly Scales[];
-  /** How many indices there are, with those of agents who left. */
-  size: number;
-  graphs: readonly Link[][];
+export interface Swarm extends LinkTraits {
   /** The sum of the links' largest weights. */
   totalWeight: number;
-  underWay: boolean;
   /** A change or a newcomer may have made the given step too long, and must not make the swarm diverge. */
   mayShortenStep?: boolean;
   /** How many sets of rows have a step and a unit of their own. */
@@ -161,14 +160,17 @@ export function planMethod(
   settings: MethodSettings,
   solver: EigenvalueSolver,
 ): MethodPlan {
-  const { algorithm, method: module, warnings } = settleModules(scales, settings.algorithm, swarm.underWay);
-  const { method, warning } = chooseMethod(scales, algorithm, swarm.underWay);
+  const { algorithm, method: named, warnings } = settleModules(scales, settings.algorithm, swarm.underWay);
+  const chosen = chooseMethod(scales, algorithm, swarm.underWay);
+  const { method, warning } = suitLinks(chosen, algorithm, named?.graphs, { scales, graphs, size, ...swarm });
+  const module = method === 'module' ? named : undefined;
   const { ownStep, stepShifts, priceOctaves, ...sizes } = magnitudesOf(scales, swarm.blocks);
   const { step, bound = Infinity } =
     module ??
     methods[method].firstStep(
       {
         ownStep,
+        directed: swarm.directed,
         meanDegree: (2 * totalWeight) / scales.length,
         lipschitz: largest(scales.map(({ lipschitz = 0 }) => lipschitz)),
         spectralRadius: () => spectralRadius(size, graphs, solver),
@@ -184,7 +186,8 @@ export function planMethod(
   const tooLong = `The step ${algorithm.step} is not below ${module ? "the module's" : "Theorem 1's"} bound of ${bound.toPrecision(4)}, so ${outcome}.`;
   return {
     method,
-    trigger: algorithm.trigger,
+    // An agent that waited for its price to change could leave all the others waiting.
+    trigger: methods[method].sums ? 'periodic' : algorithm.trigger,
     sync: algorithm.sync,
     signalVectors: (module ?? methods[method]).signalVectors,
     step: given ?? step,

@@ -48,7 +48,7 @@ export function reportOf(iterate: Reporter, lookBack: number): Report {
   const { start, agent, rows, origin } = iterate;
   const { allocation, limits } = agent;
   const report: Report = residualsOf(iterate, lookBack, true);
-  if (agent.coupling || agent.cost.project) report.marginal = coarse.toLevel(marginalCostOf(agent));
+  if (agent.coupling || agent.cost.project || start.tracking) report.marginal = coarse.toLevel(marginalCostOf(agent));
   if (rows.constraints.length > 0) report.usage = rough.toLevel(largest(usageOf(rows.constraints, allocation).volumes));
   if (origin.form?.whitening && allocation.length > 1) report.free = allocation.map((_, d) => Number(isFree(allocation, d, limits)));
   const motion = iterate.recursion.motion?.();
@@ -68,7 +68,8 @@ export function reportOf(iterate: Reporter, lookBack: number): Report {
 }
 
 /** g_i(X_i), or the agent's half of each of its terms in the paper's coupled example. */
-export function costOf({ agent: { cost, allocation, links }, start }: Reporter): number {
+export function costOf({ agent: { cost, allocation, links, coupling }, start }: Reporter): number {
+  if (coupling?.stepCost) return coupling.stepCost();
   if (!methods[start.method].couplesNeighbours) return cost.value(allocation);
   const m = allocation.length;
   return links.weights.reduce(

@@ -3,7 +3,7 @@ import { clamp, largestMagnitude, norm, sum } from '../math/vector.js';
 import { isCoupled } from '../problem/costs/disagreement.js';
 import type { Problem, SharedRow } from '../problem/form.js';
 import type { ProblemSpec } from '../problem/spec.js';
-import { coarse, rough, toProportions } from '../protocol/wire/level.js';
+import { coarse, type Level, rough, toProportions } from '../protocol/wire/level.js';
 import type { Scales } from './payloads.js';
 
 const TRAVEL_PER_DEMAND = 2;
@@ -33,6 +33,10 @@ function byRow(rows: readonly SharedRow[], quantities: Float64Array, prices: Flo
   ];
 }
 
+export function boundOf({ demand, limits: { min, max } }: Problem): Level {
+  return rough.toLevel(Math.max(norm(demand), norm(demand.map((amount, d) => clamp(amount, min[d], max[d])))));
+}
+
 /** With shared constraints the magnitudes are by row. */
 export function scalesOf(spec: ProblemSpec, problem: Problem, rows?: readonly SharedRow[]): Scales {
   const { cost, limits, demand } = problem;
@@ -55,7 +59,7 @@ export function scalesOf(spec: ProblemSpec, problem: Problem, rows?: readonly Sh
     shape: coupled ? 'coupled' : linked ? 'linked' : smooth ? 'smooth' : 'constrained',
     price: coarse.toLevel(norm(prices)),
     quantity: coarse.toLevel(norm(quantities)),
-    bound: rough.toLevel(Math.max(norm(demand), norm(nearest))),
+    bound: boundOf(problem),
     ownStep: ownStep > 0 ? ownStep : undefined,
     lipschitz: smooth ? cost.lipschitz : undefined,
     priceProportions: toProportions(prices),

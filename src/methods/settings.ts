@@ -1,4 +1,4 @@
-import type { CodecName, SyncName } from '../protocol/settings.js';
+import type { CodecName, DEFENCES, SyncName } from '../protocol/settings.js';
 import { namedMethods } from './index.js';
 import { triggers } from './triggers/index.js';
 
@@ -15,6 +15,14 @@ export const DEFAULT_MAX_ROUNDS = 1_000_000;
 
 /** What a user asks of the method. */
 export interface MethodSettings {
-  algorithm: { method: MethodName | 'auto'; trigger: TriggerName; codec: CodecName; sync: SyncName; step?: number };
-  stop: { tolerance: number; maxRounds: number };
+  algorithm: {
+    method: MethodName | 'auto';
+    trigger: TriggerName;
+    codec: CodecName;
+    sync: SyncName;
+    step?: number;
+    every?: number;
+    defence?: (typeof DEFENCES)[number];
+  };
+  stop: { tolerance: number; maxRounds: number; rounds?: number };
 }

@@ -18,6 +18,8 @@ export class SignalRows {
     { cost, limits, demand }: Problem,
     private readonly form: Form | undefined,
     links: number,
+    /** Once the iteration has begun, the problem as it stands. Under tracking its demand moves. */
+    present: () => Problem,
   ) {
     this.blockCount = form ? 1 + largest(form.rows.map(({ block }) => block)) : demand.length;
     this.constraints = form?.rows.filter(({ constraint }) => constraint !== undefined) ?? [];
@@ -27,7 +29,7 @@ export class SignalRows {
     if (ids.some((id) => rows[id].links))
       this.carried = Array.from({ length: links }, (_, link) => [...ids.keys()].filter((d) => rows[ids[d]].links?.includes(link) ?? true));
     const demands = this.amountsIn(rows.map((row) => row.demand));
-    this.coupling = form.coupling?.(ids, demands) ?? new SharedCoupling(cost, limits, this.whitenedRows(form), demands);
+    this.coupling = form.coupling?.(ids, demands, present) ?? new SharedCoupling(cost, limits, this.whitenedRows(form), demands);
   }
 
   /** From a list by id. Rows that it lacks count as 0. */

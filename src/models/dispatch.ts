@@ -4,7 +4,10 @@ import type { ModelKind } from './model.js';
 export const dispatch: ModelKind = {
   appliesTo: () => true,
   create: () => ({
-    refusalOf: (_id, { grid }) => (grid ? 'it holds a grid, and is not the network agent of this swarm' : undefined),
+    refusalOf(_id, { grid, area }) {
+      if (area) return 'it holds an area, and this swarm is no grid by areas';
+      return grid ? 'it holds a grid, and is not the network agent of this swarm' : undefined;
+    },
   }),
   formOf: (_spec, rows) => (rows.some(({ balances }) => !balances) ? { rows } : undefined),
 };

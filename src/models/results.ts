@@ -1,3 +1,5 @@
+import type { BusId } from '../problem/area.js';
+
 /** A constraint with `each` has a list for both, by coordinate. */
 export interface ConstraintResult {
   name: string;
@@ -17,6 +19,17 @@ export interface NetworkResult<Value = number> {
   buses: { id: number; price: Value }[];
   /** `flow` runs from `from` to `to`. `limit` is the rating, or null. `price` is what one more unit of capacity would save: 0 unless the line binds. */
   lines: { from: number; to: number; flow: Value; limit: number | null; price: Value }[];
+}
+
+/** A grid by areas. Buses have the input's own ids, which are names in PyPSA. All lists are in the input's order. */
+export interface AreasResult<Value = number> {
+  buses: { id: BusId; area: string; price: Value }[];
+  lines: { id?: string; from: BusId; to: BusId; flow: Value; limit: number | null; price: Value }[];
+  generators: { id: string; bus: BusId; carrier?: string; output: Value }[];
+  /** Links and DC lines. `flow` is what leaves `from`. */
+  transfers?: { id: string; from: BusId; to: BusId; flow: Value }[];
+  /** `output` is discharge less charge, and `energy` what it holds at the end of the period. */
+  stores?: { id: string; bus: BusId; carrier?: string; output: Value; energy: Value }[];
 }
 
 /** What a model adds to a result. */

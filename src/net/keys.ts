@@ -6,7 +6,7 @@ import { createHmac, randomBytes, timingSafeEqual } from 'node:crypto';
 import { LINK_KEY_BYTES } from '../protocol/messages.js';
 
 export const NONCE_BYTES = 12;
-export const PROOF_BYTES = 16;
+const PROOF_BYTES = 16;
 
 export type Key = Uint8Array;
 

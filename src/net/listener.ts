@@ -13,9 +13,10 @@ import { systemClock } from './clock.js';
 import { type Key, NONCE_BYTES, proofOf, sameSecret } from './keys.js';
 import { NET_LIMITS } from './limits.js';
 import { SocketMeter } from './meter.js';
-import { refusalLog } from './refusals.js';
 import { WebSocketChannel } from './websocket-channel.js';
 import { hostAndPort, type Tls, WebSocketServer } from './websocket.js';
+
+const REFUSAL_WINDOW_MS = 10_000;
 
 export interface Address {
   /** Every interface, if absent. */
@@ -166,15 +167,25 @@ export class Listener {
   }
 }
 
+/** Logs refused connections, at a rate with which no stranger can fill a disk. Those past it are counted. */
+function refusalLog(log: Log): (reason: string, remote: string) => void {
+  let count = 0;
+  const endWindow = (): void => {
+    if (count > NET_LIMITS.loggedRefusals) log('warn', 'refused more connections', { count: count - NET_LIMITS.loggedRefusals });
+    count = 0;
+  };
+  return (reason, remote) => {
+    if (count === 0) systemClock.after(REFUSAL_WINDOW_MS, endWindow);
+    if (++count <= NET_LIMITS.loggedRefusals) log('warn', 'refused a connection', { remote, reason });
+  };
+}
+
 /** The parts of `?IDENTITY&NONCE`. */
 function queryOf(url: string): string[] {
+  if (!url.includes('?')) return [];
+  const query = url.slice(url.indexOf('?') + 1);
   try {
-    return url.includes('?')
-      ? url
-          .slice(url.indexOf('?') + 1)
-          .split('&')
-          .map(decodeURIComponent)
-      : [];
+    return query.split('&').map(decodeURIComponent);
   } catch {
     return [];
   }

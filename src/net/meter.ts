@@ -5,11 +5,6 @@ import { CLASS_INDEX, countFrame, type Counts, noCounts, type TrafficClass, wire
 /** A TLS 1.3 record's header, content type and tag. */
 const TLS_RECORD_BYTES = 22;
 
-interface ByteCounters {
-  bytesWritten: number;
-  bytesRead: number;
-}
-
 /**
  * One connection's bytes. The totals are the TCP socket's own counters; frames sort them into classes,
  * and whatever no frame explains (the HTTP upgrade, a TLS handshake) goes to `otherClass`.
@@ -49,7 +44,7 @@ export class SocketMeter implements Meter {
 
   /** A TLS socket counts plain text. The TCP handle beneath it has the real figures, but only until it closes. */
   sample(): void {
-    const beneath = (this.socket as { _handle?: { _parent?: ByteCounters } })._handle?._parent;
+    const beneath = (this.socket as { _handle?: { _parent?: Pick<Socket, 'bytesWritten' | 'bytesRead'> } })._handle?._parent;
     const counters = (this.recordBytes > 0 && beneath) || this.socket;
     this.written = Math.max(this.written, counters.bytesWritten || 0);
     this.read = Math.max(this.read, counters.bytesRead || 0);

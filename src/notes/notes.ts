@@ -35,6 +35,8 @@ export async function withNotes(
   settings: RunSettings,
   inPeriod: InPeriod = atPeriod,
 ): Promise<Result> {
+  // By areas, the question would take HiGHS longer than the swarm took.
+  if (settings.byAreas) return result;
   const endsAt = performance.now() + 1000 * Math.max(LEAST_SECONDS, result.seconds.solve);
   const periodsOf = new Map<string, string[]>();
   for (const [period, found] of (result.periods ?? [result]).entries()) {

@@ -9,6 +9,8 @@ export interface Coupling {
   readonly demand: Float64Array;
   /** The length of the `state` that `step` can use, as in `Cost`. Default: 0. */
   readonly stateSize?: number;
+  /** Only where most rows live on one link each: by entry, that link, or −1. */
+  readonly soleLinks?: Int32Array;
   /** @deprecated Neither of these two is ever set. A `Form` has both. */
   readonly whitening?: Whitening;
   suggestStart?(x: Float64Array): void;
@@ -21,6 +23,8 @@ export interface Coupling {
    * Returns whether they are that argmin. If not, x is still an allocation that the agent may take.
    */
   step(price: Float64Array, share: Float64Array, reach: Float64Array, x: Float64Array, y: Float64Array, state?: Float64Array): boolean;
+  /** Only where x is a mere summary of what the last step chose: the cost of that. Such an agent's balances live on no link. */
+  stepCost?(): number;
   /** The agent's own price Aᵀp, and |A|ᵀ|p|, the size of its terms before they cancel. */
   ownPrice(price: Float64Array): { price: Float64Array; size: Float64Array };
 }

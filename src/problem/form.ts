@@ -44,7 +44,7 @@ export interface Form {
   /** An allocation to start from that is better than the demand. */
   start?: Float64Array;
   /** Takes the place of the general step. `ids` are the rows that the agent is on. */
-  coupling?(ids: readonly number[], demand: Float64Array): Coupling;
+  coupling?(ids: readonly number[], demand: Float64Array, present: () => Problem): Coupling;
 }
 
 /** Aᵀp, and |A|ᵀ|p|, the size of its terms before they cancel. */

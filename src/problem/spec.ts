@@ -1,4 +1,5 @@
 /** A problem as plain data, after defaults are filled in and names are checked. */
+import type { AreaSpec } from './area.js';
 import type { Numbers } from './costs/cost.js';
 import type { CostSpec } from './costs/index.js';
 import type { GridSpec } from './grid.js';
@@ -13,6 +14,8 @@ export interface ProblemSpec {
   start?: number[];
   /** The demand of each period in turn, the first being `demand`. */
   profile?: Numbers[];
+  /** Its owner's changes, in the order of their rounds. */
+  events?: ProblemEvent[];
   /** −down ≤ x_t − x_(t−1) ≤ up between coordinates, and from `from` to the first. An absent rate is no limit. */
   ramp?: { up?: number; down?: number; from?: number };
   storage?: { capacity: number; initial: number; final: number; chargeEfficiency: number; dischargeEfficiency: number };
@@ -20,7 +23,14 @@ export interface ProblemSpec {
   uses?: Record<string, number[]>;
   /** Only the network agent has one. Its cost is 0, its limits are 0 and 0, and its demand is the whole load. */
   grid?: GridSpec;
+  /** In a grid by areas, every agent has one. */
+  area?: AreaSpec;
 }
+
+/** What an owner can change while the swarm runs. */
+export const CHANGEABLE = ['demand', 'min', 'max', 'cost'] as const;
+
+export type ProblemEvent = { round: number } & Partial<Pick<ProblemSpec, (typeof CHANGEABLE)[number]>>;
 
 /** Bounds Σ_i ⟨uses_i, X_i⟩, or with `each` every coordinate's term on its own. An absent bound is none. */
 export interface SharedConstraint {
@@ -39,6 +49,10 @@ export interface SharedSpec {
   balanced?: boolean;
   /** The id of the agent that holds the grid, in a DC optimal power flow. */
   networkAgent?: string;
+  /** Each agent holds an area of a grid. Its links include one for each pair of areas that a tie joins. */
+  byAreas?: boolean;
+  /** The names of the periods of a horizon, where the input has any. */
+  times?: string[];
 }
 
 /** The same agent in a period of its profile. Past its end, the last demand holds. */

@@ -6,7 +6,7 @@ export const EXIT = { converged: 0, failure: 1, badInput: 2, noOptimum: 3, unver
 
 /** A check that was asked for and could not be made is no pass. */
 export function exitCodeOf(status: Status, verification?: Verification): number {
-  if (status !== 'converged') return EXIT.noOptimum;
+  if (status !== 'converged' && status !== 'completed') return EXIT.noOptimum;
   return verification?.status === 'undecided' ? EXIT.unverified : EXIT.converged;
 }
 

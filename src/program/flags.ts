@@ -3,10 +3,11 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { RuleSpec } from '../methods/rule.js';
 import { METHODS, TRIGGERS } from '../methods/settings.js';
 import type { TlsFiles } from '../net/settings.js';
-import { CODECS, SYNCS } from '../protocol/settings.js';
+import { CODECS, DEFENCES, SYNCS } from '../protocol/settings.js';
 import type { FaultInput } from '../scenario/input.js';
 import { DC_MODELS, NETWORKS, type ReadOptions } from '../scenario/readers/options.js';
 import { type Overrides, overridesIn } from '../solver/overrides.js';
+import { SPREADS } from '../solver/settings.js';
 
 export function numberFlag(text: string): number {
   if (text.trim() === '' || !Number.isFinite(Number(text))) throw new InvalidArgumentError('Give a number, such as 0.5 or 1e-6.');
@@ -45,12 +46,18 @@ export function addOverrideFlags(command: Command): Command {
     .option('--step <h>', 'a fixed step size', numberFlag)
     .option('--tolerance <t>', 'the relative accuracy to stop at', numberFlag)
     .option('--max-rounds <k>', 'the last round to run', numberFlag)
+    .option('--rounds <k>', 'run exactly to this round, and claim no optimum', numberFlag)
+    .option('--track <band>', 'follow changes as they come, and rest while prices agree to within this share', numberFlag)
+    .option('--every <n>', 'a periodic trigger that sends once in so many rounds', numberFlag)
+    .option('--period-rounds <n>', 'spread a profile over the rounds, with so many to a period', numberFlag)
+    .addOption(new Option('--spread <how>', 'how the demand goes from one period to the next, under --track').choices(SPREADS))
     .option('--seed <n>', 'seeds random graphs, switching and faults', numberFlag)
     .option('--link-loss <p>', 'each link is down in each round with this probability', numberFlag)
     .option('--fault <json>', 'one more fault, as in a scenario; may be repeated', (text, faults: unknown[] = []) => [
       ...faults,
       jsonFlag(text),
     ])
+    .addOption(new Option('--defence <name>', 'what to do about a link that carries false data (default: quarantine)').choices(DEFENCES))
     .option('--partition-seconds <s>', 'how long the swarm may stay split', numberFlag)
     .option('--gone-seconds <s>', 'declare an agent gone after this long out of reach', numberFlag)
     .option('--period-seconds <s>', 'the least time that a period of a profile lasts', numberFlag);
@@ -67,6 +74,8 @@ export function addReadFlags(command: Command): Command {
     .option('--demand <total>', 'the total demand of a case or a table', numberFlag)
     .addOption(new Option('--network <name>', "respect a case's lines, as DC optimal power flow").choices(NETWORKS))
     .addOption(new Option('--dc-model <name>', 'the branch model of --network dc (default: matpower)').choices(DC_MODELS))
+    .option('--areas <which>', "an agent for each area of a grid: how many, case for the case's own, or a CSV file of bus,area")
+    .option('--dc-lines', "let a case's DC lines carry power")
     .option('--topology <name>', 'ring, line, star, grid, complete, expander, or branches for a case')
     .option('--profile <file>', 'a table of demand, with a row per period')
     .option('--profile-column <name>', 'its column of demand, or several to add up, as in north+south', (text, earlier?: string) =>
@@ -89,6 +98,8 @@ export function readOptionsOf(flags: ReadFlags): ReadOptions {
   return {
     network: flags.network,
     dcModel: flags.dcModel,
+    areas: flags.areas,
+    dcLines: flags.dcLines,
     demand,
     topology,
     profile,

@@ -16,6 +16,7 @@ const ENDINGS: Record<Status, string> = {
   diverged: 'diverged',
   interrupted: 'interrupted',
   stalled: 'stalled',
+  completed: 'completed, with no claim of an optimum,',
 };
 
 function shortList(items: readonly string[], shown = SHOWN_COORDINATES): string {
@@ -49,9 +50,9 @@ function verificationText({ status, solver, reason, contradiction, cost, costGap
   return `central cost ${significant(cost!, 10)}; true gaps: cost ${significant(costGap!, 2)}, balance ${significant(balanceGap!, 2)}, ${allocation}`;
 }
 
-function algorithmText({ method, step, trigger, codec, sync }: Algorithm): string {
+function algorithmText({ method, step, trigger, codec, sync, every, track }: Algorithm): string {
   const reconstruction = methods[method].reconstruction ? ' (a reconstruction)' : '';
-  return `${method}${reconstruction}, step ${significant(step, 4)}, ${trigger}, ${codec}, ${sync}`;
+  return `${method}${reconstruction}, step ${significant(step, 4)}, ${trigger}${every ? ` every ${plural(every, 'round')}` : ''}, ${codec}, ${sync}${track ? `, tracking within ${significant(track, 3)}` : ''}`;
 }
 
 /** The solution to show: of a profile, the first period that has no optimum, or else the last. */
@@ -82,7 +83,7 @@ function facts(result: Result): [string, string | undefined][] {
     ['cost gap', costBound === undefined ? undefined : `at most ${significant(costBound, 2)}`],
     ['cost gap', costEstimate === undefined ? undefined : `about ${significant(costEstimate, 2)} (an estimate: no bound was proved)`],
     ['price', noPrice || unbalanced || shownOf(result).network ? undefined : vectorText(price)],
-    ...networkFacts(shownOf(result)),
+    ...networkFacts(shownOf(result), result.times),
     ['imbalance', unbalanced ? undefined : significant(imbalance, 2)],
     ...constraints
       .slice(0, SHOWN_AGENTS)
@@ -92,6 +93,10 @@ function facts(result: Result): [string, string | undefined][] {
       ]),
     ['constraint', constraints.length > SHOWN_AGENTS ? `… and ${grouped(constraints.length - SHOWN_AGENTS)} more` : undefined],
     ['verified', result.verification && verificationText(result.verification)],
+    ...(result.quarantined ?? []).map(({ link, round, cut }): [string, string] => [
+      'false data',
+      `on ${link.join(' – ')}, found in round ${grouped(round)}; the link ${cut ? 'was cut' : 'is needed, and stayed in use'}`,
+    ]),
     ...left.map(({ id, round, reason, demand }): [string, string] => [
       'left',
       `${id} ${reason === 'gone' ? 'was declared gone' : 'left'} in round ${grouped(round)}${demand ? `, with a demand of ${vectorText(demand)}` : ''}`,

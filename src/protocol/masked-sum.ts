@@ -22,31 +22,33 @@ export function unitFor(bound: number): number {
   return exp2(Math.ceil(log2(bound)) + 2 - TERM_BITS);
 }
 
-function read(terms: Uint8Array, position: number, width: number): bigint {
-  let term = 0n;
-  for (let at = position * width; at < (position + 1) * width; at++) term = (term << 8n) | BigInt(terms[at]);
-  return term;
+/** Adds to each term, or subtracts from it, the one in the same position. It goes byte by byte, which is much faster than BigInt. */
+function addTerms(terms: Uint8Array, others: Uint8Array, sign: number, width: number): void {
+  for (let start = 0; start < terms.length; start += width) {
+    for (let at = start + width - 1, carry = 0; at >= start; at--, carry >>= 8) terms[at] = carry += terms[at] + sign * others[at];
+  }
 }
 
 /** One mask must never hide two different numbers, so each use of the same seeds needs a `label` of its own. */
 export function maskTerms(values: readonly number[], unit: number, seeds: readonly LinkSeed[], label = '', width = TERM_BYTES): Uint8Array {
-  const terms = values.map((value) => BigInt(Number.isFinite(value / unit) ? Math.round(value / unit) : 0));
+  const hexOf = (units: number): string =>
+    BigInt.asUintN(8 * width, BigInt(Number.isFinite(units) ? Math.round(units) : 0))
+      .toString(16)
+      .padStart(2 * width, '0');
+  const terms = new Uint8Array(Buffer.from(values.map((value) => hexOf(value / unit)).join(''), 'hex'));
   for (const { seed, adds } of seeds) {
-    const masks = createHash('shake256', { outputLength: terms.length * width })
-      .update(seed)
-      .update(`${unit} ${label}`)
-      .digest();
-    for (let position = 0; position < terms.length; position++) terms[position] += (adds ? 1n : -1n) * read(masks, position, width);
+    const masks = createHash('shake256', { outputLength: terms.length }).update(seed).update(`${unit} ${label}`).digest();
+    addTerms(terms, masks, adds ? 1 : -1, width);
   }
-  return Uint8Array.from({ length: terms.length * width }, (_, at) =>
-    Number(BigInt.asUintN(8, terms[Math.floor(at / width)] >> BigInt(8 * (width - 1 - (at % width))))),
-  );
+  return terms;
 }
 
 /** The sums, position by position, of every agent's masked terms. */
 export function sumTerms(masked: readonly Uint8Array[], unit: number, width = TERM_BYTES): number[] {
-  return Array.from({ length: masked[0].length / width }, (_, position) => {
-    const total = masked.reduce((sum, terms) => sum + read(terms, position, width), 0n);
+  const totals = Buffer.alloc(masked[0].length);
+  for (const terms of masked) addTerms(totals, terms, 1, width);
+  return Array.from({ length: totals.length / width }, (_, position) => {
+    const total = BigInt(`0x${totals.toString('hex', position * width, (position + 1) * width)}`);
     return Number(BigInt.asIntN(8 * width, total)) * unit;
   });
 }
@@ -54,10 +56,18 @@ export function sumTerms(masked: readonly Uint8Array[], unit: number, width = TE
 /** One agent's masks for an epoch. All agents are asked the same questions, so they count their uses alike. */
 export class Masks {
   private uses = 0;
+  private readonly lastTickets = new Map<string, number>();
 
   constructor(private readonly seeds: readonly LinkSeed[]) {}
 
   hide(values: readonly number[], unit: number, width?: number): Uint8Array {
     return maskTerms(values, unit, this.seeds, `${this.uses++}`, width);
+  }
+
+  /** For questions that some agents may miss. Each of a `series` needs a higher ticket than the last, or it gets no answer. */
+  hideOnce(values: readonly number[], unit: number, width: number, series: string, ticket: number): Uint8Array | undefined {
+    if (ticket <= (this.lastTickets.get(series) ?? 0)) return undefined;
+    this.lastTickets.set(series, ticket);
+    return maskTerms(values, unit, this.seeds, `${series} ${ticket}`, width);
   }
 }

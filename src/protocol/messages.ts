@@ -1,4 +1,5 @@
 /** Every message, its fields in wire order, and its byte class. docs/protocol.md tells how they are used. */
+import { TAMPER_SIGNALS } from './faults/kind.js';
 import { CODECS } from './settings.js';
 import type { TrafficClass } from './traffic.js';
 import { MAX_WINDOW_ROUNDS } from './window.js';
@@ -24,7 +25,7 @@ import {
 } from './wire/fields.js';
 import { riceCodes } from './wire/rice.js';
 
-export const PROTOCOL_VERSION = 3;
+export const PROTOCOL_VERSION = 4;
 export const LINK_KEY_BYTES = 16;
 const port = integer(0, 65535);
 
@@ -46,7 +47,26 @@ const outage = struct({
 /** On a live link: both are `fresh`, or one end `give`s its flow and the other `take`s it. On a dead one: both `keep` or `drop` it. */
 const settlement = oneOf(['fresh', 'give', 'take', 'keep', 'drop']);
 
-const plannedLink = struct({ peer: count, settlement, weights: list(real), outages: optional(list(count)) });
+const distortion = struct({
+  from: count,
+  seed: count,
+  until: optional(count),
+  drop: optional(real),
+  lag: optional(integer(0, 1e4)),
+  noise: optional(real),
+  signal: optional(oneOf(TAMPER_SIGNALS)),
+  amount: optional(real),
+});
+/** A directed link has its weights `inward` and `outward` as well. `distortions` act on what it delivers. One that is `unchecked` is left out of digests. */
+const plannedLink = struct({
+  peer: count,
+  settlement,
+  weights: list(real),
+  outages: optional(list(count)),
+  ways: optional(struct({ inward: list(real), outward: list(real) })),
+  distortions: optional(list(distortion)),
+  unchecked: optional(flag),
+});
 
 const switching = struct({
   type: oneOf(['sequence', 'cyclic', 'random']),
@@ -74,6 +94,9 @@ const tick = { expected: orZero(count), skip: orZero(count), graph: orZero(count
 /** A window of `rounds`, with δ(k) for each where there are several graphs. With a `lookBack`, as in `check`, the last is checked. */
 const grant = { rounds: integer(1, MAX_WINDOW_ROUNDS), lookBack: optional(count), graphs: optional(list(count)) };
 
+/** If the start asked for one, `digest` is the exclusive or of the digests of the agent's flows. It is cut to 7 bits, so it takes one byte. */
+const audit = { digest: optional(integer(0, 127)), report: rest };
+
 function message<S extends Shape>(trafficClass: TrafficClass, shape: S): { trafficClass: TrafficClass; shape: S } {
   return { trafficClass, shape };
 }
@@ -88,7 +111,7 @@ export const MESSAGES = {
   heartbeat: message('control', {}),
   /** A tick that stops after the exchange of prices. It asks about the links that were up in the last `lookBack` rounds. */
   check: message('control', { lookBack: count, ...tick }),
-  audit: message('control', { firings: optional(bytes), report: rest }),
+  audit: message('control', audit),
   /** Ends a checked round. */
   order: message('control', { order: rest }),
 
@@ -129,6 +152,8 @@ export const MESSAGES = {
     outages: optional(list(outage)),
     /** Rounds are granted, and not ticked. */
     windowed: optional(flag),
+    defended: optional(flag),
+    sampling: optional(struct({ every: integer(2, Number.MAX_SAFE_INTEGER), switching })),
     plan: rest,
   }),
   /** The end with the lower index draws the `seed` of the link's masks. */
@@ -147,8 +172,8 @@ export const MESSAGES = {
   inject: message('control', faultOrder),
 
   samples: message('telemetry', { samples: rest }),
-  /** Every round before `round` is complete. */
-  probe: message('telemetry', { round: count }),
+  /** Every round before `round` is complete. Each probe has a higher `ticket` than the last. */
+  probe: message('telemetry', { round: count, ticket: orZero(count) }),
   snapshot: message('telemetry', { links: list(linkTally), snapshot: rest }),
 
   /** Between an agent and its owner. `changes` is JSON, with the keys of a scenario's agent. */
@@ -168,6 +193,13 @@ export const MESSAGES = {
   ran: message('control', { firings: bytes }),
   /** An `order` with more to say. `cut` lists the agent's links that an attacker holds down from the next round. */
   steer: message('control', { grant: optional(struct(grant)), cut: optional(list(count)), order: rest }),
+  /** The agent's owner has made a change that its promise of silence did not foresee, so it asks for a checked round. */
+  wake: message('control', {}),
+  /** The digests of an audit did not cancel, so the coordinator asks for each link's. They come in the order of the start's links. */
+  inspect: message('control', {}),
+  digests: message('control', { digests: list(integer(0, 2 ** 32 - 1)) }),
+  /** The audit that ends a window. */
+  audited: message('control', { firings: bytes, ...audit }),
 };
 
 export type Kind = keyof typeof MESSAGES;

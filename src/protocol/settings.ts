@@ -3,6 +3,8 @@ import type { Fault } from './faults/index.js';
 export const CODECS = ['f64', 'quantized'] as const;
 export const SYNCS = ['lockstep', 'lookahead', 'neighbours'] as const;
 
+export const DEFENCES = ['quarantine', 'off'] as const;
+
 export type CodecName = (typeof CODECS)[number];
 export type SyncName = (typeof SYNCS)[number];
 
@@ -19,6 +21,8 @@ export type Switching = { type: 'sequence'; sequence: number[]; dwell: number } 
 export interface Topology {
   graphs: Link[][];
   switching: Switching;
+  /** A link carries prices only from its first agent to its second. */
+  directed?: boolean;
 }
 
 /** What the protocol knows of a run. */
@@ -26,8 +30,10 @@ export interface SwarmSettings {
   seed: number;
   topology: Topology;
   faults: Fault[];
-  algorithm: { codec: CodecName };
-  stop: { maxRounds: number };
+  /** With `every`, prices are exchanged only once in so many rounds. */
+  algorithm: { codec: CodecName; every?: number };
+  /** With `rounds`, the run goes on to that round whatever happens. */
+  stop: { maxRounds: number; rounds?: number };
   recovery: {
     /** How long the swarm may stay split before the run ends as `partitioned`. */
     partitionSeconds: number;
@@ -38,4 +44,4 @@ export interface SwarmSettings {
   periodSeconds: number;
 }
 
-export type Status = 'converged' | 'max-rounds' | 'infeasible' | 'partitioned' | 'diverged' | 'interrupted' | 'stalled';
+export type Status = 'converged' | 'max-rounds' | 'infeasible' | 'partitioned' | 'diverged' | 'interrupted' | 'stalled' | 'completed';

@@ -1,12 +1,19 @@
 import { show } from '../cost-loader/user-functions.js';
+import type { RuleContext } from '../methods/rule.js';
 import { messageOf, RunError } from '../output/errors.js';
+
+const DRAWING = ['create', 'observe', 'begin', 'advance'];
 
 /** Turns whatever goes wrong in a user's rule into a RunError that names the agent and the file. */
 export class Guard {
+  /** The user's function that is running, or ran last. */
+  private calling = '';
+
   constructor(private readonly owner: string) {}
 
   call<Result>(name: string, body: () => Result): Result {
     let result: Result;
+    this.calling = name;
     try {
       result = body();
     } catch (error) {
@@ -34,6 +41,15 @@ export class Guard {
     const members = (result ?? {}) as Record<string, unknown>;
     const bad = [required, ...optional.filter((key) => members[key] !== undefined)].find((key) => typeof members[key] !== 'function');
     return bad ? this.fail(`${name} returned ${show(result)}`, `Return an object in which "${bad}" is a function.`) : result;
+  }
+
+  /** The other functions are asked at odd times, such as for a dashboard, so a draw in them would make the run differ from itself. */
+  restrain(context: RuleContext): RuleContext {
+    const checked = (draw: () => number) => (): number =>
+      DRAWING.includes(this.calling) ? draw() : this.fail(`${this.calling} drew a random number`, `Draw only in ${DRAWING.join(', ')}.`);
+    return Object.freeze(
+      Object.create(context, { random: { value: checked(context.random) }, gaussian: { value: checked(context.gaussian) } }),
+    );
   }
 
   fail(event: string, cure: string): never {

@@ -113,6 +113,7 @@ export function guardedMethod(user: Method<Options>, options: Options, guard: Gu
     signalVectors: user.signalVectors ?? METHOD_DEFAULTS.signalVectors,
     errorShare: user.errorShare ?? METHOD_DEFAULTS.errorShare,
     needsSmoothCosts: user.needsSmoothCosts,
+    graphs: user.graphs,
     trigger: user.trigger && guardedTrigger(user.trigger.bind(user), options, guard),
 
     stateSize(dimension, links) {
@@ -131,6 +132,7 @@ export function guardedMethod(user: Method<Options>, options: Options, guard: Gu
       );
     },
 
-    begin: (agent, { step, warm }: Start) => guardedRecursion(agent, (own) => user.begin(own, { step, warm }, options), guard),
+    begin: (agent, { step, warm, directed }: Start, _, context) =>
+      guardedRecursion(agent, (own) => user.begin(own, { step, warm, directed }, options, guard.restrain(context)), guard),
   };
 }

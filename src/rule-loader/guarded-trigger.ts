@@ -4,9 +4,9 @@ import type { Options } from './import-rule.js';
 
 /** The user's trigger works on copies, since the agent's own vectors share a buffer with its allocation. */
 export function guardedTrigger(create: TriggerFactory<Options>, options: Options, guard: Guard): TriggerFactory {
-  return (state, parameters, errorShare) => {
+  return (state, parameters, errorShare, context) => {
     const own = state.slice();
-    const begin = (): ReturnType<typeof create> => create(own, { ...parameters, ...options }, errorShare);
+    const begin = (): ReturnType<typeof create> => create(own, { ...parameters, ...options }, errorShare, guard.restrain(context));
     const user = guard.object('create', begin, 'threshold', ['observe', 'precision', 'eta']);
     const keep = (name: string): void => {
       if (own.includes(NaN)) guard.fail(`${name} left NaN in state[${own.findIndex(Number.isNaN)}]`, 'Keep numbers in it.');

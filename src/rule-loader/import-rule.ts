@@ -1,7 +1,7 @@
 /** Imports the file of a trigger or a method, and checks what it exports. */
 import { importUserFile } from '../cost-loader/import-module.js';
 import { show } from '../cost-loader/user-functions.js';
-import type { Method } from '../methods/method.js';
+import { GRAPH_KINDS, type Method } from '../methods/method.js';
 import type { RuleRole, RuleSpec } from '../methods/rule.js';
 import type { TriggerKind } from '../methods/triggers/trigger.js';
 import { InputError } from '../output/errors.js';
@@ -37,6 +37,7 @@ const MEMBERS: Record<RuleRole, Record<string, Check>> = {
     trigger: callable,
     signalVectors: whole(1, MAX_SIGNAL_VECTORS),
     needsSmoothCosts: flag,
+    graphs: [(value) => GRAPH_KINDS.includes(value as never), `one of ${GRAPH_KINDS.join(', ')}`],
     errorShare: [(value) => Number.isFinite(value) && (value as number) >= 0, 'a number, 0 or more'],
   },
 };

@@ -5,7 +5,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import { seededRandom } from '../math/random.js';
 import { carve } from '../math/vector.js';
+import { contextOf } from '../methods/context.js';
 import type { FullMethod } from '../methods/defaults.js';
+import type { RuleContext } from '../methods/rule.js';
 import { TRIGGER_STATE_SIZE, type TriggerKind, type TriggerParameters } from '../methods/triggers/trigger.js';
 import { type Problem, withinLimits } from '../problem/form.js';
 
@@ -42,15 +44,24 @@ function history(create: () => Subject, looksAhead: boolean): unknown[] {
   return seen;
 }
 
+/** The trial sets the clock's round. */
+function madeUpContext(draws: Float64Array): [RuleContext, { round: number }] {
+  const clock = { round: 0 };
+  const exchange = { outWeights: new Float64Array(LINKS).fill(1), heardAt: () => clock.round };
+  return [contextOf({ id: 'a', index: 0, neighbours: ['b', 'c'], seed: 1 }, clock, exchange, draws), clock];
+}
+
 const isPure = (create: () => Subject): boolean => isDeepStrictEqual(history(create, false), history(create, true));
 
 export function isPureTrigger({ create, stateSize = TRIGGER_STATE_SIZE }: TriggerKind, parameters: TriggerParameters): boolean {
   return isPure(() => {
-    const state = new Float64Array(stateSize);
-    const trigger = create(state, parameters, 0.5);
+    const state = new Float64Array(stateSize + 1);
+    const [context, clock] = madeUpContext(state.subarray(stateSize));
+    const trigger = create(state.subarray(0, stateSize), parameters, 0.5, context);
     return {
       state,
       round(k, random) {
+        clock.round = k;
         const answers = [trigger.threshold(k), trigger.precision?.(1), trigger.eta?.()];
         trigger.observe?.({ error: k % 3 ? random() : 0, saidNorm: 1 + random(), pullNorm: random(), neighbourGap: random() });
         return answers;
@@ -63,9 +74,10 @@ export function isPureMethod(method: FullMethod, problem: Problem): boolean {
   const m = problem.demand.length;
   const width = m * method.signalVectors;
   return isPure(() => {
-    const sizes = [m, m, width, LINKS * m, method.stateSize(m, LINKS)];
+    const sizes = [m, m, width, LINKS * m, method.stateSize(m, LINKS), 1];
     const block = new Float64Array(sizes.reduce((total, size) => total + size));
-    const [allocation, share, signal, flows, state] = carve(sizes, block);
+    const [allocation, share, signal, flows, state, draws] = carve(sizes, block);
+    const [context, clock] = madeUpContext(draws);
     const [said, heard, weights] = carve([width, LINKS * width, LINKS]);
     allocation.set(withinLimits(problem, problem.demand));
     const links = { count: LINKS, weights, fullWeights: Array.from(weights, () => 1), heard, flows };
@@ -73,10 +85,12 @@ export function isPureMethod(method: FullMethod, problem: Problem): boolean {
       { ...problem, allocation, resource: allocation, share, signal, said, links, state },
       { step: STEP, warm: false },
       {},
+      context,
     );
     return {
       state: block,
       round(k, random) {
+        clock.round = k;
         said.set(signal);
         weights.fill(1).fill(k % 2, 1);
         for (let at = 0; at < heard.length; at++) heard[at] = said[at % width] + random() - 0.5;

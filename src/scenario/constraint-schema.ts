@@ -27,7 +27,7 @@ export const storage = record({
 const NAME = new RegExp(`^[^\\p{Cc}\\p{Cs}]{1,${LIMITS.idLength}}$`, 'u');
 
 /** Names are keys of plain objects, where one that every object inherits would be found in all of them. */
-function byName<T>(item: z.ZodType<T>, example: string): z.ZodType<Record<string, T>> {
+export function byName<T>(item: z.ZodType<T>, example: string): z.ZodType<Record<string, T>> {
   const isName = (name: string): boolean => NAME.test(name) && !(name in Object.prototype);
   const isTable = (value: unknown): value is object => typeof value === 'object' && value !== null && !Array.isArray(value);
   const names = `names of 1 to ${LIMITS.idLength} characters, none of them a word of JavaScript's such as __proto__ or constructor`;

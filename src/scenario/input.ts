@@ -4,6 +4,7 @@ export type { FaultInput } from '../protocol/faults/index.js';
 export type { AgentRef } from '../protocol/faults/kind.js';
 export type {
   AgentInput,
+  EventInput,
   FamilyInput,
   GraphInput,
   LimitInput,

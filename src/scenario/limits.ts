@@ -17,8 +17,14 @@ export const LIMITS = {
   links: 2_000_000,
   buses: 1_000_000,
   branches: 2_000_000,
+  areas: 1_000,
+  /** Of a grid by areas: its buses, branches, generators, transfers and stores, times its periods. */
+  areaValues: 1_000_000,
+  /** The ties between two areas, times the periods. Each has two prices, which must all fit into one frame. */
+  tiePeriods: 15_000,
   constraints: 10_000,
   faults: 100_000,
+  events: 2_000_000,
   /** A spreadsheet may export all its 1,048,576 rows, blank or not. */
   tableLines: 2_000_000,
   tableColumns: 1_000,

@@ -1,13 +1,15 @@
-import { dirname, parse as parsePath, resolve } from 'node:path';
+import { basename, dirname, parse as parsePath, resolve } from 'node:path';
 import { FAMILIES } from '../math/families.js';
+import { sum } from '../math/vector.js';
+import { seriesIn } from '../problem/area.js';
 import { isModule } from '../problem/costs/user-module.js';
 import type { GridSpec } from '../problem/grid.js';
 import type { Scenario } from '../solver/settings.js';
 import type { AgentInput, ScenarioInput } from './input.js';
 import { LIMITS } from './limits.js';
-import type { Overrides } from './overrides.js';
+import { flagOf, type Overrides } from './overrides.js';
 import { failAtLine, locating, type Origin } from './place.js';
-import { type Format, formatByContent, formatByName, isZip, refuseName, refuseOtherTools } from './readers/format.js';
+import { type Format, formatByContent, formatByName, isPypsaFolder, isZip, refuseName, refuseOtherTools } from './readers/format.js';
 import type { Ramps } from './readers/horizon.js';
 import { readJson } from './readers/json.js';
 import { DC_MODELS, NETWORKS, type ReadOptions } from './readers/options.js';
@@ -15,10 +17,11 @@ import type { TableText } from './readers/table.js';
 import { decodeText, readInput, sourceOf, STDIN } from './readers/text.js';
 import { type PowerUnit, unitPart } from './readers/unit.js';
 import type { SheetChoice } from './readers/workbook/read.js';
+import { cancel } from './resolve-grid.js';
 import { rulesFrom } from './resolve-rules.js';
 import { completeScenario } from './resolve.js';
 import { parseScenario } from './schema.js';
-import { choice, finite, flag, parse, positive } from './shapes.js';
+import { choice, finite, flag, numberThat, parse, positive } from './shapes.js';
 
 export type { ReadOptions };
 
@@ -40,7 +43,7 @@ interface Read {
   unusedGrid?: GridSpec;
 }
 
-/** Reads, checks and completes a scenario file, a MATPOWER case or a table of plants. The path `-` is standard input. */
+/** Reads, checks and completes a scenario file, a MATPOWER case, a PyPSA folder or a table of plants. The path `-` is standard input. */
 export async function loadScenario(path: string, options: LoadOptions = {}, edit?: Edit): Promise<Scenario> {
   return (await loadWithGrid(path, options, edit)).scenario;
 }
@@ -64,7 +67,12 @@ async function read(path: string, options: ReadOptions): Promise<{ input: Scenar
   const name = sourceOf(path);
   if (path === STDIN && options.profile === STDIN)
     failAtLine(name, undefined, 'cannot hold both the scenario and --profile; put one in a file');
-  const format = path === STDIN ? formatByContent(await readInput(path, LIMITS.fileBytes), name) : (formatByName(path) ?? refuseName(path));
+  const format =
+    path === STDIN
+      ? formatByContent(await readInput(path, LIMITS.fileBytes), name)
+      : isPypsaFolder(path)
+        ? 'pypsa'
+        : (formatByName(path) ?? refuseName(path));
   checkOptions(name, format, options);
 
   const { data, lineOf, source = name, power, unusedGrid, ramps } = await readFormat(path, format, options);
@@ -72,11 +80,19 @@ async function read(path: string, options: ReadOptions): Promise<{ input: Scenar
   const parsed = locating(data, origin, () => parseScenario(data));
   const input: ScenarioInput = {
     ...parsed,
-    name: parsed.name ?? [...parsePath(name).name.replace(/\p{Cc}/gu, ' ')].slice(0, LIMITS.idLength).join(''),
+    name:
+      parsed.name ??
+      [...(format === 'pypsa' ? basename(resolve(path)) : parsePath(name).name).replace(/\p{Cc}/gu, ' ')]
+        .slice(0, LIMITS.idLength)
+        .join(''),
     agents: parsed.agents.map((agent) => withAbsolutePaths(agent, dirname(path))),
+    ...(parsed.events && { events: parsed.events.map((event) => withAbsoluteCost(event, dirname(path))) }),
     ...(parsed.algorithm && { algorithm: rulesFrom(parsed.algorithm, dirname(path)) }),
   };
+  if (options.topology !== undefined && input.agents[0].area)
+    failAtLine(name, undefined, 'areas are linked along their ties, so leave --topology out');
   if (options.profile !== undefined) {
+    checkScalable(input.agents, name);
     const { holdsProfile, withProfile } = await import('./readers/profile.js');
     const choice: SheetChoice = {
       wanted: options.profileSheet,
@@ -93,26 +109,62 @@ async function read(path: string, options: ReadOptions): Promise<{ input: Scenar
     input.notes = [...(input.notes ?? []), ...notes];
     if (options.horizon) Object.assign(input, (await import('./readers/horizon.js')).asHorizon(input, ramps!, profile.source, length));
   }
-  if (options.topology !== undefined && options.topology !== 'branches') input.topology = { graphs: [options.topology] };
+  if (options.topology !== undefined && options.topology !== 'branches')
+    input.topology = { graphs: [options.topology], ...(input.topology?.directed && { directed: true }) };
   return { input, origin, unusedGrid: options.horizon ? undefined : unusedGrid };
 }
 
+const NOT_FOR_PYPSA = [
+  'demand',
+  'profile',
+  'profileColumn',
+  'profileRows',
+  'profileSheet',
+  'horizon',
+  'periodMinutes',
+  'dcModel',
+  'dcLines',
+  'columns',
+  'sheet',
+  'decimal',
+] as const;
+
+const areaCount = numberThat(
+  (count) => Number.isInteger(count) && count >= 1 && count <= LIMITS.areas,
+  `a count from 1 to ${LIMITS.areas}, the word case, or a CSV file of bus,area`,
+);
+
 function checkOptions(path: string, format: Format, options: ReadOptions): void {
   const { demand, topology, decimal, columns, sheet, profile, profileSheet, network, dcModel, horizon, periodMinutes } = options;
+  const { areas, dcLines } = options;
   locating(undefined, {}, () => {
     parse(finite.optional(), demand, ['--demand']);
     parse(choice([...FAMILIES, 'branches']).optional(), topology, ['--topology']);
     parse(choice(NETWORKS).optional(), network, ['--network']);
     parse(choice(DC_MODELS).optional(), dcModel, ['--dc-model']);
+    parse(flag.optional(), dcLines, ['--dc-lines']);
+    if (typeof areas !== 'string' || !/\p{L}/u.test(areas))
+      parse(areaCount.optional(), typeof areas === 'string' && /^\d+$/.test(areas) ? Number(areas) : areas, ['--areas']);
     parse(flag.optional(), horizon, ['--horizon']);
     parse(positive.optional(), periodMinutes, ['--period-minutes']);
     if (decimal !== '.' && decimal !== ',') parse(choice(['point', 'comma']).optional(), decimal, ['--decimal']);
   });
   const refuse = (detail: string): never => failAtLine(path, undefined, detail);
+  if (format === 'pypsa') {
+    const unfit = NOT_FOR_PYPSA.find((key) => options[key] !== undefined && options[key] !== false);
+    if (unfit) refuse(`${flagOf(unfit)} is not for a PyPSA network, which has its own loads, snapshots and branches; leave it out`);
+    return;
+  }
   if (topology === 'branches' && format !== 'case') refuse(`--topology branches needs a MATPOWER case; use one of ${FAMILIES.join(', ')}`);
   if (network !== undefined && format !== 'case')
     refuse('--network needs a MATPOWER case; a scenario in which an agent has a grid needs no flag');
-  if (dcModel !== undefined && network === undefined) refuse('--dc-model is the branch model of --network dc; add that, or leave it out');
+  if ((areas !== undefined || dcLines) && format !== 'case')
+    refuse(
+      `${dcLines ? '--dc-lines' : '--areas'} needs a MATPOWER case${dcLines ? '' : ' or a PyPSA folder'}; a scenario whose agents have areas needs no flag`,
+    );
+  if (dcLines && (network ?? areas) === undefined) refuse('--dc-lines is for a grid; add --network dc or --areas N');
+  if (dcModel !== undefined && (network ?? areas) === undefined)
+    refuse('--dc-model is the branch model of --network dc; add that, or leave it out');
   if (horizon && (format === 'json' || format === 'yaml'))
     refuse('--horizon is for cases and tables; in a scenario, give each vector an entry for each period, and the agents a "ramp"');
   if (horizon && profile === undefined) refuse('--horizon needs the demand of each period; add --profile FILE');
@@ -133,6 +185,7 @@ function checkOptions(path: string, format: Format, options: ReadOptions): void 
 
 /** Each reader but JSON's is loaded on demand, to keep start-up quick. */
 async function readFormat(path: string, format: Format, options: ReadOptions): Promise<Read> {
+  if (format === 'pypsa') return { data: (await import('./readers/pypsa/read.js')).readNetwork(path, options), lineOf: () => undefined };
   if (format === 'table' || format === 'workbook') {
     const { holdsPlants, readPlants } = await import('./readers/plants/read.js');
     const table = await readTable(path, { wanted: options.sheet, flag: '--sheet', fits: (sheet) => holdsPlants(sheet, options) }, options);
@@ -162,9 +215,25 @@ async function readTable(path: string, sheet: SheetChoice, options: ReadOptions)
   return { text, source };
 }
 
+/** A profile scales each area's demand, and that its buses' loads, which fails where they cancel. */
+function checkScalable(agents: AgentInput[], source: string): void {
+  const loads = agents.map(({ area }) => area?.buses.map(({ load }) => seriesIn(load, 0)) ?? []);
+  if (loads.some((own) => own.some(Boolean) && cancel(own)) || (loads.flat().some(Boolean) && cancel(loads.map(sum), 1e-3)))
+    failAtLine(
+      source,
+      undefined,
+      '--profile cannot scale loads that add up to 0, in an area or in all; choose other areas, or correct the loads',
+    );
+}
+
+function withAbsoluteCost<Part extends { cost?: AgentInput['cost'] }>(part: Part, folder: string): Part {
+  const { cost } = part;
+  return isModule(cost) ? { ...part, cost: { ...cost, path: resolve(folder, cost.path) } } : part;
+}
+
 function withAbsolutePaths(agent: AgentInput, folder: string): AgentInput {
-  const { cost, profile } = agent;
-  if (isModule(cost)) agent = { ...agent, cost: { ...cost, path: resolve(folder, cost.path) } };
+  const { events, profile } = (agent = withAbsoluteCost(agent, folder));
+  if (events) agent = { ...agent, events: events.map((event) => withAbsoluteCost(event, folder)) };
   if (agent.rules) agent = { ...agent, rules: rulesFrom(agent.rules, folder) };
   if (profile === undefined || Array.isArray(profile)) return agent;
   return {

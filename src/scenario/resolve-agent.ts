@@ -1,10 +1,13 @@
 import type { TriggerParameters } from '../methods/triggers/trigger.js';
 import type { Numbers } from '../problem/costs/cost.js';
+import { isCoupled } from '../problem/costs/disagreement.js';
+import { CHANGEABLE, type ProblemEvent } from '../problem/spec.js';
 import type { AgentSpec } from '../solver/settings.js';
 import { type Dimension, inferDimension, sized, statedDimension, vector } from './dimension.js';
 import type { AgentInput, LimitInput } from './input.js';
 import { fail, locating, type Path } from './place.js';
 import { ProfileFiles } from './readers/profile-files.js';
+import { resolveArea } from './resolve-areas.js';
 import { resolveUses } from './resolve-constraints.js';
 import { resolveCost } from './resolve-cost.js';
 import { resolveGrid } from './resolve-grid.js';
@@ -26,6 +29,9 @@ interface AgentContext {
   baseDir: string;
   profiles: ProfileFiles;
 }
+
+/** For an event that was moved to its agent, where the user wrote it. */
+export const EVENT_PLACES = new WeakMap<object, Path>();
 
 /** Checks one agent on its own and fills in its defaults. An `AgentSpec` resolves to an equal one. */
 export function resolveAgent(input: unknown, options: AgentOptions = {}): AgentSpec {
@@ -67,8 +73,30 @@ export function completeAgent(agent: AgentInput, id: string, context: AgentConte
   }
   if (agent.rules) spec.rules = resolveOwnRules(agent.rules, baseDir, [...at, 'rules']);
   if (profile) spec.profile = profile;
+  if (agent.events?.length) spec.events = resolveEvents(agent, id, context, at);
   if (agent.grid) spec.grid = resolveGrid(agent.grid, spec, at);
+  if (agent.area) spec.area = resolveArea(agent.area, spec, dimension, at);
   return spec;
+}
+
+/** Each event is checked as the agent that it leaves. */
+function resolveEvents({ events, profile, start, ...first }: AgentInput, id: string, context: AgentContext, at: Path): ProblemEvent[] {
+  const placed = events!.map((event, position) => ({ event, path: EVENT_PLACES.get(event) ?? [...at, 'events', position] }));
+  let agent = first as AgentInput;
+  return placed
+    .sort((a, b) => a.event.round - b.event.round)
+    .map(({ event: { round, ...changes }, path }) => {
+      const given = CHANGEABLE.filter((key) => changes[key] !== undefined);
+      if (given.length === 0) fail(path, `changes nothing; give one of ${CHANGEABLE.join(', ')}`);
+      if ((agent.grid ?? agent.area) && given.some((key) => key !== 'demand'))
+        fail(path, 'this agent holds a grid, so only its demand can be changed');
+      if (changes.cost && isCoupled(changes.cost) !== isCoupled(agent.cost))
+        fail([...path, 'cost'], 'the cost "disagreement" is for every agent or none, so no event can bring it or take it away');
+      if (given.join() === 'demand') return { round, demand: vector(changes.demand!, context.dimension, [...path, 'demand']) };
+      agent = { ...agent, ...Object.fromEntries(given.map((key) => [key, changes[key]])) };
+      const spec = completeAgent(agent, id, context, path);
+      return { round, ...Object.fromEntries(given.map((key) => [key, spec[key]])) };
+    });
 }
 
 function resolveProfile({ profile }: AgentInput, id: string, { dimension, profiles }: AgentContext, at: Path): Numbers[] | undefined {

@@ -17,8 +17,10 @@ export function resolveUses({ uses = {}, cost }: AgentInput, dimension: Dimensio
   return { uses: Object.fromEntries(entries) };
 }
 
+type User = { uses?: Record<string, Numbers> };
+
 /** Fails unless every name in `uses` is one of the scenario's constraints. */
-function checkUses({ uses = {} }: AgentSpec, names: readonly string[], at: Path): void {
+function checkUses({ uses = {} }: User, names: readonly string[], at: Path): void {
   const unknown = Object.keys(uses).find((name) => !names.includes(name));
   if (unknown === undefined) return;
   const cure = names.length > 0 ? suggest(unknown, names) : 'declare it under "constraints", with a min or a max';
@@ -28,12 +30,20 @@ function checkUses({ uses = {} }: AgentSpec, names: readonly string[], at: Path)
 export function resolveConstraints(input: ScenarioInput, agents: readonly AgentSpec[]): Pick<RunSettings, 'constraints' | 'balanced'> {
   const given = input.constraints ?? {};
   const names = Object.keys(given);
-  agents.forEach((agent, position) => checkUses(agent, names, ['agents', position]));
+  const users = agents.flatMap((agent, position): [User, Path][] => [
+    [agent, ['agents', position]],
+    ...(['generators', 'stores'] as const).flatMap((kind) =>
+      (agent.area?.[kind] ?? []).map((unit, index): [User, Path] => [unit, ['agents', position, 'area', kind, index]]),
+    ),
+  ]);
+  for (const [user, at] of users) checkUses(user, names, at);
   if (names.length === 0) return {};
   const dimension = statedDimension(agents[0].demand.length);
   const constraints = names.map((name) => {
     const constraint = resolveConstraint(name, given[name], dimension);
-    if (!agents.some(({ uses }) => uses?.[name]?.some((coefficient) => coefficient !== 0)))
+    if (constraint.each && agents[0].area)
+      fail(['constraints', name, 'each'], 'a grid by areas takes only sums over all its periods; leave it out');
+    if (!users.some(([{ uses }]) => [uses?.[name]].flat().some(Boolean)))
       fail(['constraints', name], `no agent uses it; give some agent "uses": {${quote(name)}: 1}, or remove it`);
     return constraint;
   });

@@ -11,6 +11,8 @@ import { quote } from './wording.js';
 /** Loads whose sum is this share of their sizes add up to nothing but rounding. */
 const CANCELLED = 1e-12;
 
+export const cancel = (loads: number[], share = CANCELLED): boolean => Math.abs(sum(loads)) <= share * sum(loads.map(Math.abs));
+
 /** Checks the grid of the agent at `at`, and that the agent is fit to hold one. */
 export function resolveGrid(given: GridSpec, agent: AgentSpec, at: Path): GridSpec {
   checkHolder(agent, at);
@@ -22,17 +24,21 @@ export function resolveGrid(given: GridSpec, agent: AgentSpec, at: Path): GridSp
     generators: given.generators.map(({ id, bus, start }) => ({ id, bus: bus + 0, start: start + 0 })),
   };
   const loads = grid.buses.map(({ load }) => load);
-  const cancels = Math.abs(sum(loads)) <= CANCELLED * sum(loads.map(Math.abs));
-  if (cancels && [agent.demand, ...(agent.profile ?? [])].flat().some((demand) => demand !== 0))
+  if (cancel(loads) && [agent.demand, ...(agent.profile ?? [])].flat().some((demand) => demand !== 0))
     fail([...at, 'demand'], "cannot be spread over the buses, since their loads add up to 0; give the buses' loads");
+  checkFlows(grid, [...at, 'grid', 'branches']);
+  return grid;
+}
+
+/** Refuses branches whose flows would have no one value. */
+export function checkFlows(grid: GridSpec, at: Path): void {
   try {
-    new PowerFlow(grid).flows(Float64Array.from(loads));
+    new PowerFlow(grid).flows(Float64Array.from(grid.buses, ({ load }) => load));
   } catch (error) {
     if (!(error instanceof SingularGrid)) throw error;
-    fail([...at, 'grid', 'branches'], error.message);
+    fail(at, error.message);
   }
-  checkMergedLoops(grid, [...at, 'grid', 'branches']);
-  return grid;
+  checkMergedLoops(grid, at);
 }
 
 /** Nothing settles how a flow divides in a loop with no reactance, so a limit in such a loop has no meaning. */
@@ -50,9 +56,11 @@ function checkMergedLoops(grid: GridSpec, at: Path): void {
   }
 }
 
+export const isFree = (cost: AgentSpec['cost']): boolean =>
+  cost.type === 'quadratic' && !cost.Q && [cost.a, cost.b, cost.c].flat().every((term) => term === 0);
+
 function checkHolder({ cost, min, max }: AgentSpec, at: Path): void {
-  if (cost.type !== 'quadratic' || cost.Q || [cost.a, cost.b, cost.c].flat().some((term) => term !== 0))
-    fail([...at, 'cost'], 'the agent with the grid has no cost; write {"type": "linear", "b": 0}');
+  if (!isFree(cost)) fail([...at, 'cost'], 'the agent with the grid has no cost; write {"type": "linear", "b": 0}');
   if ([...min, ...max].some(Boolean))
     fail([...at, min.some(Boolean) ? 'min' : 'max'], 'the agent with the grid generates nothing; give it a min and a max of 0');
 }

@@ -1,11 +1,10 @@
 import { linkKey } from '../math/graph.js';
-import { DEFAULT_MAX_ROUNDS } from '../methods/settings.js';
 import { triggers } from '../methods/triggers/index.js';
 import { isCoupled } from '../problem/costs/disagreement.js';
-import { type Fault, isDeparture } from '../protocol/faults/index.js';
+import type { Fault } from '../protocol/faults/index.js';
 import type { Topology } from '../protocol/settings.js';
 import type { AgentSpec, Scenario } from '../solver/settings.js';
-import { inferDimension, statedDimension } from './dimension.js';
+import { checkLength, inferDimension, statedDimension } from './dimension.js';
 import type { ScenarioInput } from './input.js';
 import { LIMITS } from './limits.js';
 import { checkOverrides, flagOf, type Overrides } from './overrides.js';
@@ -13,9 +12,11 @@ import { fail, locating, type Origin, type Warn } from './place.js';
 import type { TextOptions } from './readers/options.js';
 import { ProfileFiles } from './readers/profile-files.js';
 import { completeAgent } from './resolve-agent.js';
+import { tieGraph, withAreas } from './resolve-areas.js';
 import { resolveConstraints } from './resolve-constraints.js';
 import { completeFault, type HasLink } from './resolve-fault.js';
 import { withNetworkAgent } from './resolve-grid.js';
+import { checkMoves, checkTiming, distributeEvents, resolveTiming } from './resolve-rounds.js';
 import { resolveRules } from './resolve-rules.js';
 import { resolveTopology } from './resolve-topology.js';
 import { idOf, Roster } from './roster.js';
@@ -45,17 +46,33 @@ export function completeScenario(input: ScenarioInput, options: ResolveOptions):
   checkOverrides(overrides);
   const seed = overrides.seed ?? input.seed ?? 1;
   const step = overrides.step ?? input.algorithm?.step;
+  const every =
+    overrides.every ?? (overrides.trigger === undefined || overrides.trigger === 'periodic' ? input.algorithm?.every : undefined);
+  const periodic = overrides.every !== undefined || (every !== undefined && input.algorithm?.trigger === undefined);
+  const chosen = periodic ? { ...overrides, trigger: overrides.trigger ?? ('periodic' as const) } : overrides;
+  const defence = overrides.defence ?? input.algorithm?.defence;
   const goneSeconds = overrides.goneSeconds ?? input.recovery?.goneSeconds;
 
   return locating(input, options, () => {
     const roster = new Roster(input.agents.map(idOf));
-    const { agents, method, trigger } = resolveRules(resolveAgents(input, roster, options), input, overrides, options.baseDir);
-    const topology = resolveTopology(input.topology ?? {}, roster, seed);
-    const faults = resolveFaults(input, overrides, roster, linkTest(topology, roster));
+    const { agents: given, moves } = distributeEvents(input, roster);
+    const { agents, method, trigger } = resolveRules(
+      resolveAgents({ ...input, agents: given }, roster, options),
+      input,
+      chosen,
+      options.baseDir,
+    );
+    const graphs = input.topology?.graphs ?? (agents[0].area && [tieGraph(agents, roster)]);
+    const topology = resolveTopology({ ...input.topology, graphs }, roster, seed);
+    const { times } = input;
+    checkLength(times, statedDimension(agents[0].demand.length), ['times']);
+    const faults = [...resolveFaults(input, overrides, roster, linkTest(topology, roster)), ...moves];
+    checkMoves(faults, roster.ids.length);
     if (trigger !== 'module' && triggers[trigger].needsFastDecay && warn) warnOfSlowDecay(agents, options.source, warn);
-    return withNetworkAgent({
+    const scenario = withNetworkAgent({
       name: input.name ?? 'scenario',
       dimension: agents[0].demand.length,
+      ...(times && { times }),
       seed,
       agents,
       ...resolveConstraints(input, agents),
@@ -67,11 +84,10 @@ export function completeScenario(input: ScenarioInput, options: ResolveOptions):
         codec: overrides.codec ?? input.algorithm?.codec ?? 'quantized',
         sync: overrides.sync ?? input.algorithm?.sync ?? 'lookahead',
         ...(step === undefined ? {} : { step }),
+        ...(every === undefined ? {} : { every }),
+        ...(defence && { defence }),
       },
-      stop: {
-        tolerance: overrides.tolerance ?? input.stop?.tolerance ?? 1e-6,
-        maxRounds: overrides.maxRounds ?? input.stop?.maxRounds ?? DEFAULT_MAX_ROUNDS,
-      },
+      ...resolveTiming(input, overrides),
       recovery: {
         partitionSeconds: overrides.partitionSeconds ?? input.recovery?.partitionSeconds ?? 30,
         ...(goneSeconds === undefined ? {} : { goneSeconds }),
@@ -79,6 +95,7 @@ export function completeScenario(input: ScenarioInput, options: ResolveOptions):
       periodSeconds: overrides.periodSeconds ?? input.periodSeconds ?? 0,
       notes: input.notes ?? [],
     });
+    return checkTiming(withAreas(scenario, roster));
   });
 }
 
@@ -129,10 +146,7 @@ function resolveFaults(input: ScenarioInput, overrides: Overrides, roster: Roste
     (overrides.faults ?? []).map((fault) => completeFault(parse(faultSchema, fault, at), roster, hasLink, at)),
   );
   if (overrides.linkLoss) added.push({ type: 'link-loss', probability: overrides.linkLoss, from: 0 });
-  const faults = [...scheduled, ...added];
-  const leavers = new Set(faults.filter(isDeparture).map(({ agent }) => agent));
-  if (leavers.size === roster.ids.length) fail(['faults'], 'every agent leaves; let at least one stay');
-  return faults;
+  return [...scheduled, ...added];
 }
 
 function linkTest({ graphs }: Topology, roster: Roster): HasLink {

@@ -10,7 +10,9 @@ import { COST_KINDS, type CostInput } from '../problem/costs/index.js';
 import type { CostSchemaKit } from '../problem/costs/kind.js';
 import { FAULT_KINDS, type FaultInput } from '../protocol/faults/index.js';
 import type { AgentRef, FaultSchemaKit } from '../protocol/faults/kind.js';
-import { CODECS, SYNCS } from '../protocol/settings.js';
+import { CODECS, DEFENCES, SYNCS } from '../protocol/settings.js';
+import { SPREADS } from '../solver/settings.js';
+import { areaSchema, name } from './area-schema.js';
 import { constraintsOf, ramp, storage, usesOf } from './constraint-schema.js';
 import { gridSchema } from './grid-schema.js';
 import { LIMITS } from './limits.js';
@@ -20,6 +22,7 @@ import {
   boundedList,
   choice,
   finite,
+  flag,
   fraction,
   list,
   nonNegative,
@@ -72,7 +75,7 @@ const costKit: CostSchemaKit = { ...kit, numbers, filePath, anything: z.unknown(
 const cost = taggedFrom<CostInput>(COST_KINDS.map((kind) => ({ type: kind.type, keys: kind.keys(costKit) })));
 
 const link = pair(agentRef, 'a link [i, j]');
-const faultKit: FaultSchemaKit = { ...kit, agent: agentRef, link, links: list(link, 'a list of links [i, j]') };
+const faultKit: FaultSchemaKit = { ...kit, flag, agent: agentRef, link, links: list(link, 'a list of links [i, j]') };
 export const faultSchema = taggedFrom<FaultInput>(FAULT_KINDS.map((kind) => ({ type: kind.type, keys: kind.keys(faultKit) })));
 
 const PROFILE_RULE = 'a list of demands, the path of a CSV file, or {file, column}';
@@ -84,6 +87,12 @@ const profile = z.union(
 /** The demand of each period: a list, or a CSV file with a row per period. */
 export type ProfileInput = z.output<typeof profile>;
 
+const change = { round: whole(0), demand: numbers.optional(), min: limits.optional(), max: limits.optional(), cost: cost.optional() };
+const event = record({ ...change, agent: agentRef, leave: flag.optional(), rejoin: flag.optional() });
+
+/** An owner's change in a round, or an agent's departure or return. */
+export type EventInput = z.output<typeof event>;
+
 const agent = record({
   /** Default: a1, a2, … by position. */
   id: agentRefAs(LABEL_RULE).optional(),
@@ -93,6 +102,8 @@ const agent = record({
   max: limits.optional(),
   /** Makes this the network agent of a DC optimal power flow. */
   grid: gridSchema.optional(),
+  /** Makes this one area of a grid. */
+  area: areaSchema.optional(),
   /** X(0). */
   start: numbers.optional(),
   trigger: record({
@@ -108,6 +119,8 @@ const agent = record({
   /** Its own trigger and method, for a swarm whose `algorithm` says `module`. */
   rules: record({ trigger: ruleFile.optional(), method: ruleFile.optional() }).optional(),
   profile: profile.optional(),
+  /** Its own part of the scenario's `events`. */
+  events: boundedList(record(change), 'events, each {round, demand, min, max, cost}', 0, LIMITS.events).optional(),
   ramp: ramp.optional(),
   storage: storage.optional(),
   /** By the name of a shared constraint, the agent's coefficients in it. */
@@ -135,6 +148,12 @@ export const settings = {
   partitionSeconds: seconds,
   goneSeconds: seconds,
   periodSeconds: nonNegative.optional(),
+  track: fraction.optional(),
+  rounds: whole(1).optional(),
+  every: whole(1).optional(),
+  periodRounds: whole(1).optional(),
+  spread: choice(SPREADS).optional(),
+  defence: choice(DEFENCES).optional(),
 };
 
 const weight = positive.optional();
@@ -164,6 +183,8 @@ export type SwitchingInput = z.output<typeof switchingName | typeof switching>;
 export interface TopologyInput {
   graphs?: GraphInput[];
   switching?: SwitchingInput;
+  /** A link [a, b] carries prices from a to b only. */
+  directed?: boolean;
 }
 
 /** Long lists are left to `parseScenario`, which takes an item at a time and so stops at the first mistake. */
@@ -171,19 +192,22 @@ const outline = record({
   /** For editors. */
   $schema: prose.optional(),
   version: z.literal(1, 'the number 1').optional(),
-  name: textLike(LABEL, LABEL_RULE).optional(),
+  name: name.optional(),
   /** For whoever reads the file. */
   description: prose.optional(),
   /** Caveats to print with the result. */
   notes: list(prose, 'a list of texts', 0).optional(),
   /** Default: the length of the agents' lists, or 1 if they hold only numbers. */
   dimension: whole(1, LIMITS.dimension).optional(),
+  /** The names of the periods of a horizon. */
+  times: boundedList(name, 'names of periods', 1, LIMITS.dimension).optional(),
   seed: settings.seed,
   agents: boundedList(z.unknown(), 'agents, each with a cost and a demand', 1, LIMITS.agents),
   constraints: constraintsOf(numbers).optional(),
   topology: record({
     graphs: boundedList(z.unknown(), 'graphs, such as ["ring"]', 1, LIMITS.graphs).optional(),
     switching: z.unknown().optional(),
+    directed: flag.optional(),
   }).optional(),
   faults: boundedList(z.unknown(), 'faults', 0, LIMITS.faults).optional(),
   algorithm: record({
@@ -192,11 +216,19 @@ const outline = record({
     codec: settings.codec,
     sync: settings.sync,
     step: settings.step,
+    every: settings.every,
+    defence: settings.defence,
   }).optional(),
-  stop: record({ tolerance: settings.tolerance, maxRounds: settings.maxRounds }).optional(),
+  stop: record({ tolerance: settings.tolerance, maxRounds: settings.maxRounds, rounds: settings.rounds }).optional(),
   recovery: record({ partitionSeconds: settings.partitionSeconds, goneSeconds: settings.goneSeconds }).optional(),
   /** The least time that each period of a demand profile lasts. */
   periodSeconds: settings.periodSeconds,
+  events: boundedList(event, 'events, each {round, agent, demand, min, max, cost}', 0, LIMITS.events).optional(),
+  /** Follow changes as they come, and rest while prices agree to within this share of their size. */
+  track: settings.track,
+  /** How a profile is spread over the rounds. */
+  periodRounds: settings.periodRounds,
+  spread: settings.spread,
 });
 
 /** What the JSON Schema is put together from. */
@@ -236,6 +268,7 @@ export function parseScenario(input: unknown): ScenarioInput {
   const scenario: ScenarioInput = { ...rest, agents: agents.map((item, index) => parseAgent(item, ['agents', index], balanced)) };
   if (topology) {
     scenario.topology = topology.graphs ? { graphs: parseGraphs(topology.graphs) } : {};
+    if (topology.directed) scenario.topology.directed = true;
     const rule = topology.switching;
     const at = ['topology', 'switching'];
     if (rule !== undefined)

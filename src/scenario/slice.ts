@@ -9,6 +9,7 @@ import { locating } from './place.js';
 import { readJson } from './readers/json.js';
 import { readText } from './readers/text.js';
 import { resolveAgent } from './resolve-agent.js';
+import { checkAreaSettings } from './resolve-areas.js';
 import { checkStays } from './resolve-grid.js';
 import { resolveScenario } from './resolve.js';
 import { flag, parse, whole } from './shapes.js';
@@ -20,18 +21,24 @@ const FORMAT_VERSION = 1;
 export type SliceInput = AgentInput & { version?: typeof FORMAT_VERSION; dimension?: number };
 
 /** A scenario with ids in place of agents. `balanced` is false where none of them has a demand. */
-export type RosterInput = Omit<ScenarioInput, 'agents'> & { agents: string[]; networkAgent?: string; balanced?: boolean };
+export type RosterInput = Omit<ScenarioInput, 'agents'> & {
+  agents: string[];
+  networkAgent?: string;
+  byAreas?: boolean;
+  balanced?: boolean;
+};
 
 export function sliceOf(agent: AgentSpec): SliceInput {
   return { version: FORMAT_VERSION, ...toAgentInput(agent) };
 }
 
 export function rosterOf(scenario: Scenario): RosterInput {
-  const { agents, networkAgent, balanced } = scenario;
+  const { agents, networkAgent, byAreas, balanced } = scenario;
   return {
     ...toInput(scenario),
     agents: agents.map(({ id }) => id),
     ...(networkAgent !== undefined && { networkAgent }),
+    ...(byAreas && { byAreas }),
     ...(balanced === false && { balanced }),
   };
 }
@@ -60,7 +67,7 @@ export async function loadSlice(path: string, swarmDimension?: number): Promise<
 }
 
 export async function loadRoster(path: string, overrides?: Overrides): Promise<{ settings: RunSettings; ids: string[] }> {
-  const { networkAgent, balanced, ...roster } = await readRecord(path);
+  const { networkAgent, byAreas, balanced, ...roster } = await readRecord(path);
   if (!Array.isArray(roster.agents) || roster.agents.some((id) => typeof id === 'object')) {
     throw new InputError(
       `${path}: agents must be a list of ids, since a coordinator is not to see their costs; \`allot deploy\` splits a scenario`,
@@ -75,6 +82,8 @@ export async function loadRoster(path: string, overrides?: Overrides): Promise<{
     throw new InputError(
       `${path}: a coordinator loads no trigger or method; put the file under \`rules\` in each slice, and write "module" here`,
     );
+  if (agents.some(({ events }) => events))
+    throw new InputError(`${path}: a coordinator is not to see an agent's changes; put them under \`events\` in its slice`);
   const ids = agents.map(({ id }) => id);
   if (networkAgent !== undefined) {
     if (typeof networkAgent !== 'string' || !ids.includes(networkAgent))
@@ -82,5 +91,8 @@ export async function loadRoster(path: string, overrides?: Overrides): Promise<{
     locating(roster, { source: path }, () => checkStays(settings, networkAgent));
     settings.networkAgent = networkAgent;
   }
+  locating(roster, { source: path }, () => {
+    if (parse(flag.optional(), byAreas, ['byAreas'])) checkAreaSettings(settings).byAreas = true;
+  });
   return { settings, ids };
 }

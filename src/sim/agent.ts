@@ -91,7 +91,10 @@ export class SimAgent extends SimProcess<SavedAgent> implements Sockets {
     let step: Cancellable | undefined = this.background(0, () => {
       if (!listening()) return finish();
       step = this.background(ANSWER_MS, finish);
+      const { host } = this;
       target.host.links.keyFor(ownIndex, (expected) => {
+        // A process that has restarted meanwhile knows nothing of this attempt.
+        if (this.host !== host) return;
         step?.cancel();
         // The answer may come from within the neighbour's machine, which must not be entered again.
         step &&= this.background(0, () => finish(expected));

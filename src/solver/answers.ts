@@ -5,6 +5,9 @@ import { Responder } from '../certificate/response.js';
 import { CERTIFY, RESPOND, SUPPLY } from '../certificate/topics.js';
 import { clamp } from '../math/vector.js';
 import type { Iterate } from '../methods/iterate.js';
+import { Auditor } from '../models/areas/auditor.js';
+import { detailOf } from '../models/areas/detail.js';
+import { DETAIL, EDGE, SETTLE } from '../models/areas/payloads.js';
 import { sharedRowsOf } from '../models/layout.js';
 import type { COLLECT } from '../models/totals.js';
 import { usageOf } from '../problem/form.js';
@@ -14,22 +17,26 @@ import { insist } from '../protocol/violation.js';
 import type { Memory } from './memory.js';
 import type { AgentSpec } from './settings.js';
 
-/** The problem as it was when the epoch started, which a later change does not touch. */
+/** What one epoch runs on. `spec` is as it was at the start, which a later change does not touch. */
 export interface EpochContext {
   spec: AgentSpec;
   iterate: Iterate;
   masks: Masks;
   /** The search for prices that is under way, or was last. */
   responder?: Responder;
+  auditor?: Auditor;
 }
 
+const auditorOf = (context: EpochContext): Auditor => (context.auditor ??= Auditor.of(context.iterate.rows.coupling));
+
 function ownProblemOf({ spec, iterate, masks }: EpochContext): OwnProblem {
-  const { problem, form } = iterate.origin;
+  const { cost, limits, demand } = iterate.problem;
+  const { form } = iterate.origin;
   return {
-    ...problem,
+    ...{ cost, limits, demand },
     allocation: iterate.agent.allocation.slice(),
     rows: form?.rows ?? sharedRowsOf(spec, undefined),
-    separable: !spec.storage && (problem.demand.length === 1 || !(spec.cost.type === 'module' || 'Q' in spec.cost)),
+    separable: !spec.storage && (demand.length === 1 || !(spec.cost.type === 'module' || 'Q' in spec.cost || iterate.start.tracking)),
     ramp: spec.ramp,
     masks,
   };
@@ -44,6 +51,9 @@ export const CERTIFICATE_HANDLERS: Handler<EpochContext>[] = [
     insist(context.responder !== undefined, 'a probe came outside a search');
     return context.responder.answer(asked);
   }),
+  handler(EDGE, (asked, context) => auditorOf(context).edge(asked)),
+  handler(SETTLE, (asked, context) => auditorOf(context).settle(asked)),
+  handler(DETAIL, ({ page }, context) => detailOf(auditorOf(context), page)),
 ];
 
 /** Σ of the `excess` over the agents is Σ X − Σ C, if `share` is what the agent must give and the flows cancel. */
@@ -61,7 +71,7 @@ export function resultOf(
   };
   if (!totals && !usageUnit) return result;
   insist(context !== undefined, 'sums were asked for outside the rounds');
-  const { problem } = context.iterate.origin;
+  const { problem } = context.iterate;
   const within = totals?.limitsWithin;
   const clipped = within === undefined ? [] : [...problem.limits.min, ...problem.limits.max].map((limit) => clamp(limit, -within, within));
   if (totals) result.terms = context.masks.hide([...problem.demand, ...clipped], totals.unit);

@@ -21,7 +21,13 @@ export interface OwnerState {
   ended?: boolean;
   /** Oldest first, and at most one for each period. */
   superseded?: Superseded[];
+  /** The round in which the owner's own demand came into force, or `NOT_YET`. It holds until the timetable next sets one. */
+  demandSince?: number;
+  /** The owner has set limits or a cost, after the last of those in the timetable. */
+  ownTerms?: boolean;
 }
+
+export const NOT_YET = Number.MAX_SAFE_INTEGER;
 
 /** The owner has set a demand that the profile does not hold yet. */
 function departsFromProfile(spec: AgentSpec, period: number): boolean {

@@ -8,11 +8,22 @@ import type { HistoryEntry } from './payloads.js';
 export const CHARTED_COORDINATES = 8;
 export const HISTORY_ROWS = 256;
 
+type Entry = HistoryEntry & { charted?: number[] };
+
 /** The least power of two that has at most `entries` multiples from 0 to `round`. */
 export function strideFor(round: number, entries: number): number {
   let stride = 1;
   while (round >= stride * entries) stride *= 2;
   return stride;
+}
+
+/** The masked sums of a chart are in this unit, which leaves room for totals up to 1e22. */
+export const CHARTED_UNIT = 2 ** -52;
+
+/** The demand and then the price in each charted coordinate. Only their sums over the swarm leave the agent. */
+export function chartedOf({ problem: { demand }, price }: Iterate): number[] {
+  const own = [...demand.subarray(0, CHARTED_COORDINATES)];
+  return [...own, ...own.map((_, d) => price[d] ?? 0)];
 }
 
 function costOrNothing(iterate: Iterate): number | undefined {
@@ -29,7 +40,7 @@ function costOrNothing(iterate: Iterate): number | undefined {
  * The stride depends on the round alone, so all agents keep the same rounds, whenever they were started.
  */
 export class AgentHistory {
-  private entries: HistoryEntry[] = [];
+  private entries: Entry[] = [];
   private stride = 1;
 
   /** Call it for each round that is really run, before the iterate moves on. */
@@ -43,10 +54,16 @@ export class AgentHistory {
     // A round that a failure cut short may be run again.
     while ((this.entries.at(-1)?.round ?? -1) >= round) this.entries.pop();
     const allocation = iterate.agent.allocation.slice(0, CHARTED_COORDINATES).map(finite);
-    this.entries.push({ round, eta: finite(iterate.eta), allocation, cost: costOrNothing(iterate) });
+    this.entries.push({
+      round,
+      eta: finite(iterate.eta),
+      allocation,
+      cost: costOrNothing(iterate),
+      charted: iterate.start.tracking && chartedOf(iterate),
+    });
   }
 
-  select({ from, until, stride }: Message<'recall'>): HistoryEntry[] {
+  select({ from, until, stride }: Message<'recall'>): Entry[] {
     return this.entries.filter(({ round }) => round >= from && round < until && round % stride === 0);
   }
 

@@ -4,6 +4,7 @@ import type { LinkMemory } from '../protocol/agent/settlement.js';
 import { type CoordinatorOptions, CoordinatorProtocol } from '../protocol/coordinator/machine.js';
 import { type AgentHost, OwnSolver, type SavedSolver } from './agent-solver.js';
 import type { Holding, Memory } from './memory.js';
+import type { Solution } from './result.js';
 import type { RunSettings } from './settings.js';
 import { type CoordinatorCheckpoint, RunState } from './state.js';
 import { type CoordinatorHost, RunSupervisor, type SupervisorOptions } from './supervisor.js';
@@ -30,9 +31,8 @@ export class AgentMachine extends AgentProtocol {
     return { ...saved, run, memory: { ...saved.memory, ...memory } };
   }
 
-  /** The slice as it stands, with any change and the present period's demand. */
   get held(): Holding {
-    return this.own.state.holding;
+    return this.own.held;
   }
 
   /** What a fresh run would start from. */
@@ -40,10 +40,10 @@ export class AgentMachine extends AgentProtocol {
     return this.own.state.unseen ?? this.own.slice;
   }
 
-  /** The report brings on a new epoch, in which the change counts. */
+  /** Unless the swarm tracks, the report brings on a new epoch, in which the change counts. */
   change(holding: Holding, unseen?: Holding): void {
-    this.own.change(holding, unseen);
-    this.report();
+    if (this.own.change(holding, unseen)) this.wake();
+    else this.report();
   }
 }
 
@@ -51,5 +51,13 @@ export class CoordinatorMachine extends CoordinatorProtocol<RunState> {
   constructor(settings: RunSettings, saved: CoordinatorCheckpoint, host: CoordinatorHost, options: CoordinatorOptions & SupervisorOptions) {
     const state = new RunState(saved, settings);
     super(state, new RunSupervisor(state, host, options), host, options);
+  }
+
+  /** Tells the true imbalance and a bound on the cost gap, as soon as the swarm has rounds running or a rest. It changes no iterate. */
+  enquire(listener: (state: Solution) => void): void {
+    const { state } = this;
+    if (state.phase === 'resting' && state.solution) return listener(state.solution);
+    state.enquirers.add(listener);
+    state.epoch?.requestAudit(false);
   }
 }

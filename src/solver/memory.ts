@@ -12,6 +12,8 @@ export interface Holding {
   cost: Cost;
   /** Only those that the agent starts with count: neither a change nor a checkpoint brings others. */
   modules?: Modules;
+  /** Likewise. The cost for each of the `terms` of its timetable. */
+  laterCosts?: Cost[];
 }
 
 /** What the solver carries from one epoch to the next, and across a restart. The share and the price are by the ids of the rows. */
@@ -34,11 +36,15 @@ export function firstMemory({ spec }: Holding, problem: Problem): Memory {
 }
 
 export function memoryOf(iterate: Iterate): Memory {
-  const { agent, rows } = iterate;
+  const { agent, rows, problem } = iterate;
+  const [anchor, price] = [rows.amountsOut(agent.share), rows.pricesOut(iterate.price)];
+  // Balances that live on no link have the agent's own demand and price.
+  if (rows.coupling?.stepCost)
+    rows.coupling.ownPrice(iterate.price).price.forEach((own, d) => ([anchor[d], price[d]] = [problem.demand[d], finite(own)]));
   return {
     allocation: Array.from(agent.allocation, finite),
-    anchor: rows.amountsOut(agent.share),
-    price: rows.pricesOut(iterate.price),
+    anchor,
+    price,
     trigger: iterate.triggerMemory,
     cost: finite(costOf(iterate)),
   };

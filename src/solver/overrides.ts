@@ -2,6 +2,7 @@ import type { RuleSpec } from '../methods/rule.js';
 import type { MethodName, TriggerName } from '../methods/settings.js';
 import type { FaultInput } from '../protocol/faults/index.js';
 import type { CodecName, SyncName } from '../protocol/settings.js';
+import type { RunSettings } from './settings.js';
 
 export type ScriptPath = `${string}.${'' | 'c' | 'm'}${'js' | 'ts'}`;
 
@@ -22,6 +23,16 @@ export interface Overrides {
   goneSeconds?: number;
   partitionSeconds?: number;
   periodSeconds?: number;
+  /** Follow changes as they come, and rest while prices agree to within this share of their size. */
+  track?: number;
+  /** Run exactly to this round, and end as `completed`. */
+  rounds?: number;
+  /** A periodic trigger that sends once in so many rounds. */
+  every?: number;
+  /** What the gradient and proximal methods do about false data. Default: `quarantine`. */
+  defence?: RunSettings['algorithm']['defence'];
+  periodRounds?: number;
+  spread?: RunSettings['spread'];
 }
 
 const NAMES: Record<keyof Overrides, true> = {
@@ -38,6 +49,12 @@ const NAMES: Record<keyof Overrides, true> = {
   goneSeconds: true,
   partitionSeconds: true,
   periodSeconds: true,
+  track: true,
+  rounds: true,
+  every: true,
+  defence: true,
+  periodRounds: true,
+  spread: true,
 };
 
 /** The overrides among other options or flags. */

@@ -1,5 +1,6 @@
 import type { MethodName, TriggerName } from '../methods/settings.js';
 import type { ByPeriod, ModelResults } from '../models/results.js';
+import type { Quarantined } from '../protocol/coordinator/quarantine.js';
 import type { LinkTally } from '../protocol/messages.js';
 import type { CodecName, Status, SyncName } from '../protocol/settings.js';
 import { addCounts, type ByClass, bytesOf, type Counts, framesOf } from '../protocol/traffic.js';
@@ -14,6 +15,11 @@ export interface TraceRow {
   fired: string[];
   eta: (number | null)[];
   allocation: (number[] | null)[];
+  /** Each agent's s, and its ŝ after this round's broadcast. */
+  price?: (number[] | null)[];
+  said?: (number[] | null)[];
+  /** In a grid by areas the total cost, which does not follow from the allocations. */
+  cost?: number;
 }
 
 /** Where the swarm came to rest. */
@@ -26,13 +32,13 @@ export interface Solution<Value = ByPeriod> extends ModelResults<Value> {
   price: number[];
   /** ‖Σ X − Σ C‖. */
   imbalance: number;
-  /** If converged or stalled: the most by which `cost` can differ from the optimum's, where that was proved. */
+  /** If converged, stalled or tracked: the most by which `cost` can differ from the optimum's, where that was proved. */
   costBound?: number;
   /** In its place, where no feasible point was found to prove that `cost` is not further below the optimum. */
   costEstimate?: number;
   /** Why the swarm found no optimum, where the status does not say. */
   reason?: string;
-  /** If infeasible: by coordinate, the demand above all upper limits, or (negative) below all lower ones. */
+  /** Where the demand cannot be met: by coordinate, the demand above all upper limits, or (negative) below all lower ones. */
   shortfall?: number[];
   /** If partitioned: the groups of agents that cannot reach each other. */
   islands?: string[][];
@@ -57,6 +63,10 @@ export interface Algorithm {
   sync: SyncName;
   /** The step at the end; the proximal method changes it on the way unless one was given. */
   step: number;
+  /** For a periodic trigger that sends once in so many rounds. */
+  every?: number;
+  /** The band, if the swarm tracked. */
+  track?: number;
 }
 
 interface Findings<Value = ByPeriod> extends Solution<Value> {
@@ -68,7 +78,11 @@ interface Findings<Value = ByPeriod> extends Solution<Value> {
   regroupings: number;
   algorithm: Algorithm | null;
   left: Departed[];
+  /** The links that were found to carry false data, if any. */
+  quarantined?: Quarantined[];
   periods?: PeriodResult<Value>[];
+  /** The names of the periods of a horizon, where the input has any. */
+  times?: string[];
   notes: string[];
 }
 

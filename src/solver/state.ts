@@ -1,5 +1,6 @@
 import { UNBOUNDED } from '../certificate/unboundedness.js';
 import { norm, sum } from '../math/vector.js';
+import { methods } from '../methods/index.js';
 import type { MethodPlan } from '../methods/plan.js';
 import type { Residual } from '../methods/residual.js';
 import { MODELS } from '../models/index.js';
@@ -26,7 +27,11 @@ export interface Solved extends Rest {
 }
 
 /** What a verdict says beyond its point. `prices` are by row. */
-export interface Verdict extends ModelResults, Pick<Solution, 'status' | 'shortfall' | 'costBound' | 'costEstimate' | 'reason'> {
+export interface Verdict
+  extends
+    ModelResults,
+    Pick<Solution, 'status' | 'shortfall' | 'costBound' | 'costEstimate' | 'reason'>,
+    Partial<Pick<Solution, 'price' | 'imbalance'>> {
   prices?: readonly number[];
   priceChosen?: boolean;
 }
@@ -50,6 +55,8 @@ export class RunState extends SwarmState {
   coupled: boolean | undefined;
   /** That of the latest epoch. */
   method: MethodView | undefined;
+  /** Those who wait to hear how far the swarm is from its optimum. The next audit tells them. */
+  readonly enquirers = new Set<(state: Solution) => void>();
 
   constructor(saved: CoordinatorCheckpoint, settings: RunSettings) {
     super(saved, settings);
@@ -67,12 +74,16 @@ export class RunState extends SwarmState {
   get algorithm(): Algorithm | null {
     if (!this.method) return null;
     const { method, trigger, sync } = this.method.plan;
+    const { track, algorithm } = this.settings;
+    const { every } = algorithm;
     return {
       method: method === 'coupled' ? 'gradient' : method,
       trigger,
-      codec: this.settings.algorithm.codec,
+      codec: methods[method].codec ?? this.settings.algorithm.codec,
       sync,
       step: this.method.step,
+      ...(every !== undefined && { every }),
+      ...(track !== undefined && { track }),
     };
   }
 
@@ -85,7 +96,8 @@ export class RunState extends SwarmState {
     const { settings } = this;
     const balances = rows.filter((row) => row.balances);
     const known = prices ?? results.find(({ price }) => price)?.price ?? [];
-    const islands = status === 'partitioned' ? this.islands?.map((island) => island.map(({ id }) => id)) : undefined;
+    const islands =
+      status === 'partitioned' || status === 'completed' ? this.islands?.map((island) => island.map(({ id }) => id)) : undefined;
     const constraints = settings.constraints?.length && rows.length > 0 ? constraintResults(rows, prices, settings) : undefined;
     const solution: Solution = {
       status,
@@ -95,7 +107,8 @@ export class RunState extends SwarmState {
       imbalance: Math.min(rows.length > 0 ? norm(balances.map(({ value, min }) => value - min)) : excess, Number.MAX_VALUE),
       ...Object.fromEntries(Object.entries({ constraints, ...found, islands }).filter(([, value]) => value !== undefined)),
     };
-    const optimal = status === 'converged' || undefined;
+    // A swarm that tracks rests near its optimum, which is as near as it will come.
+    const optimal = status === 'converged' || (status === 'completed' && settings.track !== undefined && !found.shortfall) || undefined;
     return {
       status,
       fatal: status === 'diverged' && !(serve && found.reason === UNBOUNDED),
@@ -126,7 +139,9 @@ export class RunState extends SwarmState {
       regroupings: Math.max(0, this.regroupings),
       algorithm: this.algorithm,
       left: roster.members.flatMap(({ id, left }) => (left ? [{ id, ...left }] : [])),
+      ...(this.quarantined.length > 0 && { quarantined: this.quarantined }),
       ...(periods.length > 0 && { periods }),
+      ...(settings.times && { times: settings.times }),
       notes: settings.notes,
       networkAgent: settings.networkAgent,
       members: roster.members.map((member) => {

@@ -1,5 +1,6 @@
 import type { EigenvalueSolver } from '../math/spectrum.js';
 import { largest, sum } from '../math/vector.js';
+import { methods } from '../methods/index.js';
 import { modulesQuestion } from '../methods/modules.js';
 import { samples } from '../methods/payloads.js';
 import { type MethodPlan, planMethod } from '../methods/plan.js';
@@ -17,11 +18,14 @@ import { checkDimension } from '../protocol/violation.js';
 import type { Payload } from '../protocol/wire/fields.js';
 import { type Description, description, haltQuestion, history, snapshot, terms } from './payloads.js';
 import type { Outcome, TraceRow } from './result.js';
+import { timedOf } from './settings.js';
+import { SolvingSteering } from './solving.js';
 import type { RunState, Solved } from './state.js';
-import { EpochSteering } from './steering.js';
 import { TraceAssembler } from './trace.js';
+import { TrackingSteering } from './tracking.js';
 
 const OTHER_KIND = 'a disagreement cost is for every agent or none; give it the kind of cost that the swarm has';
+const DEFENCE_ROUNDS = 256;
 const PLAIN: Introduction = { uses: [], grid: false, idle: false };
 
 /** What the coordinator asks of the world beyond the protocol's needs. */
@@ -43,6 +47,8 @@ const introductionOf = (hello: Message<'hello'>): Introduction => (hello.introdu
 export class RunSupervisor implements Supervisor {
   private readonly trace: TraceAssembler | undefined;
   private readonly descriptions = new Map<Member, Description>();
+  /** Whether the links of the latest epoch may lose or delay messages. */
+  private unreliable = false;
   private readonly coupled = new Map<Member, boolean>();
 
   constructor(
@@ -55,6 +61,19 @@ export class RunSupervisor implements Supervisor {
 
   get traces(): boolean {
     return this.trace !== undefined;
+  }
+
+  get needsAllLinks(): boolean {
+    return this.state.settings.byAreas === true;
+  }
+
+  /** Lost and late messages part the flows too, and are no false data. */
+  get conduct(): Supervisor['conduct'] {
+    const { method, settings, algorithm } = this.state;
+    const defended = methods[method!.plan.method].defensible === true && settings.algorithm.defence !== 'off' && !this.unreliable;
+    // On the way to a given round the steering may want no audit at all.
+    const unwatched = defended && settings.stop.rounds !== undefined && settings.track === undefined;
+    return { codec: algorithm!.codec, defended, maxGap: unwatched ? DEFENCE_ROUNDS : undefined };
   }
 
   refusalOf(id: string, hello: Message<'hello'>, member: Member | undefined): string | undefined {
@@ -77,20 +96,26 @@ export class RunSupervisor implements Supervisor {
     this.coupled.set(member, coupled);
     const decides = !member.joined && state.coupled !== coupled;
     if (decides) state.coupled = coupled;
+    const { algorithm } = state.settings;
+    const seed = algorithm.method === 'module' || algorithm.trigger === 'module' ? state.settings.seed : undefined;
     const misfits = decides ? state.roster.present.filter((other) => other.joined && this.coupled.get(other) === !coupled) : [];
     return {
-      terms: terms.pack({ model: state.modelNumber, requirements: requirementsOf(state.settings) }),
+      terms: terms.pack({ model: state.modelNumber, requirements: requirementsOf(state.settings), timed: timedOf(state.settings), seed }),
       misfits: misfits.map((misfit) => ({ member: misfit, reason: OTHER_KIND })),
     };
   }
 
   lossOf({ id }: Member): string | undefined {
-    const { keeper } = this.state.model;
-    return id === keeper?.id ? keeper.loss : undefined;
+    const { model } = this.state;
+    return id === model.keeper?.id ? model.keeper.loss : model.lossOf?.(id);
   }
 
   haltQuestion(): Payload {
-    return haltQuestion.pack({ modules: modulesQuestion(this.state.settings.algorithm, this.state.roster, this.options.eigenvalues) });
+    const { settings, roster, firstRound, period } = this.state;
+    return haltQuestion.pack({
+      modules: modulesQuestion(settings.algorithm, roster, this.options.eigenvalues),
+      origin: period > 0 ? 0 : firstRound,
+    });
   }
 
   hear(member: Member, message: Message<'halted' | 'samples' | 'snapshot' | 'history'>): void {
@@ -106,10 +131,14 @@ export class RunSupervisor implements Supervisor {
   plan(group: Group): Steering {
     const { state, host } = this;
     const descriptions = group.members.map((member) => this.descriptions.get(member)!);
-    const plans = state.model.plans?.(state.roster.present.map(({ id }) => id));
+    const plans = state.model.plans?.(
+      state.roster.present.map(({ id }) => id),
+      group,
+    );
+    this.unreliable = group.distortions.some(({ distortion }) => distortion.drop || distortion.lag);
     const plan = this.planMethod(group, descriptions);
     if (plan.warning && plan.warning !== state.method?.plan.warning) host.log('warn', plan.warning);
-    const steering = new EpochSteering(
+    const steering = new (state.settings.track === undefined ? SolvingSteering : TrackingSteering)(
       state,
       group,
       plan,
@@ -152,7 +181,7 @@ export class RunSupervisor implements Supervisor {
 
   /** Each row of dispatch is a block, and a model puts its own rows into those. */
   private get blocks(): number {
-    return layoutOf(requirementsOf(this.state.settings), this.state.settings.dimension).length;
+    return this.state.model.blocks ?? layoutOf(requirementsOf(this.state.settings), this.state.settings.dimension).length;
   }
 
   private planMethod(group: Group, descriptions: readonly Description[]): MethodPlan {
@@ -165,6 +194,9 @@ export class RunSupervisor implements Supervisor {
       graphs: roster.presentGraphs,
       totalWeight: sum(roster.links.map(({ weights }) => largest(weights))),
       blocks: this.blocks,
+      directed: roster.directed,
+      unreliable: this.unreliable,
+      tracks: settings.track !== undefined,
       underWay: changed || group.members.some(({ halted }) => halted!.stamp.epoch > 0),
       // A step that was already past the bound, with a warning, is the user's own choice.
       mayShortenStep: changed && !(before?.stepGiven && before.warning),
@@ -172,6 +204,6 @@ export class RunSupervisor implements Supervisor {
     const plan = planMethod(swarm, settings, this.options.eigenvalues);
     // What the restart rule found for the same problem is worth keeping.
     const keeps = swarm.underWay && before?.step === plan.step && before.oneStep === plan.oneStep;
-    return keeps ? { ...plan, stepShifts: before.stepShifts, priceOctaves: before.priceOctaves } : plan;
+    return keeps && settings.track === undefined ? { ...plan, stepShifts: before.stepShifts, priceOctaves: before.priceOctaves } : plan;
   }
 }

@@ -1,3 +1,4 @@
+import { sum } from '../math/vector.js';
 import type { Sample } from '../methods/payloads.js';
 import type { Group } from '../protocol/coordinator/group.js';
 import type { Member } from '../protocol/coordinator/roster.js';
@@ -35,12 +36,16 @@ export class TraceAssembler {
     this.partial.delete(k);
     this.lastEmitted = k;
     const samples = this.members.map(({ index }) => byAgent.get(index));
+    const costs = samples.flatMap((sample) => sample?.cost ?? []);
     this.emit({
       k,
       graph: graph + 1,
       fired: this.members.filter(({ index }) => samples[index]?.fired).map(({ id }) => id),
       eta: samples.map((sample) => sample?.eta ?? null),
       allocation: samples.map((sample) => (sample ? [...sample.allocation] : null)),
+      price: samples.map((sample) => (sample ? [...sample.price] : null)),
+      said: samples.map((sample) => (sample ? [...sample.said] : null)),
+      ...(costs.length === samples.length && { cost: sum(costs) }),
     });
   }
 }

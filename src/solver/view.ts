@@ -1,4 +1,5 @@
 import type { FaultEntry } from '../protocol/coordinator/fault-schedule.js';
+import type { Quarantined } from '../protocol/coordinator/quarantine.js';
 import type { Status } from '../protocol/settings.js';
 import type { CoordinatorMachine } from './machines.js';
 import { type Progress, progressOf } from './progress.js';
@@ -34,6 +35,7 @@ export interface SwarmStatus extends Progress {
   links: { link: [string, string]; state: 'up' | 'idle' | 'down' | 'dead' }[];
   faults: FaultEntry[];
   islands: string[][] | null;
+  quarantined: Quarantined[];
 }
 
 export function statusOf(machine: CoordinatorMachine): SwarmStatus {
@@ -44,11 +46,9 @@ export function statusOf(machine: CoordinatorMachine): SwarmStatus {
   const planned = new Map(group?.links.map((link, position) => [link.key, { live: link.live, position }]));
   const stateOf = (key: number, weights: number[]): SwarmStatus['links'][number]['state'] => {
     const link = planned.get(key);
+    if (group && !link && state.quarantined.length > 0) return 'down';
     if (!group || !link?.live) return 'dead';
-    const inUse = weights[graph] > 0;
-    // Asked of a graph that has the link, so that a fault shows whichever graph is active.
-    if (group.schedule.weight(link.position, round, inUse ? graph : weights.findIndex((weight) => weight > 0)) === 0) return 'down';
-    return inUse ? 'up' : 'idle';
+    return group.schedule.isDown(link.position, round) ? 'down' : weights[graph] > 0 ? 'up' : 'idle';
   };
   return {
     name: settings.name,
@@ -78,5 +78,6 @@ export function statusOf(machine: CoordinatorMachine): SwarmStatus {
     })),
     faults: state.faults.prune(round),
     islands: state.islands?.map((island) => island.map(({ id }) => id)) ?? null,
+    quarantined: state.quarantined,
   };
 }

@@ -17,7 +17,8 @@ export function beginRun(dir: string, scenario: Scenario, resume: boolean): RunF
   try {
     folder.acquire();
     folder.removeResult();
-    const foreign = !resume && scenario.networkAgent !== undefined && folder.networkFiles.find((path) => existsSync(path));
+    const tables = scenario.byAreas ? folder.areaFiles : scenario.networkAgent === undefined ? [] : folder.networkFiles;
+    const foreign = !resume && tables.find((path) => existsSync(path));
     if (foreign) {
       folder.lock.release();
       throw new InputError(`the run would overwrite ${foreign}, which is no part of a result; use another folder`);

@@ -42,6 +42,11 @@ export function coordinatorFile(stateDir: string): CheckpointFile<CoordinatorRec
 }
 
 /** JSON writes an infinite limit as null. */
-export function withInfiniteLimits(spec: AgentSpec): AgentSpec {
-  return { ...spec, min: spec.min.map((min) => min ?? -Infinity), max: spec.max.map((max) => max ?? Infinity) };
+export function withInfiniteLimits<Part extends Partial<AgentSpec>>(part: Part): Part {
+  return {
+    ...part,
+    ...(part.min && { min: part.min.map((min) => min ?? -Infinity) }),
+    ...(part.max && { max: part.max.map((max) => max ?? Infinity) }),
+    ...(part.events && { events: part.events.map(withInfiniteLimits) }),
+  };
 }

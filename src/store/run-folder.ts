@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError, messageOf } from '../output/errors.js';
-import { busRows, lineRows, networkRows } from '../display/grid/tables.js';
+import { NETWORK_TABLES, networkRows } from '../display/grid/tables.js';
 import { type Result, RESULT_VERSION } from '../solver/result.js';
 import { csvText } from '../scenario/csv.js';
 import { writeAtomically } from './atomic.js';
@@ -9,7 +9,7 @@ import { Lock } from './lock.js';
 import { agentFile, fileNameOf } from './records.js';
 
 const SWARM_VERSION = 1;
-const NETWORK_TABLES = { 'buses.csv': busRows, 'lines.csv': lineRows };
+const LISTS = Object.keys(NETWORK_TABLES) as (keyof typeof NETWORK_TABLES)[];
 
 /** What `allot ctl` needs to reach a running swarm. It holds the run's secret, so only its owner may read it. */
 export interface SwarmFile {
@@ -100,13 +100,19 @@ export class RunFolder {
 
   /** Where a DC optimal power flow keeps its bus prices and flows. */
   get networkFiles(): string[] {
-    return Object.keys(NETWORK_TABLES).map((name) => join(this.dir, name));
+    return this.areaFiles.slice(0, 2);
+  }
+
+  /** A grid by areas has its generators, transfers and stores too. */
+  get areaFiles(): string[] {
+    return LISTS.map((list) => join(this.dir, `${list}.csv`));
   }
 
   /** Files of these names are the user's own, unless they came with the result that is here. */
   private removeNetworkFiles(): void {
-    if (existsSync(this.resultFile) && readFileSync(this.resultFile, 'utf8').includes('"network":{'))
-      for (const path of this.networkFiles) rmSync(path, { force: true });
+    const text = existsSync(this.resultFile) ? readFileSync(this.resultFile, 'utf8') : '';
+    if (!text.includes('"network":{')) return;
+    for (const list of LISTS) if (text.includes(`"${list}":[`)) rmSync(join(this.dir, `${list}.csv`), { force: true });
   }
 
   removeResult(): void {
@@ -117,9 +123,9 @@ export class RunFolder {
   writeResult(result: Result): void {
     writeAtomically(this.allocationFile, csvText(allocationRows(result)));
     if (!result.network) this.removeNetworkFiles();
-    for (const [name, rowsOf] of Object.entries(NETWORK_TABLES)) {
-      const rows = networkRows(result, rowsOf);
-      if (rows.length > 0) writeAtomically(join(this.dir, name), csvText(rows));
+    for (const list of LISTS) {
+      const rows = networkRows(result, list);
+      if (rows.length > 0) writeAtomically(join(this.dir, `${list}.csv`), csvText(rows));
     }
     writeAtomically(this.resultFile, `${JSON.stringify(result)}\n`);
   }

@@ -41,8 +41,9 @@ export function ownModes(scenario: Scenario): Mode[] {
 
 /** The trigger, the codec and the synchronisation with which `simulate` would run. */
 export function givenMode(scenario: Scenario): Mode {
-  const { trigger, codec, sync } = scenario.algorithm;
-  return { id: 'given', label: `as given (${triggerName(scenario)}, ${codec}, ${sync})`, trigger, codec, sync };
+  const { trigger, codec, sync, every } = scenario.algorithm;
+  const label = `as given (${triggerName(scenario)}${every ? ` every ${every}` : ''}, ${codec}, ${sync})`;
+  return { id: 'given', label, trigger, codec, sync, every };
 }
 
 /** Two files may have one name, and an id is how a row is found. */

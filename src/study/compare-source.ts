@@ -5,7 +5,7 @@ import { locating } from '../scenario/place.js';
 import { numberThat, parse, whole } from '../scenario/shapes.js';
 import type { Scenario } from '../solver/settings.js';
 import { addedMode, givenMode } from './added-modes.js';
-import { compareModes, type Comparison } from './compare.js';
+import { compareBands, compareModes, type Comparison, goesByRounds } from './compare.js';
 import { type Mode, MODES } from './modes.js';
 import { seeded } from './seeds.js';
 import { scenarioFrom, type Source, type SourceOptions } from './source.js';
@@ -63,8 +63,19 @@ export async function prepareComparison(source: Source, options: CompareOptions)
   ]);
   const modes = chosenModes(options.modes);
   const scenario = await scenarioFrom(source, options);
+  if (scenario.track !== undefined) {
+    const stray = (['target', 'tolerance', 'seeds', 'modes', 'add', 'real'] as const).find((name) => options[name] !== undefined);
+    if (stray) throw new InputError(`--${stray}: under --track, a comparison simulates bands and periodic rates on one seed; leave it out`);
+    return { scenario, seedsDropped: false, run: () => compareBands(scenario, { signal, onProgress }) };
+  }
+  if (goesByRounds(scenario)) {
+    const cure = 'Add --track BAND and --rounds K, or use `allot sweep`';
+    throw new InputError(
+      `${scenario.name}: a comparison ends each run at a target, so it takes no events, --rounds or --period-rounds. ${cure}`,
+    );
+  }
   for (const file of options.add ?? []) modes.push(await addedMode(file, scenario));
-  if (options.trigger || options.codec || options.sync) modes.push(givenMode(scenario));
+  if (options.trigger || options.codec || options.sync || options.every) modes.push(givenMode(scenario));
   const seeds = await seeded(scenario, count, (seed) => scenarioFrom(source, { ...options, seed, warn: undefined }));
   const solve = options.real ? (await import('../launch/run.js')).runScenario : undefined;
   const seedsDropped = seeds.scenarios.length < count;

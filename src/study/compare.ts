@@ -1,9 +1,8 @@
 /** Modes and methods side by side, each stopped at the same true error. docs/studies.md gives the method. */
 import type { MethodName } from '../methods/settings.js';
 import { InputError } from '../output/errors.js';
-import { isDeparture } from '../protocol/faults/index.js';
 import type { Result } from '../solver/result.js';
-import type { Scenario } from '../solver/settings.js';
+import { type Scenario, timedOf } from '../solver/settings.js';
 import { ownModes, withUniqueIds } from './added-modes.js';
 import { type Baseline, findBaseline } from './baseline.js';
 import { firstChoice, firstPeriodOf, inMode, isRival, type Mode, MODES } from './modes.js';
@@ -11,6 +10,7 @@ import { type ComparisonRow, type Measurement, rowOf, type Solver } from './row.
 import { type Saving, SAVING_MODES, savingOf } from './saving.js';
 import type { Seeded } from './seeds.js';
 import { roundsFor } from './traced-run.js';
+import { compareTracking, TRACKING_ERROR, type TrackingOptions, type TrackingRow } from './tracking.js';
 import { errorDefinition, type Truth, truthOf } from './truth.js';
 
 const COMPARISON_VERSION = 1;
@@ -54,6 +54,8 @@ export interface Comparison {
   /** Of the `lookahead` row over the baseline. Null if a run that it rests on is missing. */
   saving: Saving | null;
   notes: string[];
+  /** Under `track`, the bands and the periodic rates. Each runs to `maxRounds`, so `target` is 0 and there are no `rows`. */
+  tracking?: TrackingRow[];
 }
 
 /** Keeps only a profile's first period, since each period has its own optimum, and drops a step that was meant for a reconstruction. */
@@ -64,8 +66,7 @@ function comparable(scenario: Scenario): Scenario {
 
 /** The truth of a comparison, in which agents leave as scheduled. Undefined if the problem, as it ends, has no optimum. */
 export async function comparisonTruth(scenario: Scenario): Promise<Truth | undefined> {
-  const left = scenario.faults.filter(isDeparture).map(({ agent, from }) => ({ id: agent, round: from }));
-  const truth = await truthOf(scenario, { left });
+  const truth = await truthOf(scenario);
   return truth(Infinity).optimum && truth;
 }
 
@@ -79,6 +80,29 @@ async function savingOver(baseline: Baseline, rows: ComparisonRow[], run: (mode:
     runs.push(median);
   }
   return savingOf(baseline.median, runs);
+}
+
+/** Whether the problem goes by rounds, so that a run cannot be ended when it gets to a target. */
+export const goesByRounds = (scenario: Scenario): boolean =>
+  !!timedOf(scenario) || scenario.agents.some(({ events }) => events) || scenario.faults.some(({ type }) => type === 'rejoin');
+
+export async function compareBands(scenario: Scenario, options?: TrackingOptions): Promise<Comparison> {
+  const tracking = await compareTracking(scenario, options);
+  const { name, agents, seed, stop, notes } = scenario;
+  const { method } = await firstChoice(scenario);
+  const runs = { accounting: 'computed' as const, seeds: [seed], seedChanges: [], maxRounds: stop.rounds! };
+  const none = { target: 0, rows: [], baseline: null, saving: null };
+  return {
+    version: COMPARISON_VERSION,
+    name,
+    agents: agents.length,
+    method,
+    errorDefinition: TRACKING_ERROR,
+    ...runs,
+    ...none,
+    notes,
+    tracking,
+  };
 }
 
 export async function compareModes({ scenarios: given, changes }: Seeded, options: ModesOptions): Promise<Comparison> {

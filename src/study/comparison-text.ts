@@ -6,13 +6,18 @@ import { csvText } from '../scenario/csv.js';
 import type { Comparison } from './compare.js';
 import type { ComparisonRow } from './row.js';
 import { factorText, SAVING_FACTORS } from './saving.js';
+import { trackingCells, trackingCsv, trackingNotes } from './tracking-text.js';
 
 const CLASSES = TRAFFIC_CLASSES.filter((name) => name !== 'telemetry');
 
 export const targetText = (target: number): string => target.toExponential();
 
-function comparisonHeading({ name, agents, method, target, accounting }: Comparison): string {
-  return `${name}: to a true error of ${targetText(target)} (${plural(agents, 'agent')}, ${method} method, bytes ${accounting})`;
+export const goalText = ({ tracking, maxRounds, target }: Comparison): string =>
+  tracking ? `tracking for ${plural(maxRounds, 'round')}` : `to a true error of ${targetText(target)}`;
+
+function comparisonHeading(comparison: Comparison): string {
+  const { name, agents, method, accounting } = comparison;
+  return `${name}: ${goalText(comparison)} (${plural(agents, 'agent')}, ${method} method, bytes ${accounting})`;
 }
 
 /** The baseline, the saving over it, and what each part adds. */
@@ -34,7 +39,8 @@ export function headline(comparison: Comparison): string[] {
 }
 
 /** The header, the baseline, then a row for each mode. A mode that did not arrive has two cells: its name and the reason. */
-export function comparisonCells({ rows, baseline, seeds }: Comparison): string[][] {
+export function comparisonCells({ rows, baseline, seeds, tracking }: Comparison): string[][] {
+  if (tracking) return trackingCells(tracking);
   const range = ({ trials }: ComparisonRow): string => {
     const totals = trials.map(({ measured }) => measured!.bytes.total);
     return totals.length > 1 ? `${byteSize(Math.min(...totals))} – ${byteSize(Math.max(...totals))}` : '';
@@ -58,6 +64,7 @@ export function comparisonCells({ rows, baseline, seeds }: Comparison): string[]
 }
 
 export function comparisonNotes(comparison: Comparison): string[] {
+  if (comparison.tracking) return trackingNotes(comparison);
   const { errorDefinition, seeds, seedChanges, accounting, method, maxRounds, rows, baseline, notes } = comparison;
   const overSeeds = `Each figure is the median over seeds ${seeds[0]} to ${seeds.at(-1)}. A seed changes ${seedChanges.join(' and ')}.`;
   return [
@@ -71,6 +78,7 @@ export function comparisonNotes(comparison: Comparison): string[] {
       ? "Bytes are computed, and seconds are the simulator's."
       : 'Bytes are measured on sockets; seconds leave out start-up.',
     !!methods[method].tuned && `The ${method} method tunes its step unless one is fixed; the table has the last.`,
+    !!methods[method].sums && `The ${method} method sends in every round, whatever the trigger.`,
     rows.some((row) => row.reconstruction) &&
       "Reconstructions are built from their papers' abstracts alone, and run at the best step of a sweep.",
     rows.some(({ verdict }) => verdict === 'not-reached') &&
@@ -92,7 +100,8 @@ export function formatComparison(comparison: Comparison): string {
 }
 
 /** A line for each mode and seed. */
-export function comparisonCsv({ rows, target, accounting }: Comparison): string {
+export function comparisonCsv({ rows, target, accounting, tracking }: Comparison): string {
+  if (tracking) return trackingCsv(tracking);
   const totals = [...CLASSES, 'total' as const];
   const measures = [
     ...['method', 'step', 'rounds', 'broadcasts', 'error'],

@@ -11,11 +11,12 @@ const number = z
 const vector = z.array(number);
 const byPeriod = number.or(vector.min(1));
 const byClass = z.object({ setup: number, data: number, control: number, telemetry: number, total: number });
-const status = z.enum(['converged', 'max-rounds', 'infeasible', 'partitioned', 'diverged', 'interrupted', 'stalled']);
+const status = z.enum(['converged', 'max-rounds', 'infeasible', 'partitioned', 'diverged', 'interrupted', 'stalled', 'completed']);
+const bus = z.number().or(z.string());
 const network = z
-  .object({
-    buses: z.array(z.looseObject({ id: z.number(), price: byPeriod })).min(1),
-    lines: z.array(z.looseObject({ from: z.number(), to: z.number(), flow: byPeriod, limit: z.number().nullable(), price: byPeriod })),
+  .looseObject({
+    buses: z.array(z.looseObject({ id: bus, price: byPeriod })).min(1),
+    lines: z.array(z.looseObject({ from: bus, to: bus, flow: byPeriod, limit: z.number().nullable(), price: byPeriod })),
   })
   .refine(({ buses, lines }) => {
     const ids = new Set(buses.map(({ id }) => id));

@@ -1,5 +1,5 @@
 /** What the figures need of a run's rounds, gathered in memory that does not grow with the run or the swarm. */
-import { norm } from '../math/vector.js';
+import { norm, sum } from '../math/vector.js';
 import type { Result } from '../solver/result.js';
 import type { Scenario } from '../solver/settings.js';
 import { Envelope, type Point } from './envelope.js';
@@ -28,9 +28,13 @@ export interface History {
   /** Of all agents, shown or not. */
   broadcasts: number;
   switching: Point[];
-  agents: { id: string; eta: Envelope; coordinates: Envelope[] }[];
+  agents: { id: string; eta: Envelope; price: Envelope; coordinates: Envelope[] }[];
   raster: Raster;
+  /** The mean over the agents. This, the agents' prices, and the demand and the supply are of the first coordinate. */
+  price: Envelope;
   /** These are empty unless a `Truth` was given. */
+  demand: Envelope;
+  supply: Envelope;
   cost: Envelope;
   optimalCost: Envelope;
   imbalance: Envelope;
@@ -66,8 +70,11 @@ export async function recordHistory(scenario: Scenario, lastRound: number, shown
     lastRound: 0,
     broadcasts: 0,
     switching: [],
-    agents: shown.map((position) => ({ id: ids[position], eta: new Envelope(), coordinates: coordinates() })),
+    agents: shown.map((position) => ({ id: ids[position], eta: new Envelope(), price: new Envelope(), coordinates: coordinates() })),
     raster: { ids: rasterIds, width, counts },
+    price: new Envelope(),
+    demand: new Envelope(),
+    supply: new Envelope(),
     cost: new Envelope(),
     optimalCost: new Envelope(),
     imbalance: new Envelope(),
@@ -76,7 +83,7 @@ export async function recordHistory(scenario: Scenario, lastRound: number, shown
 
   await runTraced(scenario, {
     countBytes: truth !== undefined,
-    onRow({ k: round, graph, fired, eta, allocation }, bytes) {
+    onRow({ k: round, graph, fired, eta, allocation, price = [], cost }, bytes) {
       if (round > lastRound) return false;
       history.lastRound = round;
       history.broadcasts += fired.length;
@@ -87,14 +94,19 @@ export async function recordHistory(scenario: Scenario, lastRound: number, shown
       }
       history.agents.forEach((agent, index) => {
         agent.eta.add({ round, value: eta[shown[index]] ?? NaN });
+        agent.price.add({ round, value: price[shown[index]]?.[0] ?? NaN });
         agent.coordinates.forEach((curve, d) => curve.add({ round, value: allocation[shown[index]]?.[d] ?? NaN }));
       });
+      const prices = price.flatMap((own) => own?.[0] ?? []);
+      history.price.add({ round, value: sum(prices) / prices.length });
       const stage = truth?.(round);
       if (stage) {
-        history.cost.add({ round, value: stage.cost(allocation, graph) });
+        history.demand.add({ round, value: stage.demand[0] });
+        history.supply.add({ round, value: sum(allocation.map((own) => own?.[0] ?? 0)) });
+        history.cost.add({ round, value: stage.cost(allocation, graph, cost) });
         history.optimalCost.add({ round, value: stage.optimum?.cost ?? NaN });
         history.imbalance.add({ round, value: stage.imbalance(allocation) });
-        history.error.add({ round, value: stage.error(allocation), bytes });
+        history.error.add({ round, value: stage.error(allocation, cost), bytes });
       }
       return round < lastRound;
     },

@@ -1,4 +1,5 @@
 /** The rows of a comparison. */
+import { isBalanced } from '../methods/links.js';
 import type { RuleSpecs } from '../methods/rule.js';
 import type { MethodName, TriggerName } from '../methods/settings.js';
 import { isCoupled } from '../problem/costs/disagreement.js';
@@ -14,6 +15,8 @@ export interface Mode {
   trigger: TriggerName;
   codec: CodecName;
   sync: SyncName;
+  /** For a periodic trigger that sends once in so many rounds. */
+  every?: number;
   /** One of the paper's comparison methods, rebuilt from its abstract. It brings its own trigger, which replaces any but `periodic`. */
   rival?: Extract<MethodName, 'primal-dual' | 'passivity'>;
   /** Whether it runs at the best step of a sweep. */
@@ -45,14 +48,16 @@ export function firstPeriodOf(scenario: Scenario): Scenario {
 
 /** The method and the first step that the swarm picks for a scenario. */
 export async function firstChoice(scenario: Scenario): Promise<Algorithm> {
-  const { algorithm } = await simulateScenario({ ...firstPeriodOf(scenario), faults: [], stop: { ...scenario.stop, maxRounds: 1 } });
+  // Messages that are lost or late call for another method.
+  const faults = scenario.faults.filter(({ type }) => type === 'drop' || type === 'lag');
+  const { algorithm } = await simulateScenario({ ...firstPeriodOf(scenario), faults, stop: { ...scenario.stop, maxRounds: 1 } });
   return algorithm!;
 }
 
 /** `method` is named outright, or the automatic choice could differ from row to row. */
-export function inMode(scenario: Scenario, { trigger, codec, sync, rival, rules }: Mode, method: MethodName): Scenario {
+export function inMode(scenario: Scenario, { trigger, codec, sync, every, rival, rules }: Mode, method: MethodName): Scenario {
   const own = rules?.method ? 'module' : method;
-  const algorithm = rival ? { method: rival, trigger, codec, sync } : { ...scenario.algorithm, method: own, trigger, codec, sync };
+  const algorithm = rival ? { method: rival, trigger, codec, sync } : { ...scenario.algorithm, method: own, trigger, codec, sync, every };
   const agents = rules ? scenario.agents.map((agent) => ({ ...agent, rules: { ...agent.rules, ...rules } })) : scenario.agents;
   return { ...scenario, agents, algorithm };
 }
@@ -62,9 +67,11 @@ function lacksStrongConvexity({ cost, min, max }: AgentSpec): boolean {
 }
 
 /** Why a mode cannot be used on a scenario, if it cannot. */
-export function whyNotApplicable({ rival }: Mode, { agents }: Scenario): string | undefined {
+export function whyNotApplicable({ rival }: Mode, { agents, topology }: Scenario): string | undefined {
+  if (rival === 'primal-dual' && topology.directed) return 'it needs links that work both ways';
+  if (rival && topology.directed && !isBalanced({ size: agents.length, graphs: topology.graphs })) return 'it needs a balanced graph';
   if (rival && isCoupled(agents[0].cost)) return 'it needs separable costs';
-  if (rival && agents.some(({ ramp, storage, uses, grid }) => ramp ?? storage ?? uses ?? grid))
+  if (rival && agents.some(({ ramp, storage, uses, grid, area }) => ramp ?? storage ?? uses ?? grid ?? area))
     return 'it cannot respect ramps, storage, shared constraints or line limits';
   const flat = rival === 'passivity' ? agents.find(lacksStrongConvexity) : undefined;
   return flat && `it needs strongly convex costs, and that of ${JSON.stringify(flat.id)} is not`;

@@ -50,7 +50,7 @@ export async function replay(given: Scenario, recorded?: Result, maxRounds = rou
       ? { ...wire, method: 'auto' as const }
       : { ...scenario.algorithm, method: result.algorithm?.method ?? method };
     const rounds = Math.min(lastRound, roundsFor(OTHER_TRIGGER_SHARE * MAX_WORK, scenario));
-    return recordHistory({ ...scenario, algorithm: { ...algorithm, trigger, codec: 'f64' } }, rounds, shown);
+    return recordHistory({ ...scenario, algorithm: { ...algorithm, trigger, codec: 'f64', every: undefined } }, rounds, shown);
   };
   const cut = result.status === 'interrupted' && maxRounds < (recorded?.rounds ?? Infinity);
   return { scenario, result, cut, truth, own, dynamic: await under('dynamic'), static: await under('static') };

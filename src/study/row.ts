@@ -62,7 +62,10 @@ async function measure(
   stopIfAborted(signal);
   const { rounds, broadcasts, bytes, frames, seconds, algorithm } = result;
   const byId = new Map(result.agents.concat(result.networkAgent ?? []).map(({ id, allocation }) => [id, allocation]));
-  const error = truth(rounds).error(agents.map(({ id }) => byId.get(id) ?? null));
+  const error = truth(rounds).error(
+    agents.map(({ id }) => byId.get(id) ?? null),
+    result.cost,
+  );
   if (error <= target)
     return { seed, verdict: 'reached', measured: { rounds, broadcasts, bytes, frames, seconds, error, algorithm: algorithm! } };
   return {

@@ -62,8 +62,8 @@ export async function runToTarget(scenario: Scenario, { truth, target, maxRounds
   try {
     const { status } = await runTraced(stoppingAt(scenario, target, 2 * maxRounds + EXTRA_ROUNDS), {
       countBytes: true,
-      onRow({ k, allocation }, bytes) {
-        latest = { round: k, value: truth(k).error(allocation), bytes };
+      onRow({ k, allocation, cost }, bytes) {
+        latest = { round: k, value: truth(k).error(allocation, cost), bytes };
         envelope.add(latest);
         if (k === 0) ceiling = DIVERGENCE_FACTOR * Math.max(1, latest.value);
         arrival = latest.value <= target ? (arrival ?? latest) : undefined;

@@ -2,15 +2,23 @@
 import { loadCost } from '../cost-loader/load.js';
 import { distance, norm, sum, sumVectors } from '../math/vector.js';
 import { GridKeeper } from '../models/grid/keeper.js';
+import { InputError } from '../output/errors.js';
 import type { Cost } from '../problem/costs/cost.js';
 import { isCoupled } from '../problem/costs/disagreement.js';
 import { atPeriod } from '../problem/spec.js';
+import { Timetable } from '../problem/timetable.js';
+import { isDeparture } from '../protocol/faults/index.js';
+import { problemOf } from '../solver/memory.js';
 import type { TraceRow } from '../solver/result.js';
-import type { AgentSpec, Scenario } from '../solver/settings.js';
+import { type AgentSpec, type Scenario, timedOf } from '../solver/settings.js';
+import { solveCentrally } from '../verify/central.js';
 import { optimumOf } from '../verify/verify.js';
+import { type Projection, projectionOnOptima } from './nearest-optimum.js';
 
 /** A total this far below its parts is zero but for rounding. */
 const CANCELLED = 1e-12;
+const MAX_NUMBERS_KEPT = 2e6;
+const NEVER = Number.MAX_SAFE_INTEGER;
 
 /** By position in the scenario; null for an agent that took no part. */
 export type Allocations = TraceRow['allocation'];
@@ -25,24 +33,34 @@ export interface Optimum {
   cost: number;
   allocation: number[][];
   unique: boolean;
+  /** Absent where there is more than limits and a balance. */
+  price?: number[];
+}
+
+interface Member {
+  position: number;
+  spec: AgentSpec;
+  cost: Cost;
 }
 
 /** The problem while it stays the same. A measure is NaN for a round in which one of its agents is missing. */
 export class FixedProblem {
-  private readonly demand: number[];
+  readonly demand: number[];
   private readonly demandSize: number;
   private readonly point: Float64Array;
   /** Of a grid's lines and islands. A cost can be right by chance while a line is overloaded. */
   private readonly breachOf?: (allocations: Allocations) => number;
+  private projection: Projection | undefined;
 
   constructor(
     private readonly scenario: Scenario,
-    private readonly members: readonly { position: number; spec: AgentSpec; cost: Cost }[],
+    private readonly members: readonly Member[],
     /** Absent if the problem is infeasible or unbounded. */
     readonly optimum: Optimum | undefined,
   ) {
     this.demand = sumVectors(
-      members.map(({ spec }) => spec.demand),
+      // Areas must also make up for what their DC lines lose.
+      (scenario.byAreas && optimum?.allocation) || members.map(({ spec }) => spec.demand),
       scenario.dimension,
     );
     const total = norm(this.demand);
@@ -55,9 +73,10 @@ export class FixedProblem {
     this.breachOf = (all) => keeper.breachAt(network.grid!.generators.flatMap(({ id }) => all[positions.get(id) ?? -1] ?? idle));
   }
 
-  /** Σ g_i(X_i); for disagreement costs, H(X) on the given graph, counted from 1. */
-  cost(allocations: Allocations, graph: number): number {
+  /** Σ g_i(X_i); for disagreement costs, H(X) on the given graph, counted from 1. Areas have costs that only they can have `told`. */
+  cost(allocations: Allocations, graph: number, told = NaN): number {
     if (this.lacksAgent(allocations)) return NaN;
+    if (this.scenario.byAreas) return told;
     if (isCoupled(this.members[0].spec.cost)) {
       const links = this.scenario.topology.graphs[graph - 1];
       return sum(
@@ -93,12 +112,22 @@ export class FixedProblem {
   }
 
   /** The true error. If the optimum is not unique, distance to one of them means nothing, so the gaps in cost and balance are used. */
-  error(allocations: Allocations): number {
+  error(allocations: Allocations, toldCost?: number): number {
     const { optimum } = this;
     if (!optimum) return NaN;
     if (optimum.unique) return this.distance(allocations) / (norm(optimum.allocation.map((x) => norm(x))) || 1);
-    const costGap = Math.abs(this.cost(allocations, 1) - optimum.cost) / (Math.abs(optimum.cost) || 1);
+    const costGap = Math.abs(this.cost(allocations, 1, toldCost) - optimum.cost) / (Math.abs(optimum.cost) || 1);
     return Math.max(costGap, this.imbalance(allocations) / this.demandSize, this.breachOf?.(allocations) ?? 0);
+  }
+
+  /** ‖X − X*‖ / ‖X*‖ for the nearest optimum. Where that cannot be found, it is the true error. */
+  miss(allocations: Allocations): number {
+    const { optimum, members } = this;
+    if (!optimum?.price || optimum.unique || this.lacksAgent(allocations)) return this.error(allocations);
+    this.projection ??= projectionOnOptima(members.map(problemOf), optimum.allocation, optimum.price);
+    const own = members.map(({ position }) => allocations[position]!);
+    const nearest = this.projection?.(own).flat();
+    return nearest ? distance(own.flat(), nearest) / (norm(nearest) || 1) : this.error(allocations);
   }
 
   private lacksAgent(allocations: Allocations): boolean {
@@ -109,26 +138,64 @@ export class FixedProblem {
 /** The problem as it stands in a round. */
 export type Truth = (round: number) => FixedProblem;
 
-export async function truthOf(scenario: Scenario, { periods = [], left = [] }: Changes = {}): Promise<Truth> {
-  const costs: Cost[] = [];
-  for (const spec of scenario.agents) costs.push(await loadCost(spec));
-  const periodStarts = periods.slice(0, -1).map(({ rounds }) => rounds + 1);
-  const starts = [...new Set([0, ...periodStarts, ...left.map(({ round }) => round)])].sort((a, b) => a - b);
-  const problems: FixedProblem[] = [];
-  for (const start of starts) {
-    const period = periodStarts.filter((round) => round <= start).length;
-    const gone = new Set(left.filter(({ round }) => round <= start).map(({ id }) => id));
-    const members = scenario.agents
-      .map((spec, position) => ({ position, spec: atPeriod(spec, period), cost: costs[position] }))
-      .filter(({ spec }) => !gone.has(spec.id));
-    const specs = members.map(({ spec }) => spec);
-    const optimum = await optimumOf(specs, scenario);
-    problems.push(new FixedProblem(scenario, members, optimum?.status === 'optimal' ? optimum : undefined));
-  }
-  return (round) => problems[starts.findLastIndex((start) => start <= round)];
+/** Who is away, from which round and up to which. `left` has those who never came back; without it, all go as scheduled. */
+function absencesOf({ faults }: Scenario, left: Changes['left']): { id: string; round: number; until: number }[] {
+  const moves = faults.filter(isDeparture).sort((a, b) => a.from - b.from);
+  const scheduled = moves.flatMap(({ type, agent: id, from: round }) => {
+    const back = moves.find((move) => move.type === 'rejoin' && move.agent === id && move.from > round);
+    return type === 'leave' && (back || !left) ? [{ id, round, until: back?.from ?? NEVER }] : [];
+  });
+  return [...scheduled, ...(left ?? []).map((gone) => ({ ...gone, until: NEVER }))];
 }
 
-export function errorDefinition({ unique }: Pick<Optimum, 'unique'>, { networkAgent }: Scenario): string {
+export async function truthOf(scenario: Scenario, { periods = [], left }: Changes = {}): Promise<Truth> {
+  const timed = timedOf(scenario);
+  const agents: { spec: AgentSpec; timetable: Timetable; costs: Cost[] }[] = [];
+  for (const spec of scenario.agents) {
+    const [timetable, costs] = [new Timetable(spec, timed), [await loadCost(spec)]];
+    for (const terms of timetable.terms) costs.push(await loadCost({ ...spec, ...terms }));
+    agents.push({ spec, timetable, costs });
+  }
+  const periodStarts = periods.slice(0, -1).map(({ rounds }) => rounds + 1);
+  const absences = absencesOf(scenario, left);
+  const membersAt = (round: number): Member[] =>
+    agents.flatMap(({ spec, timetable, costs }, position) => {
+      if (absences.some((away) => away.id === spec.id && away.round <= round && round < away.until)) return [];
+      const inPeriod = atPeriod(spec, periodStarts.filter((start) => start <= round).length);
+      return [{ position, spec: timetable.specAt(inPeriod, round), cost: costs[timetable.termsAt(round) + 1] }];
+    });
+  const optimal = (found: Awaited<ReturnType<typeof optimumOf>>): Optimum | undefined => (found.status === 'optimal' ? found : undefined);
+  const lastRound = Math.min(scenario.stop.rounds ?? NEVER, NEVER - 1);
+
+  // A smooth demand has another optimum in every round. They are found as they are needed, and kept while there is room.
+  if (timed?.smooth) {
+    if (scenario.byAreas)
+      throw new InputError(`${scenario.name}: a smooth demand by areas has too many optima to find; use --spread steps`);
+    const kept = new Map<number, Optimum | undefined>();
+    return (round) => {
+      const members = membersAt(Math.min(round, lastRound));
+      const optimum = kept.has(round) ? kept.get(round) : optimal(solveCentrally(members.map(problemOf)));
+      if (kept.size * agents.length * scenario.dimension < MAX_NUMBERS_KEPT) kept.set(round, optimum);
+      return new FixedProblem(scenario, members, optimum);
+    };
+  }
+  const jumps = [...periodStarts, ...absences.flatMap(({ round, until }) => [round, until])];
+  const after = (round: number): number =>
+    [...jumps, ...agents.map(({ timetable }) => timetable.nextAfter(round))].reduce(
+      (next, at) => (at > round && at < next ? at : next),
+      NEVER,
+    );
+  const stages: { start: number; problem: FixedProblem }[] = [];
+  for (let start = 0; start <= lastRound; start = after(start)) {
+    const members = membersAt(start);
+    const specs = members.map(({ spec }) => spec);
+    stages.push({ start, problem: new FixedProblem(scenario, members, optimal(await optimumOf(specs, scenario))) });
+  }
+  return (round) => stages.findLast(({ start }) => start <= round)!.problem;
+}
+
+export function errorDefinition({ unique }: Pick<Optimum, 'unique'>, { networkAgent, byAreas }: Scenario): string {
+  if (byAreas) return 'the larger of the relative gaps in cost and in total generation';
   if (networkAgent !== undefined)
     return "the largest of the relative gaps in cost and in each island's balance, and the worst overload of a line";
   return unique ? '‖X − X*‖ / ‖X*‖' : 'the larger of the relative gaps in cost and in balance, since the optimum is not unique';

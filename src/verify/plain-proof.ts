@@ -20,10 +20,8 @@ export function checkOptimum(agents: CentralAgent[], { allocation, price }: Extr
   const share = placements.every(({ separable }) => separable) ? SLOPE.separable : SLOPE.coupled;
   price.forEach((level, j) => {
     const terms = placements.flatMap(({ x, agent }) => [x[j], -agent.demand[j]]);
-    if (
-      placements.some(({ x, min, max }) => !(x[j] >= min[j] && x[j] <= max[j])) ||
-      !(Math.abs(total(terms)) <= NEAR * sum(terms.map(Math.abs)))
-    )
+    const isWithinLimits = placements.every(({ x, min, max }) => x[j] >= min[j] && x[j] <= max[j]);
+    if (!isWithinLimits || !(Math.abs(total(terms)) <= NEAR * sum(terms.map(Math.abs))))
       throw new RunError("the central solver's allocation breaks a limit or the balance");
     const { saving, expense } = marginsOf(placements, j, NEAR);
     if (!(Math.max(saving - level, level - expense) <= share * Math.max(Math.abs(level), cost / sizes[j])))

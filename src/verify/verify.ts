@@ -28,7 +28,7 @@ export async function problemsOf(agents: readonly AgentSpec[]): Promise<Problem[
 
 /** Whether the problem has more than limits and a balance. HiGHS judges those, and is loaded only for them. */
 export const isConstrained = (agents: readonly AgentSpec[], { constraints = [] }: Coupling): boolean =>
-  constraints.length > 0 || agents.some(({ ramp, storage, uses, grid }) => ramp ?? storage ?? uses ?? grid);
+  constraints.length > 0 || agents.some(({ ramp, storage, uses, grid, area }) => ramp ?? storage ?? uses ?? grid ?? area);
 
 /** The optimum of these agents, by a central solver that shares no step with the swarm. */
 export async function optimumOf(
@@ -36,7 +36,8 @@ export async function optimumOf(
   coupling: Coupling = {},
 ): Promise<CentralSolution | Omit<Optimum, 'price'> | { status: 'infeasible' }> {
   if (!isConstrained(agents, coupling)) return plainOptimumOf(agents);
-  const answer = await (await import('./constrained.js')).constrainedOptimum(agents, coupling);
+  const solve = agents[0].area ? (await import('./areas.js')).optimumByAreas : (await import('./constrained.js')).constrainedOptimum;
+  const answer = await solve(agents, coupling);
   return answer.status === 'optimal' ? { ...answer, unique: false } : answer;
 }
 
@@ -184,10 +185,13 @@ async function compareWithOptimum(agents: readonly AgentSpec[], found: PeriodRes
   };
 }
 
-/** Those who are in a solution, in its order, and then the network agent if there is one. */
+/** Those who are in a solution, in its order, and then whoever else holds a part of the grid. */
 export function agentsIn(found: PeriodResult, agents: readonly AgentSpec[]): AgentSpec[] {
   const specs = new Map(agents.map((agent) => [agent.id, agent]));
-  return [...found.agents.map(({ id }) => specs.get(id)!), ...[...specs.values()].filter(({ grid }) => grid)];
+  return [
+    ...found.agents.map(({ id }) => specs.get(id)!),
+    ...[...specs.values()].filter(({ id, grid, area }) => grid ?? (area && !found.agents.some((agent) => agent.id === id))),
+  ];
 }
 
 /**
@@ -204,9 +208,11 @@ export async function verify(
   const checks: Verification[] = [];
   for (const [period, found] of (result.periods ?? [result]).entries()) {
     const present = agentsIn(found, agents).map((agent) => inPeriod(agent, period));
-    const comparison = isConstrained(present, coupling)
-      ? (await import('./constrained.js')).compareWithHighs(present, coupling, found, tolerance)
-      : compareWithOptimum(present, found, tolerance);
+    const comparison = present[0]?.area
+      ? (await import('./areas.js')).compareByAreas(present, coupling, found, tolerance)
+      : isConstrained(present, coupling)
+        ? (await import('./constrained.js')).compareWithHighs(present, coupling, found, tolerance)
+        : compareWithOptimum(present, found, tolerance);
     const check = await comparison.catch((error): Verification => ({
       status: 'undecided',
       reason: messageOf(error),

@@ -36,8 +36,23 @@ async function expectSplitOf(file, rosterFile, sliceFileOf) {
   expect(JSON.stringify(roster)).not.toMatch(/"(cost|demand|min|max|profile)"/);
 }
 
-test("the files of docker-compose.yml are the paper's example, split", async () => {
-  await expectSplitOf(example('paper.json'), example('compose/roster.json'), (id) => example(`compose/${id}.json`));
+test.each(['paper.json', 'microgrid.yaml'])('the files of docker-compose.yml are %s, split', async (name) => {
+  const part = (file) => example(`compose/${name.split('.')[0]}/${file}.json`);
+  await expectSplitOf(example(name), part('roster'), (_, position) => part(`a${position + 1}`));
+});
+
+test("the modules that an agent's events bring go with its slice", async () => {
+  const dir = scratch();
+  const cost = (a) => ({
+    type: 'module',
+    path: put(dir, `${a}.mjs`, `export default { value: ([x]) => ${a} * x * x, gradient: ([x]) => [${2 * a} * x] };`),
+  });
+  const agents = ['a', 'b'].map((id) => ({ id, demand: 1, cost: cost(1) }));
+  const events = [3, 1].map((a, at) => ({ round: 10 * (at + 1), agent: 'a', cost: cost(a) }));
+  const out = await deployed({ agents, events }, { target: 'hosts' });
+  const slice = await loadSlice(join(out, 'agent-a/slice.json'));
+  expect(slice.events.map((event) => event.cost.path)).toEqual(['cost1.mjs', 'cost.mjs'].map((name) => join(out, 'agent-a', name)));
+  expect(text(out, 'agent-a/cost1.mjs')).toContain('3 * x * x');
 });
 
 test.each(['paper-dos.json', 'paper-coupled.json', 'day-ahead.yaml', 'grid-day.yaml', 'small-grid.m', 'plants.csv'])(

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { shownPeriod } from '../../src/display/grid/facts.js';
-import { busRows, networkRows } from '../../src/display/grid/tables.js';
+import { networkRows } from '../../src/display/grid/tables.js';
 import { compare, loadScenario as loadInput, simulate, sweep } from '../../src/index.js';
 import { formatSummary } from '../../src/program/summary.js';
 import { formatScenario } from '../../src/scenario/convert.js';
@@ -58,7 +58,7 @@ describe('a day on a grid with a cap, ramps and a battery', async () => {
 test('a horizon with no congestion says so, and one within a profile keeps both its numbers', () => {
   const network = { buses: [{ id: 7, price: [1, 2] }], lines: [{ from: 7, to: 7, flow: [0, 0], limit: 5, price: [0, 0] }] };
   expect(shownPeriod(network).when).toBe('period 1 of 2, with no line congested in any');
-  const rows = networkRows({ periods: [{}, { network }] }, busRows);
+  const rows = networkRows({ periods: [{}, { network }] }, 'buses');
   expect(rows.map(String)).toEqual(['period,coordinate,bus,price', '2,1,7,1', '2,2,7,2']);
 });
 

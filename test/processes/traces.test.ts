@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { allot, scratch } from '../support/programs.js';
 import { example, fixture } from '../support/shared.js';
-import { readJson, readLines, resultOf, SYNCS } from './support.js';
+import { readJson, readLines, resultOf, SYNCS, TRIO, trio } from './support.js';
 
 /** A heartbeat so slow that no stall of the machine can cause a regrouping, which would change the iterates. */
 const PATIENT = ['--heartbeat-ms', 60_000];
@@ -54,4 +54,29 @@ describe.each(SYNCS)('in %s, run equals simulate bit for bit', (sync) => {
 
   test('with the default trigger and codec, limits and lossy links', () =>
     agreedTrace(0, example('day-ahead.yaml'), '--sync', sync, '--link-loss', 0.2));
+
+  test('while it tracks events, a smooth profile and an absence', async () => {
+    const events = [
+      { round: 40, agent: 'a', demand: 25, max: 45 },
+      { round: 70, agent: 'c', leave: true },
+      { round: 90, agent: 'c', rejoin: true, cost: { type: 'quadratic', a: 3 } },
+    ];
+    const agents = TRIO.map((agent) => (agent.id === 'b' ? { ...agent, profile: [30, 40, 20] } : agent));
+    const { rows } = await agreedTrace(0, trio({ agents, events }), '--sync', sync, '--track', 1e-5, '--rounds', 450, '--spread', 'smooth');
+    // They share 75 as 1 to 1/2 to 1/3.
+    expect(rows.at(-1).allocation.map(([x]) => Math.round(x * 10) / 10)).toEqual([40.9, 20.5, 13.6]);
+  });
+
+  test('on a directed graph with lost, late, noisy and false messages', () => {
+    const faults = [
+      { type: 'drop', probability: 0.3 },
+      { type: 'lag', rounds: 3 },
+      { type: 'noise', sigma: 0.01 },
+      { type: 'tamper', agent: 'a', signal: 'sine', amount: 0.1 },
+    ];
+    return agreedTrace(0, trio({ faults, topology: { graphs: ['ring'], directed: true } }), '--sync', sync, '--rounds', 80);
+  });
+
+  test('when a link is quarantined', () =>
+    agreedTrace(0, trio({ faults: [{ type: 'tamper', link: [1, 2], amount: 1, from: 5 }] }), '--sync', sync));
 });

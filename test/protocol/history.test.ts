@@ -9,7 +9,7 @@ function historyOf(from: number, until: number, value: () => number = () => 1) {
   const history = new AgentHistory();
   const agent = { allocation: new Float64Array(24), cost: { value } };
   for (let round = from; round < until; round++)
-    history.record({ round, eta: 1, agent, plan: { method: 'proximal' } } as unknown as Iterate);
+    history.record({ round, eta: 1, agent, start: { method: 'proximal' } } as unknown as Iterate);
   return history.select(ALL);
 }
 

@@ -18,7 +18,7 @@ test.each([
   const hello = decodeFrame(Buffer.concat([HELLO, ...fields].map((value) => Buffer.from(pack(value)))), 0);
   expect(coordinator.machine.receive('a', hello)).toEqual({
     kind: 'refuse',
-    reason: 'it speaks protocol 2 and the coordinator 3; install the same allot on both',
+    reason: 'it speaks protocol 2 and the coordinator 4; install the same allot on both',
   });
 });
 

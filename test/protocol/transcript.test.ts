@@ -64,7 +64,7 @@ test('between neighbours each link that is up carries a price or nothing, and th
   const sent = {};
   const tap = (from, to, { kind, rounds, firings }) => {
     const words = { price: 'price', done: to.name === 'coordinator' ? 'ready' : '-', grant: `grant ${rounds}` };
-    const word = kind === 'audit' ? `audit ${[...firings[0].toString(2).padStart(5, '0')].reverse().join('')}` : words[kind];
+    const word = kind === 'audited' ? `audit ${[...firings[0].toString(2).padStart(5, '0')].reverse().join('')}` : words[kind];
     if (word) (sent[`${from.name}>${to.name}`] ??= []).push(word);
   };
   await (await createSimSwarm(resolveScenario(scenario, { overrides: { sync: 'neighbours', maxRounds: 4 } }), { tap })).run();

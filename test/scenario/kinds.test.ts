@@ -24,8 +24,10 @@ test('no two definitions share a type', () => {
   for (const kinds of [COST_KINDS, FAULT_KINDS]) expect(new Set(kinds.map(({ type }) => type)).size).toBe(kinds.length);
 });
 
-test('every announced fault has an outage or an attacker', () => {
-  expect(FAULT_KINDS.filter(({ category, outage, attacker }) => category === 'announced' && !outage && !attacker)).toEqual([]);
+test('every announced fault has an outage, an attacker or a distortion', () => {
+  expect(
+    FAULT_KINDS.filter(({ category, outage, attacker, distortion }) => category === 'announced' && !outage && !attacker && !distortion),
+  ).toEqual([]);
 });
 
 test.each([

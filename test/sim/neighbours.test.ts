@@ -50,7 +50,7 @@ test('the coordinator is in no round, and a link that is up carries one frame ea
   expect(count('neighbours', 'price', 'done')).toBe(2 * linksUp.reduce((total, up) => total + up));
   expect(count('neighbours', 'done')).toBeGreaterThan(0);
   expect(frames.data).toBe(count('neighbours', 'price'));
-  expect(frames.control).toBe(count('neighbours', 'done') + count('coordinator', 'done', 'grant', 'steer', 'audit', 'ran'));
+  expect(frames.control).toBe(count('neighbours', 'done') + count('coordinator', 'done', 'grant', 'steer', 'audited', 'ran'));
   expect(count('coordinator', 'tick', 'check')).toBe(0);
   expect(kinds.coordinator.length).toBeLessThan(6 * 30);
 });

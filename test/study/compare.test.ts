@@ -215,3 +215,15 @@ describe('allot compare', () => {
     expect([code, stderr]).toEqual([2, expect.stringMatching(message)]);
   });
 });
+
+test('on a directed graph, the reconstructions that cannot work there are named and the rest are compared', async () => {
+  const reasonsOn = async (graph) => {
+    const scenario = await loadScenario(example('rules/directed.yaml'), { overrides: { method: 'push-sum' } });
+    const graphs = scenario.topology.graphs.map(graph);
+    const { rows } = await compare({ ...scenario, topology: { ...scenario.topology, graphs } }, ['primal-dual', 'passivity']);
+    return rows.map(({ verdict, reason }) => reason ?? verdict);
+  };
+  const oneWay = 'does not apply: it needs links that work both ways';
+  expect(await reasonsOn((links) => links)).toEqual(['reached', oneWay, 'does not apply: it needs a balanced graph']);
+  expect(await reasonsOn((links) => links.filter(([from, to]) => to !== 3 || from !== 0))).toEqual(['reached', oneWay, 'reached']);
+});

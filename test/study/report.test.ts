@@ -38,7 +38,7 @@ test("the figures' data are the run's trace", async () => {
       .map((line) => line[column]);
   expect(replay).toBe('matched');
   expect(figureNames(html)).toEqual([
-    ...['graphs', 'switching', 'eta', 'states', 'cost', 'error'],
+    ...['graphs', 'switching', 'eta', 'states', 'prices', 'cost', 'error'],
     ...['raster-dynamic', 'raster-static', 'error-by-method', 'error-by-bytes'],
   ]);
   expect(of('states', 'b', 'allocation')).toEqual(rows.map(({ allocation }) => allocation[1][0]));
@@ -187,4 +187,9 @@ describe('allot report', () => {
       stderr: expect.stringMatching(/--out:/),
     });
   });
+});
+
+test('a run that false data kept from the optimum is not repeated in every mode', async () => {
+  const { result, html } = await reportOn(small({ faults: [{ type: 'noise', sigma: 0.1 }], stop: { maxRounds: 200 } }), { compare: true });
+  expect([result.status, html]).toEqual(['max-rounds', expect.stringContaining('kept this run from the optimum')]);
 });

@@ -20,12 +20,15 @@ export function assertConserved({ coordinator, agents }, asked) {
       if (!memories[peer]) continue;
       const back = new Map(memories[peer].flows).get(index);
       assert.ok(back, `only one end holds the flow of link ${index}-${peer}`);
-      flow.forEach((amount, d) => assert.ok(amount + back[d] === 0, `the flows of link ${index}-${peer} do not cancel`));
+      // Each area has rows of its own, and those that the link does not carry hold 0.
+      const [out, home] = [flow, back].map((amounts) => (asked.byAreas ? amounts.filter((amount) => amount !== 0) : amounts));
+      const cancel = out.length === home.length && out.every((amount, d) => amount + home[d] === 0);
+      assert.ok(cancel, `the flows of link ${index}-${peer} do not cancel`);
     }
   });
   const { present } = roster;
   const covered = current.group.members.every(({ index }) => memories[index]);
-  if (asked.changed || !present.every(({ index }) => memories[index])) return covered;
+  if (asked.changed || asked.byAreas || !present.every(({ index }) => memories[index])) return covered;
   asked.specs.get(present[0].id).demand.forEach((_, d) => {
     const amounts = present.flatMap(({ id, index }) => [asked.specs.get(id).demand[d], -memories[index].anchor[d]]);
     const flows = present.flatMap(({ index }) => memories[index].flows.map(([, flow]) => flow[d]));
@@ -36,14 +39,35 @@ export function assertConserved({ coordinator, agents }, asked) {
   return true;
 }
 
-export async function assertOptimal(result, asked, scenario, tolerance) {
-  assert.equal(result.status, 'converged');
+/** The agents that a result should have, as their owners have asked for them. */
+function specsIn(result, asked) {
   const members = new Set(result.agents.map(({ id }) => id));
   for (const id of asked.specs.keys()) {
     if (!asked.leaving.has(id)) assert.ok(members.has(id), `${id} is missing`);
     else assert.ok(!members.has(id) || asked.leaving.get(id)(result), `${id} has not left`);
   }
-  const specs = [...members].map((id) => asked.specs.get(id));
+  return [...members].map((id) => asked.specs.get(id));
+}
+
+/** A tracking swarm at rest: its imbalance is the true one, its bound covers the true gap, and both are in proportion to the band. */
+export async function assertWithinStatedError(result, asked, scenario, band) {
+  assert.equal(result.status, 'completed');
+  const specs = specsIn(result, asked);
+  const total = (vectors, size = (x) => x) => vectors[0].map((_, d) => vectors.reduce((sum, vector) => sum + size(vector[d]), 0));
+  const [demands, allocations] = [specs.map(({ demand }) => demand), result.agents.map(({ allocation }) => allocation)];
+  const imbalance = Math.hypot(...total(allocations).map((supply, d) => supply - total(demands)[d]));
+  const volume = Math.hypot(...total([...demands, ...allocations], Math.abs));
+  assert.ok(Math.abs(imbalance - result.imbalance) <= 1e-9 * volume, `the imbalance is ${imbalance}, and not ${result.imbalance}`);
+  assert.ok(imbalance <= 100 * band * volume, `the imbalance is ${imbalance / band / volume} bands`);
+  assert.notEqual(result.costBound ?? result.costEstimate, undefined, 'no error is stated');
+  const { status, reason, contradiction } = await verify(specs, result, 1e-6, scenario);
+  assert.equal(status, 'optimal', reason);
+  assert.equal(contradiction, undefined);
+}
+
+export async function assertOptimal(result, asked, scenario, tolerance) {
+  assert.equal(result.status, 'converged');
+  const specs = specsIn(result, asked);
   specs[0].demand.forEach((_, d) => {
     const demand = specs.reduce((total, spec) => total + spec.demand[d], 0);
     const supply = result.agents.reduce((total, { allocation }) => total + allocation[d], 0);
@@ -55,4 +79,12 @@ export async function assertOptimal(result, asked, scenario, tolerance) {
   assert.equal(status, 'optimal', reason);
   assert.equal(contradiction, undefined);
   for (const [name, gap] of Object.entries({ costGap, allocationGap })) assert.ok(gap <= 10 * tolerance, `${name} is ${gap}`);
+}
+
+/** The verdict on a grid by areas is that of HiGHS. */
+export async function assertVerdictOnGrid(result, scenario, tolerance) {
+  const { status, reason, contradiction, costGap = 0 } = await verify(scenario.agents, result, tolerance, scenario);
+  assert.equal(result.status, { optimal: 'converged', infeasible: 'infeasible' }[status], reason);
+  assert.equal(contradiction, undefined);
+  assert.ok(costGap <= 10 * tolerance, `costGap is ${costGap}`);
 }

@@ -4,12 +4,19 @@ import { chaosFailures, chaosRun } from './chaos.js';
 
 const BATCH = 250;
 const { values } = parseArgs({
-  options: { seeds: { type: 'string', default: '10000' }, from: { type: 'string', default: '1' }, seed: { type: 'string' } },
+  options: {
+    seeds: { type: 'string', default: '10000' },
+    from: { type: 'string', default: '1' },
+    seed: { type: 'string' },
+    track: { type: 'boolean' },
+  },
 });
 
 if (values.seed !== undefined) {
-  const { status, rounds } = await chaosRun(Number(values.seed), (_: string, message: string, details = {}) =>
-    console.log(message, JSON.stringify(details)),
+  const { status, rounds } = await chaosRun(
+    Number(values.seed),
+    (_: string, message: string, details = {}) => console.log(message, JSON.stringify(details)),
+    values.track,
   );
   console.log(`seed ${values.seed}: ${status} after ${rounds} rounds`);
 } else {
@@ -17,7 +24,7 @@ if (values.seed !== undefined) {
   const unconverged: number[] = [];
   let failed = 0;
   for (let done = 0; done < seeds; done += BATCH) {
-    const failures = await chaosFailures(from + done, Math.min(BATCH, seeds - done), unconverged);
+    const failures = await chaosFailures(from + done, Math.min(BATCH, seeds - done), unconverged, values.track);
     failed += failures.length;
     console.log([...failures, `${Math.min(done + BATCH, seeds)} of ${seeds} seeds run, ${failed} failed`].join('\n'));
   }

@@ -7,7 +7,9 @@ import { loadCost } from '../../src/cost-loader/load.js';
 import { resolveAgent } from '../../src/scenario/resolve-agent.js';
 import { resolveScenario } from '../../src/scenario/resolve.js';
 import { createSimSwarm } from '../../src/sim/simulate.js';
-import { assertConserved, assertOptimal } from './chaos-checks.js';
+import { assertConserved, assertOptimal, assertVerdictOnGrid, assertWithinStatedError } from './chaos-checks.js';
+import { gridByAreas } from './drawn/areas.js';
+import { FIRST_AREA_SEED } from './drawn/problems.js';
 import { agentOfKind, dice, hardScenario, lastingFaults, randomAnnouncedFault, randomLink, randomSilentFault } from './problems.js';
 
 const TOLERANCE = 1e-6;
@@ -38,6 +40,8 @@ function mishaps(d, swarm, kind, asked) {
   };
   // A coordinator that loses its disk waits for its whole roster again, so a run has that or departures.
   let upheaval;
+  // A grid has no `kind`: its areas neither change, nor leave, nor join.
+  const ofOwner = (act) => kind && act;
   return [
     () => order(randomAnnouncedFault),
     () => order(randomSilentFault),
@@ -61,7 +65,7 @@ function mishaps(d, swarm, kind, asked) {
       coordinator.loseDisk();
       upheaval = 'amnesia';
     },
-    async () => {
+    ofOwner(async () => {
       const agent = someone();
       if (!awake(agent) || asked.leaving.has(agent.name)) return;
       const holding = await holdingOf(agentOfKind(d, agent.name, kind));
@@ -73,11 +77,11 @@ function mishaps(d, swarm, kind, asked) {
       agent.host.change(holding);
       asked.set(holding.spec);
       if (d.chance(0.3)) losePower(agent);
-    },
+    }),
     () => losePower(someone()),
     () => losePower(coordinator),
     () => [coordinator, ...agents.values()].forEach(losePower),
-    () => {
+    ofOwner(() => {
       const agent = someone();
       if (upheaval === 'amnesia' || !awake(agent) || agents.size - asked.leaving.size <= 2) return;
       upheaval = 'departures';
@@ -85,13 +89,13 @@ function mishaps(d, swarm, kind, asked) {
       // An agent that dies before its word gets through comes back as a member.
       asked.leaving.set(agent.name, () => agent.host !== life);
       agent.machine.leave();
-    },
-    async () => {
+    }),
+    ofOwner(async () => {
       const holding = await holdingOf(agentOfKind(d, `n${agents.size}`, kind));
       swarm.add(holding);
       asked.set(holding.spec);
-    },
-  ];
+    }),
+  ].filter(Boolean);
 }
 
 /** The problem as its owners have asked for it. */
@@ -138,6 +142,11 @@ function scheduledFaults(d, plain, asked) {
   const scheduled = () =>
     d.pick([randomAnnouncedFault, randomSilentFault, randomSilentFault])(d, ids, randomLink(d, plain), d.whole(0, 60));
   const faults = Array.from({ length: d.whole(1, 8) }, scheduled);
+  // No other link can stand in for a tie's, so none stays down.
+  if (plain.byAreas)
+    return d.chance(0.5)
+      ? faults
+      : [...faults, ...lastingFaults(d, plain).filter(({ type }) => !['link-down', 'cut-busiest'].includes(type))];
   // A departure could take with it the way round a link that stays down.
   if (d.chance(0.5)) return [...faults, ...lastingFaults(d, plain)];
   if (ids.length <= 2 || d.chance(0.5)) return faults;
@@ -146,34 +155,61 @@ function scheduledFaults(d, plain, asked) {
   return [...faults, leave];
 }
 
+/** Whole new problems for some agents, and at times an absence. */
+function drawEvents(d, { agents }, kind, asked) {
+  const rounds = Array.from({ length: d.whole(1, 6) }, () => d.whole(0, 600)).sort((a, b) => a - b);
+  const changes = rounds.map((round) => {
+    const agent = d.pick(agents).id;
+    const { id, min = null, max = null, ...keys } = agentOfKind(d, agent, kind);
+    asked.set(resolveAgent({ id, min, max, ...keys }));
+    return { round, agent, min, max, ...keys };
+  });
+  if (agents.length <= 2 || asked.leaving.size > 0 || d.chance(0.7)) return changes;
+  const [agent, round] = [d.pick(agents).id, d.whole(0, 300)];
+  return [...changes, { round, agent, leave: true }, { round: round + d.whole(1, 300), agent, rejoin: true }];
+}
+
+/** A drawn grid in which some areas have a tie. */
+function tiedAreas(seed) {
+  for (const d = dice(seed, 19); ;) {
+    const scenario = { seed, ...gridByAreas(d) };
+    if (resolveScenario(scenario).topology.graphs.flat().length > 0) return { scenario };
+  }
+}
+
 /**
  * Even seeds serve and are struck at random moments; odd ones run to their end with faults in the scenario, of which some never heal.
- * Every fifth has ramps, storage and shared constraints.
+ * Every fifth has ramps, storage and shared constraints, unless the swarm `tracks`. It then has events in place of the scenario's departures.
+ * Seeds from `FIRST_AREA_SEED` on are grids by areas, of which some are infeasible.
  */
-export async function chaosRun(seed, onLog = undefined) {
+export async function chaosRun(seed, onLog = undefined, tracks = false) {
   const d = dice(seed, 11);
   const serve = seed % 2 === 0;
-  const { kind, scenario: input } = hardScenario(seed, { linked: seed % 5 === 0 });
+  const byAreas = seed >= FIRST_AREA_SEED;
+  const { kind, scenario: input } = byAreas ? tiedAreas(seed) : hardScenario(seed, { linked: seed % 5 === 0 && !tracks });
   const overrides = {
     trigger: d.pick(['adaptive', 'adaptive', 'adaptive', 'periodic', 'dynamic', 'static']),
     codec: d.pick(['quantized', 'f64']),
     sync: d.pick(['lookahead', 'neighbours', 'neighbours', 'lookahead', 'lockstep']),
     tolerance: TOLERANCE,
     partitionSeconds: 1000,
-    goneSeconds: serve && d.chance(0.3) ? d.between(1, 10) : undefined,
+    goneSeconds: serve && !byAreas && d.chance(0.3) ? d.between(1, 10) : undefined,
   };
   const plain = resolveScenario(input);
-  const asked = new Asked();
+  const asked = Object.assign(new Asked(), { byAreas });
   for (const spec of plain.agents) asked.set(spec);
   const faults = serve ? [] : scheduledFaults(d, plain, asked);
 
+  const track = tracks ? d.logUniform(1e-5, 1e-3) : undefined;
+  const events = tracks && !serve ? drawEvents(d, plain, kind, asked) : undefined;
   let regrouped = false;
-  const swarm = await createSimSwarm(resolveScenario({ ...input, faults }, { overrides }), {
+  const swarm = await createSimSwarm(resolveScenario({ ...input, faults, events, track }, { overrides }), {
     serve,
     latencyMs: d.logUniform(0.1, 20),
     onViolation: (reason) => assert.fail(`one machine rejected another's frame: ${reason}`),
     onLog(level, message, details) {
-      if (message === 'rounds begin') [regrouped, asked.changed] = [true, false];
+      if (message === 'rounds begin') [regrouped, asked.changed] = [true, events !== undefined];
+      assert.notEqual(message, 'a link carries false data');
       onLog?.(level, message, details);
     },
     onRound() {
@@ -186,20 +222,25 @@ export async function chaosRun(seed, onLog = undefined) {
 
   assert.ok(outcome, 'the swarm never came to rest');
   if (serve) assert.equal(swarm.coordinator.machine.state.solution?.status, outcome.status);
+  asked.changed &&= !tracks;
   assertConserved(swarm, asked);
+  if (byAreas) await assertVerdictOnGrid(swarm.resultOf(outcome, {}), plain, TOLERANCE);
   // Prices that start twenty orders of magnitude from their end may defeat the method. It must then say so.
-  if (!(kind.steep && ['stalled', 'max-rounds'].includes(outcome.status)))
-    await assertOptimal(swarm.resultOf(outcome, {}), asked, plain, TOLERANCE);
+  else if (!(kind.steep && ['stalled', 'max-rounds'].includes(outcome.status)))
+    await (tracks ? assertWithinStatedError : assertOptimal)(swarm.resultOf(outcome, {}), asked, plain, track ?? TOLERANCE);
   return outcome;
 }
 
 /** The failures among these seeds, each with the command that replays it, and the seeds that ended honestly without an optimum. */
-export async function chaosFailures(firstSeed, count, unconverged = []) {
+export async function chaosFailures(firstSeed, count, unconverged = [], tracks = false) {
   const failures = [];
   for (let seed = firstSeed; seed < firstSeed + count; seed++) {
-    await chaosRun(seed).then(
-      ({ status }) => status === 'converged' || unconverged.push(seed),
-      (error) => failures.push(`seed ${seed}: ${error.message.replace(/\s+/g, ' ')} (replay: npm run chaos -- --seed ${seed})`),
+    await chaosRun(seed, undefined, tracks).then(
+      ({ status }) => ['completed', 'converged', 'infeasible'].includes(status) || unconverged.push(seed),
+      (error) =>
+        failures.push(
+          `seed ${seed}: ${error.message.replace(/\s+/g, ' ')} (replay: npm run chaos -- ${tracks ? '--track ' : ''}--seed ${seed})`,
+        ),
     );
   }
   return failures;

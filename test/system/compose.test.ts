@@ -1,6 +1,7 @@
 import { chmodSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest';
+import { simulate } from '../../src/index.js';
 import { freePort, put, readJson } from '../deploy/support.js';
 import {
   BUILD_MS,
@@ -63,6 +64,12 @@ describe.skipIf(!hasCompose)('docker-compose.yml', { timeout: 400_000 }, () => {
     expect(rounds[1]).toBeGreaterThan(rounds[0]);
   });
 
+  test('ALLOT_EXAMPLE=microgrid follows its day as the simulator does', async () => {
+    const result = await copyResult(await project.run(ONCE, { ALLOT_ONCE: '1', ALLOT_EXAMPLE: 'microgrid' }));
+    const { rounds, broadcasts, cost } = await simulate(example('microgrid.yaml'));
+    expect(result).toMatchObject({ status: 'completed', rounds, broadcasts, cost });
+  });
+
   test('plain up serves until Ctrl-C, is healthy behind a proxy, keeps secrets apart, and starts afresh without a warning', async () => {
     const proxied = settingsWithProxy();
     const up = project.start(['up'], proxied);
@@ -79,7 +86,7 @@ describe.skipIf(!hasCompose)('docker-compose.yml', { timeout: 400_000 }, () => {
     const swarm = JSON.parse(await docker('exec', coordinator, 'cat', '/data/swarm.json'));
     const keys = [];
     for (const id of IDS) keys.push(await docker('exec', coordinator, 'cat', `/keys/${id}/key`));
-    const demands = IDS.map((id) => readJson(example(`compose/${id}.json`)).demand.join(','));
+    const demands = IDS.map((id) => readJson(example(`compose/paper/${id}.json`)).demand.join(','));
     const secrets = [swarm.secret, swarm.token, ...keys];
     // Which secrets and demands stand in any file that can be read there, those of Node and of the dependencies aside.
     const readAll = 'find /data /home /key /keys /opt /run /tmp -name node_modules -prune -o -type f -exec cat {} +; true';
@@ -132,7 +139,7 @@ describe.skipIf(!hasCompose)('docker-compose.yml', { timeout: 400_000 }, () => {
   });
 
   test("a slice that the container's user may not read is refused with the cure", async () => {
-    const slice = put(scratch(), 'slice.json', readJson(example('compose/a1.json')));
+    const slice = put(scratch(), 'slice.json', readJson(example('compose/paper/a1.json')));
     chmodSync(slice, 0o600);
     const flags = ['--slice', '/slice.json', '--key-file', '/key/key', '--coordinator', 'ws://127.0.0.1:7400'];
     const run = ['run', '--rm', '--network', 'none', '--user', 4321, '--volume', `${slice}:/slice.json:ro`, project.image];

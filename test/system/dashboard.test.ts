@@ -158,6 +158,41 @@ test('a late visitor sees whole charts, runs it again under a DoS, and is told w
   expect(problems).toEqual([]);
 });
 
+test('a late visitor to a tracking swarm sees demand, supply and price, and no claim of an optimum', async () => {
+  const swarm = await serve(triangle(undefined, { events: [{ round: 200, agent: 'a', demand: 13 }] }), '--track', 1e-5, '--rounds', 400);
+  await swarm.rest();
+  const { page, problems, shows } = await open(swarm.link, { viewport: { width: 1400, height: 900 } });
+  await shows('Completed, resting');
+  const drawn = async (title, share) => {
+    const chart = page.locator('figure', { has: page.getByRole('heading', { name: title, exact: true }) });
+    const { width } = await chart.locator('.u-over').boundingBox();
+    await chart.locator('.u-over').hover({ position: { x: share * width, y: 5 } });
+    return Number((await chart.getByText(/^k = /).textContent()).split(': ')[1]);
+  };
+  expect([await drawn('Demand and supply', 0.45), await drawn('Demand and supply', 0.9)]).toEqual(
+    [11, 22].map((x) => expect.closeTo(x, 1)),
+  );
+  expect([await drawn('Price', 0.45), await drawn('Price', 0.9)]).toEqual([12, 24].map((x) => expect.closeTo(x, 1)));
+  await swarm.ctl('demand', 'a', 24);
+  await until(async () => Math.abs((await drawn('Demand and supply', 0.995 - Math.random() / 200)) - 33) < 0.1, 'the new demand');
+  expect(problems).toEqual([]);
+});
+
+test('the page adds a lag and false data, and shows the link that is quarantined', async () => {
+  const swarm = await serve(triangle());
+  const { page, problems, button, shows } = await open(swarm.link, { viewport: { width: 1400, height: 900 } });
+  await shows('Converged');
+  await page.locator('#agent').selectOption({ label: 'a' });
+  await page.locator('#distortion').selectOption('tamper');
+  await button('Distort').click();
+  await page.locator('#faults li', { hasText: 'False data (bias) from a' }).waitFor();
+  await page.locator('#links tr', { hasText: 'quarantined' }).waitFor();
+  await page.locator('#distortion').selectOption('lag');
+  await button('Distort').click();
+  await page.locator('#faults li', { hasText: /^Messages up to 5 rounds lateHeal$/ }).waitFor();
+  expect(problems).toEqual([]);
+});
+
 test('a swarm that has stalled says so, and why', async () => {
   const { page, shows } = await open((await serve(triangle(), '--tolerance', 1e-18)).link);
   await shows('Stalled, resting');

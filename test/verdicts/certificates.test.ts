@@ -101,9 +101,12 @@ describe('a run that cannot converge', () => {
   test('ends with the best point that it had, not the last', async () => {
     // From round 40 on, one agent's resource leaks, so no later point is any good.
     const leak = (round) => round >= 40 && (swarm.agents.get('a1').machine.own.context.iterate.agent.links.flows[0] += round % 2 ? 5 : -3);
-    const swarm = await createSimSwarm(resolveScenario({ agents, algorithm: { sync: 'lockstep' }, stop: { tolerance: 1e-11 } }), {
-      onRound: leak,
-    });
+    const swarm = await createSimSwarm(
+      resolveScenario({ agents, algorithm: { sync: 'lockstep', defence: 'off' }, stop: { tolerance: 1e-11 } }),
+      {
+        onRound: leak,
+      },
+    );
     const result = swarm.resultOf(await swarm.run(), {});
     expect([result.status, result.reason]).toEqual(['stalled', expect.stringContaining('stopped making progress')]);
     result.agents.forEach(({ allocation }, i) => expect(allocation[0]).toBeCloseTo([4, 2, 1][i], 2));

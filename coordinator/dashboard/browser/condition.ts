@@ -4,7 +4,7 @@ import type { Swarm } from './swarm.js';
 
 /** The swarm's state in a word and in a sentence. The style sheet takes its colours from `state`. */
 export interface Condition {
-  state: 'running' | 'converged' | 'paused' | 'waiting' | 'partitioned' | 'failed' | 'gone';
+  state: 'running' | 'converged' | 'completed' | 'paused' | 'waiting' | 'partitioned' | 'failed' | 'gone';
   label: string;
   explanation: string;
 }
@@ -26,7 +26,7 @@ export const OUT_OF_TOUCH = {
   tokenless: { state: 'gone', label: 'No token', explanation: `This address lacks the token after its #. ${NEW_LINK}` },
 } satisfies Record<string, Condition>;
 
-export function conditionOf({ status: { phase, status, paused, members, islands }, news: { solution } }: Swarm): Condition {
+export function conditionOf({ status: { phase, status, paused, members, islands, algorithm }, news: { solution } }: Swarm): Condition {
   const offline = members.filter(({ state }) => state === 'offline').map(({ id }) => id);
   const missing = offline.length > 0 ? `Out of reach: ${listed(offline)}.` : '';
   const say = (state: Condition['state'], label: string, explanation: string): Condition => ({ state, label, explanation });
@@ -53,11 +53,19 @@ export function conditionOf({ status: { phase, status, paused, members, islands 
       'At the optimum, and sending only heartbeats. Press Run again to watch it solve, or wake it with a cut link or “allot ctl demand”.',
     );
   }
-  if (status === 'infeasible') {
+  if (status === 'completed' && !solution?.shortfall) {
+    const gap = solution?.costBound === undefined ? '' : ` The cost is within ${significant(solution.costBound, 2)} of the optimum's.`;
+    return say(
+      'completed',
+      'Completed, resting',
+      `It claims no optimum, and sends only heartbeats.${gap} Wake it with “allot ctl demand”.`,
+    );
+  }
+  if (status === 'infeasible' || status === 'completed') {
     const amounts = listed((solution?.shortfall ?? []).filter((amount) => amount !== 0).map((amount) => significant(Math.abs(amount), 5)));
     return say(
       'failed',
-      'Infeasible, resting',
+      status === 'completed' ? 'Completed short of the demand, resting' : 'Infeasible, resting',
       `The demand lies outside the agents' limits by ${amounts}. Change either with “allot ctl”.`,
     );
   }
@@ -66,6 +74,7 @@ export function conditionOf({ status: { phase, status, paused, members, islands 
   if (status === 'stalled') return say('failed', 'Stalled, resting', `No optimum. ${solution?.reason}`);
   if (status !== null) return say('failed', `Stopped: ${status}`, solution?.reason ?? 'The rounds have stopped without an optimum.');
   if (paused) return say('paused', 'Paused', 'The rounds are held. Step runs one at a time.');
+  if (algorithm?.track) return say('running', 'Tracking', 'Agents follow their changes. “allot ctl state” says how far the optimum is.');
   return say('running', 'Running', 'Agents exchange prices with their neighbours whenever their triggers fire.');
 }
 

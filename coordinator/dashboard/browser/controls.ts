@@ -61,5 +61,11 @@ export class Controls {
     const victim = agent === undefined ? undefined : members[agent];
     byId<HTMLButtonElement>('crash').disabled = victim?.state !== 'online';
     byId('crash').onclick = () => actions.addFault({ type: 'kill', agent: victim?.id });
+    byId('distort-form').onsubmit = (event) => {
+      event.preventDefault();
+      const [type, size] = [byId<HTMLSelectElement>('distortion').value, byId<HTMLInputElement>('distortion-size').valueAsNumber];
+      const keys = { drop: { probability: size / 100 }, lag: { rounds: size }, noise: { sigma: size } }[type];
+      actions.addFault({ type, ...(keys ?? { agent: victim?.id, amount: size }) });
+    };
   }
 }

@@ -1,11 +1,15 @@
 import type { Actions } from './actions.js';
-import { byId, html } from './dom.js';
+import { byId, html, setText } from './dom.js';
 import { isDenial, labelOf } from './fault-label.js';
-import { grouped } from './format.js';
+import { grouped, linkName } from './format.js';
 import type { Swarm } from './swarm.js';
 
-export function showFaults({ faults, status: { round } }: Swarm, actions: Actions): void {
+export function showFaults({ faults, status: { round, quarantined } }: Swarm, actions: Actions): void {
   const list = byId('faults');
+  const found = quarantined.map(
+    ({ link, cut }) => `False data on ${linkName(link)}, which is ${cut ? 'quarantined' : 'kept, being needed'}.`,
+  );
+  setText(byId('quarantined'), found.join(' '));
   const entries = faults.map(({ id, fault }) => {
     const until = 'until' in fault && fault.until !== undefined ? `, until round ${grouped(fault.until)}` : '';
     const coming = fault.from > round;

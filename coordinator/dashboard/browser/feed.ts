@@ -6,8 +6,8 @@ const BUSY_MS = 100;
 /** A large swarm's news takes longer to write and to draw. */
 const BUSY_MS_PER_AGENT = 5;
 const QUIET_MS = 1000;
-/** A change often comes in several steps, so the feed stays quick for this many empty answers. */
-const EAGER_POLLS = 5;
+/** How long the coordinator may hold a request while it has no news. Silent rounds are none, but the page should count them. */
+const WAIT_SECONDS = { running: 3, still: 25 };
 
 export interface FeedListener {
   onUpdate(swarm: Swarm, hasNews: boolean): void;
@@ -19,7 +19,6 @@ export class Feed {
   private swarm = new Swarm();
   private last: Update | undefined;
   private run: number | undefined;
-  private emptyPolls = 0;
   private wake = (): void => {};
 
   constructor(private readonly listener: FeedListener) {
@@ -27,7 +26,6 @@ export class Feed {
   }
 
   hurry(): void {
-    this.emptyPolls = 0;
     this.wake();
   }
 
@@ -37,19 +35,20 @@ export class Feed {
       const busyMs = Math.max(BUSY_MS, BUSY_MS_PER_AGENT * (this.last ? this.swarm.status.agents : 0));
       await new Promise<void>((resolve) => {
         this.wake = resolve;
-        setTimeout(resolve, this.emptyPolls++ < EAGER_POLLS ? Math.min(busyMs, QUIET_MS) : QUIET_MS);
+        setTimeout(resolve, this.last && !document.hidden ? Math.min(busyMs, QUIET_MS) : QUIET_MS);
       });
     }
   }
 
   private async poll(): Promise<void> {
-    const { last } = this;
+    const { last, swarm } = this;
     let update: Update;
+    const wait = last ? WAIT_SECONDS[swarm.status.phase === 'running' && !swarm.status.paused ? 'running' : 'still'] : 0;
     try {
-      update = await call<Update>('GET', last ? `telemetry?from=${this.swarm.resumeFrom}&seen=${last.version}` : 'telemetry');
+      const query = last ? `?from=${swarm.resumeFrom}&seen=${last.version}&wait=${wait}` : '';
+      update = await call<Update>('GET', `telemetry${query}`, undefined, wait);
     } catch (error) {
       this.last = undefined;
-      this.emptyPolls = EAGER_POLLS;
       return this.listener.onLost(error instanceof Refusal && error.status === 401 ? 'refused' : 'unreachable');
     }
     // A coordinator that has restarted may be in an earlier round, so it is asked for all that it has.
@@ -58,10 +57,7 @@ export class Feed {
     this.run = update.run;
     this.last = update;
     this.swarm.totals = update;
-    if (update.news) {
-      this.swarm.take(update.news);
-      this.emptyPolls = 0;
-    }
+    if (update.news) this.swarm.take(update.news);
     this.listener.onUpdate(this.swarm, update.news !== undefined);
   }
 }

@@ -12,15 +12,17 @@ export function showFigures({ status, news: { tolerance, solution }, totals, sam
   const { name, algorithm, round, period, regroupings, residual, broadcasts, agents, dimension } = status;
   document.title = `${name} · allot`;
   setText(byId('name'), name);
-  const { method, trigger, codec, sync, step } = algorithm ?? {};
+  const { method, trigger, codec, sync, step, track, every } = algorithm ?? {};
   const modes = algorithm ? [method, `${trigger} trigger`, codec, sync, `step ${significant(step, 3)}`] : [];
+  if (every) modes.push(`every ${counted(every, 'round')}`);
+  if (track) modes.push(`band ${significant(track, 3)}`);
   setText(byId('algorithm'), [counted(agents, 'agent'), ...(dimension > 1 ? [`dimension ${dimension}`] : []), ...modes].join(' · '));
 
   show('round', grouped(round), `${period > 0 ? `period ${period + 1} · ` : ''}${counted(regroupings, 'regrouping')}`);
   show(
     'residual',
     significant(residual, 2),
-    status.islands ? 'within the islands only' : `last audit · tolerance ${significant(tolerance, 2)}`,
+    status.islands ? 'within the islands only' : track ? 'last audit' : `last audit · tolerance ${significant(tolerance, 2)}`,
   );
   const price =
     solution?.price.length === 1 && !solution.network

@@ -1,4 +1,4 @@
-import type { NetworkResult } from '../../../src/models/results.js';
+import type { SolvedGrid } from '../../../src/display/grid/facts.js';
 import { byId, html, setText, svg } from './dom.js';
 import { counted } from './format.js';
 import { congestedLines, gridPicture, lineText, priceRangeText, shownPeriod } from './grid-picture.js';
@@ -24,7 +24,7 @@ export class GridView {
     this.draw(network);
   }
 
-  private draw(network: NetworkResult): void {
+  private draw(network: SolvedGrid): void {
     const { height, shapes } = gridPicture(network, WIDTH);
     const picture = byId<SVGSVGElement>('grid-picture');
     picture.setAttribute('viewBox', `0 0 ${WIDTH} ${height}`);

@@ -45,7 +45,7 @@ function lonePoints({ data }: uPlot, series: number): number[] {
 }
 
 export class LineChart {
-  private readonly chart: Chart;
+  readonly chart: Chart;
   private lines: Line[] = [];
 
   constructor(
@@ -53,8 +53,9 @@ export class LineChart {
     subtitle: string,
     private readonly scale: 'linear' | 'log',
     private readonly timeline: Timeline,
+    wide = false,
   ) {
-    this.chart = new Chart(title, subtitle, timeline);
+    this.chart = new Chart(title, subtitle, timeline, wide);
   }
 
   show(lines: Line[], excuse = ''): void {

@@ -21,11 +21,13 @@ export class Plots implements Timeline {
   private zoomed: Range | undefined;
   private readonly span = byId<HTMLSelectElement>('span');
   private readonly coordinate = byId<HTMLSelectElement>('coordinate');
+  private readonly balance = new LineChart('Demand and supply', 'grey: total demand · blue: total supply', 'linear', this, true);
+  private readonly price = new LineChart('Price', 'mean over the agents', 'linear', this, true);
+  private readonly raster = new Raster(this);
   private readonly residual = new LineChart('Residual', 'dots: audited bound · grey: estimate', 'log', this);
   private readonly allocations = new LineChart('Allocations', 'X by agent', 'linear', this);
   private readonly cost = new LineChart('Cost', 'sum over the agents', 'linear', this);
   private readonly eta = new LineChart('η', "the trigger's state, by agent", 'log', this);
-  private readonly raster = new Raster(this);
   private readonly switching = new SwitchingChart(this);
 
   constructor(
@@ -90,28 +92,26 @@ export class Plots implements Timeline {
     const audited = { rounds: audits.map(({ round }) => round), values: audits.map(({ residual }) => residual) };
     const excuse = samples.length === 1 && rounds[0] > oldest + MIN_ROUNDS_SHOWN ? UNRECALLED : '';
 
+    const line = (label: string, name: string, valueOf: Parameters<typeof sampled>[2]): Line => sampled(label, () => colour(name), valueOf);
+    const tracks = status.algorithm?.track !== undefined;
+    this.balance.chart.hidden = this.price.chart.hidden = !tracks;
+    if (tracks) {
+      const d = focus.coordinate;
+      // A sample has a demand only if no agent is missing from it.
+      const supply = ({ demand, allocation }: Sample): number | undefined =>
+        demand && allocation.reduce((sum, own) => sum + (own?.[d] ?? 0), 0);
+      this.balance.show([line('demand', 'muted', ({ demand }) => demand?.[d]), line('supply', 'accent', supply)], excuse);
+      this.price.show([line('price', 'fire', ({ price }) => price?.[d])], excuse);
+    }
     this.residual.show([
-      sampled(
-        'estimate',
-        () => colour('setup'),
-        ({ residual }) => residual,
-      ),
+      line('estimate', 'setup', ({ residual }) => residual),
       { label: 'audit', colour: () => colour('accent'), ...audited, dots: audits.length < 150 },
     ]);
     this.allocations.show(
       byAgent(({ allocation }, agent) => allocation[agent]?.[focus.coordinate]),
       excuse,
     );
-    this.cost.show(
-      [
-        sampled(
-          'cost',
-          () => colour('accent'),
-          ({ cost }) => cost,
-        ),
-      ],
-      excuse,
-    );
+    this.cost.show([line('cost', 'accent', ({ cost }) => cost)], excuse);
     this.eta.show(
       byAgent(({ eta }, agent) => eta[agent]),
       samples.length > 1 && samples.every(({ eta }) => !eta.some(Boolean)) ? 'This trigger has no η.' : excuse,

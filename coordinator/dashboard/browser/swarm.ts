@@ -10,13 +10,20 @@ const KEPT = { rounds: 8192, audits: 4096, samples: 1500 };
 export interface Link {
   ends: [string, string];
   /** `cut`: a fault aims at this very link, and a click heals it. */
-  state: SwarmStatus['links'][number]['state'] | 'cut';
+  state: SwarmStatus['links'][number]['state'] | 'cut' | 'quarantined';
   faults: number[];
   data: number;
   total: number;
 }
 
-export const LINK_STATES: Record<Link['state'], string> = { up: 'active', idle: 'other graph', down: 'down', cut: 'cut', dead: 'lost' };
+export const LINK_STATES: Record<Link['state'], string> = {
+  up: 'active',
+  idle: 'other graph',
+  down: 'down',
+  cut: 'cut',
+  dead: 'lost',
+  quarantined: 'quarantined',
+};
 
 const keyOf = (ends: readonly string[]): string => JSON.stringify(ends.toSorted());
 
@@ -55,7 +62,7 @@ export class Swarm {
   }
 
   take(news: News): void {
-    const { round, members, faults, links } = news.status;
+    const { round, members, faults, links, quarantined } = news.status;
     this.news = news;
     this.rounds = merged(this.rounds, news.rounds, KEPT.rounds);
     this.audits = merged(this.audits, news.audits, KEPT.audits);
@@ -71,7 +78,8 @@ export class Swarm {
       const own = cuts.filter((cut) => cut.key === key).map(({ id }) => id);
       const { data = 0, total = 0 } = bytes.get(key) ?? {};
       const working = news.graphsOfLinks[position].includes(this.graph) ? 'up' : 'idle';
-      return { ends: link, state: own.length > 0 ? 'cut' : state === 'up' || state === 'idle' ? working : state, faults: own, data, total };
+      const shown = quarantined.some((found) => found.cut && keyOf(found.link) === key) ? 'quarantined' : state;
+      return { ends: link, state: own.length > 0 ? 'cut' : shown === 'up' || shown === 'idle' ? working : shown, faults: own, data, total };
     });
     const order = new Map(members.map(({ id }, position) => [id, position]));
     this.links.sort(({ ends: x }, { ends: y }) => order.get(x[0])! - order.get(y[0])! || order.get(x[1])! - order.get(y[1])!);

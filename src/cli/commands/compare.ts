@@ -29,7 +29,8 @@ async function compare(file: string, flags: CompareFlags): Promise<void> {
 
   const texts = { json: `${JSON.stringify(comparison)}\n`, csv: comparisonCsv(comparison), txt: formatComparison(comparison) };
   process.stdout.write(texts[flags.json ? 'json' : flags.csv ? 'csv' : 'txt']);
-  if (!comparison.rows.some(({ verdict }) => verdict === 'reached')) process.exitCode = EXIT.noOptimum;
+  const { rows, tracking } = comparison;
+  if (!rows.some(({ verdict }) => verdict === 'reached') && !tracking?.some(({ rival }) => rival)) process.exitCode = EXIT.noOptimum;
   if (out === undefined) return;
   const [{ writeAtomically }, { comparisonReport }] = await Promise.all([
     import('../../store/atomic.js'),
@@ -60,6 +61,7 @@ export function addCompareCommand(program: Command): void {
     step: 'a fixed step for the rows that are not swept',
     tolerance: 'the same as --target',
     'max-rounds': "give a run up after this round (default: ten times periodic's rounds)",
+    track: 'compare this band and others with periodic rates, over --rounds',
     seed: "the first seed (default: the scenario's)",
   }).action(compare);
 }

@@ -27,7 +27,9 @@ async function convert(file: string, flags: ConvertFlags): Promise<void> {
 }
 
 export function addConvertCommand(program: Command): void {
-  addReadFlags(program.command('convert').description('turn a MATPOWER case or a table into an editable scenario').argument('<file>'))
+  addReadFlags(
+    program.command('convert').description('turn a MATPOWER case, a PyPSA folder or a table into an editable scenario').argument('<file>'),
+  )
     .option('--out <file>', 'write here in place of stdout')
     .addOption(new Option('--format <name>', 'default: by the name in --out, or else json').choices(['json', 'yaml']))
     .option('--force', 'replace an existing file')

@@ -4,6 +4,7 @@ import { grouped, significant, table } from '../../output/format.js';
 import { EXIT, exitCodeOf } from '../../program/exit.js';
 import { jsonFlag, nonNegativeFlag, numberFlag, positiveFlag } from '../../program/flags.js';
 import { formatSummary } from '../../program/summary.js';
+import { formatState, type TrueState } from '../../program/true-state.js';
 import type { FaultEntry } from '../../protocol/coordinator/fault-schedule.js';
 import { FAULT_KINDS, isDenial } from '../../protocol/faults/index.js';
 import type { Result } from '../../solver/result.js';
@@ -38,7 +39,8 @@ function describeFault({ id, fault }: FaultEntry): string {
   return `fault ${id}: ${type} ${JSON.stringify(rest)}${isDenial(fault) ? ' (a DoS)' : ''}`;
 }
 
-function describeStatus({ name, phase, status, reason, paused, round, residual, members, links, faults, islands }: SwarmStatus): string {
+function describeStatus(swarm: SwarmStatus): string {
+  const { name, phase, status, reason, paused, round, residual, members, links, faults, islands, quarantined } = swarm;
   const rows = members.map((member) => [member.id, member.state, String(member.pid ?? ''), grouped(member.broadcasts)]);
   const broken = links.filter(({ state }) => state === 'down' || state === 'dead');
   return [
@@ -46,6 +48,9 @@ function describeStatus({ name, phase, status, reason, paused, round, residual, 
     ...(reason ? [`reason: ${reason}`] : []),
     ...table([['agent', 'state', 'pid', 'broadcasts'], ...rows], 2),
     ...broken.map(({ link, state }) => `link ${link.join(' – ')} is ${state}`),
+    ...quarantined.map(
+      ({ link, cut }) => `link ${link.join(' – ')} carried false data, and is ${cut ? 'quarantined' : 'kept, being needed'}`,
+    ),
     ...faults.map(describeFault),
     ...(islands ? [`islands: ${islands.map((island) => `{${island.join(', ')}}`).join(' ')}`] : []),
   ].join('\n');
@@ -115,6 +120,10 @@ export function addCtlCommand(program: Command): void {
     const status = await client.status();
     return [status, describeStatus(status)];
   });
+  add('state', 'the true imbalance, a bound on the cost gap, and any shortfall', async (client) => {
+    const state = await client.call<TrueState>('GET', '/api/state');
+    return [state, formatState(state)];
+  });
   add('result', 'the latest result of a serving swarm', async (client) => {
     const result = await client.call<Result>('GET', '/api/result');
     return [result, formatSummary(result)];
@@ -131,7 +140,8 @@ export function addCtlCommand(program: Command): void {
     if (!command) continue;
     const build = (args: string[]): object => ({ type, ...command.read?.(args, (text) => parsed(text, numberFlag)) });
     const added = add(command.usage, command.summary, fault(build));
-    if (category === 'announced') added.option('--rounds <n>', 'for this many rounds (default: until healed)', positiveFlag);
+    if (category === 'announced' && !command.usage.includes('<rounds>'))
+      added.option('--rounds <n>', 'for this many rounds (default: until healed)', positiveFlag);
     for (const [flag, description, range = 'any'] of command.flags ?? []) added.option(flag, description, NUMBER_FLAGS[range]);
   }
   add(

@@ -18,7 +18,7 @@ export function addSolveCommands(program: Command): void {
   const run = program
     .command('run')
     .description('solve with one process per agent, over WebSockets')
-    .argument('<file>', 'a scenario, a MATPOWER case or a table; or the --out folder of a run to resume');
+    .argument('<file>', 'a scenario, a MATPOWER case, a PyPSA folder or a table; or the --out folder of a run to resume');
   addTlsFlags(addSolveFlags(run))
     .option('--serve', 'stay up after converging, and wake when something changes')
     .option('--listen <address>', 'PORT or HOST:PORT for the coordinator (default: any free port on loopback)')
@@ -29,6 +29,6 @@ export function addSolveCommands(program: Command): void {
   const simulate = program
     .command('simulate')
     .description('the same run in one process, with computed bytes')
-    .argument('<file>', 'a scenario, a MATPOWER case or a table');
+    .argument('<file>', 'a scenario, a MATPOWER case, a PyPSA folder or a table');
   addSolveFlags(simulate).action(async (file: string, flags: SolveFlags) => (await import('../solve.js')).simulate(file, flags));
 }

@@ -41,7 +41,7 @@ async function sweep(file: string, flags: SweepFlags): Promise<void> {
   process.stdout.write(texts[flags.json ? 'json' : flags.csv ? 'csv' : 'txt']);
   const interrupted = result.rows.length < result.runs;
   if (interrupted) warn(`interrupted; only ${grouped(result.rows.length)} of the ${grouped(result.runs)} runs have a row`);
-  if (interrupted || !result.rows.some(({ status }) => status === 'converged')) process.exitCode = EXIT.noOptimum;
+  if (interrupted || !result.rows.some(({ status }) => status === 'converged' || status === 'completed')) process.exitCode = EXIT.noOptimum;
   if (out === undefined) return;
   const [{ writeAtomically }, { sweepReport }] = await Promise.all([
     import('../../store/atomic.js'),

@@ -1,40 +1,60 @@
 /** What the summary, the report and the dashboard all say of a solved grid. */
 import { sum } from '../../math/vector.js';
-import { type ByPeriod, type NetworkResult, valueIn } from '../../models/results.js';
+import { type AreasResult, type ByPeriod, valueIn } from '../../models/results.js';
 import { significant } from '../../output/format.js';
+import type { BusId } from '../../problem/area.js';
 
-export type Line = NetworkResult['lines'][number];
+/** A grid by generators or by areas. */
+export interface SolvedGrid<Value = number> extends Partial<Omit<AreasResult<Value>, 'buses'>> {
+  buses: { id: BusId; area?: string; price: Value }[];
+  lines: AreasResult<Value>['lines'];
+}
+
+export type Line = SolvedGrid['lines'][number];
 
 /** A flow within this share of its limit is at it. */
 export const AT_LIMIT = 1e-4;
 
 /** A line that its angle limit holds has a price, though its flow is below its rating. */
 export const isCongested = ({ flow, limit, price }: Line): boolean =>
-  price > 0 || (limit !== null && Math.abs(flow) >= limit * (1 - AT_LIMIT));
+  price > 0 || (limit !== null && limit > 0 && Math.abs(flow) >= limit * (1 - AT_LIMIT));
 
 /** The dearest first. */
-export const congestedLines = ({ lines }: NetworkResult): Line[] => lines.filter(isCongested).sort((a, b) => b.price - a.price);
+export const congestedLines = ({ lines }: SolvedGrid): Line[] => lines.filter(isCongested).sort((a, b) => b.price - a.price);
 
 /** The grid in each period of a horizon, or else the grid alone. */
-export const periodsOf = ({ buses, lines }: NetworkResult<ByPeriod>): NetworkResult[] =>
+export const periodsOf = ({ buses, lines, generators, transfers, stores }: SolvedGrid<ByPeriod>): SolvedGrid[] =>
   [buses[0].price].flat().map((_, t) => ({
     buses: buses.map((bus) => ({ ...bus, price: valueIn(bus.price, t) })),
     lines: lines.map((line) => ({ ...line, flow: valueIn(line.flow, t), price: valueIn(line.price, t) })),
+    generators: generators?.map((generator) => ({ ...generator, output: valueIn(generator.output, t) })),
+    transfers: transfers?.map((transfer) => ({ ...transfer, flow: valueIn(transfer.flow, t) })),
+    stores: stores?.map((store) => ({ ...store, output: valueIn(store.output, t), energy: valueIn(store.energy, t) })),
   }));
 
 /** What stands for a horizon: the period in which the congested lines' flows are worth most at their prices. `when` says which it is. */
-export function shownPeriod(whole: NetworkResult<ByPeriod>): { network: NetworkResult; when?: string } {
+export function shownPeriod(whole: SolvedGrid<ByPeriod>, times?: string[]): { network: SolvedGrid; when?: string } {
   const periods = periodsOf(whole);
   if (periods.length === 1) return { network: periods[0] };
   const congested = periods.filter(({ lines }) => lines.some(isCongested));
-  const worthOf = ({ lines }: NetworkResult): number => sum(lines.map(({ flow, price }) => Math.abs(flow) * price));
+  const worthOf = ({ lines }: SolvedGrid): number => sum(lines.map(({ flow, price }) => Math.abs(flow) * price));
   const network = congested.toSorted((a, b) => worthOf(b) - worthOf(a))[0] ?? periods[0];
   const why = congested.length > 0 ? `the most congested (lines are congested in ${congested.length})` : 'with no line congested in any';
-  return { network, when: `period ${periods.indexOf(network) + 1} of ${periods.length}, ${why}` };
+  const period = periods.indexOf(network);
+  return { network, when: `period ${period + 1} of ${periods.length}${times ? ` (${times[period]})` : ''}, ${why}` };
 }
 
 /** In the direction of its flow. */
-export const lineName = ({ from, to, flow }: Line): string => (flow < 0 ? `${to} → ${from}` : `${from} → ${to}`);
+export function lineName({ id, from, to, flow }: Line): string {
+  const ends = flow < 0 ? `${to} → ${from}` : `${from} → ${to}`;
+  return id === undefined ? ends : `${id} (${ends})`;
+}
+
+/** The lines, and the transfers as lines with no limit or price. */
+export const wiresOf = ({ lines, transfers = [] }: SolvedGrid): Line[] => [
+  ...lines,
+  ...transfers.map((transfer) => ({ ...transfer, limit: null, price: 0 })),
+];
 
 export function lineText(line: Line): string {
   const rating = line.limit === null ? '' : ` of ${significant(line.limit, 5)}`;
@@ -45,12 +65,12 @@ export function lineText(line: Line): string {
 export const isIdle = ({ flow }: Line): boolean => Math.abs(flow) < 1e-9;
 
 /** The buses that have a price, the cheapest first. One that is cut off from every generator and load has a 0 in its place. */
-export function busesByPrice({ buses, lines }: NetworkResult): NetworkResult['buses'] {
-  const live = new Set(lines.flatMap((line) => (isIdle(line) ? [] : [line.from, line.to])));
-  return buses.filter(({ id, price }) => Number.isFinite(price) && (price !== 0 || live.has(id))).sort((a, b) => a.price - b.price);
+export function busesByPrice(network: SolvedGrid): SolvedGrid['buses'] {
+  const live = new Set(wiresOf(network).flatMap((line) => (isIdle(line) ? [] : [line.from, line.to])));
+  return network.buses.filter(({ id, price }) => Number.isFinite(price) && (price !== 0 || live.has(id))).sort((a, b) => a.price - b.price);
 }
 
-export function priceRangeText(network: NetworkResult): string | undefined {
+export function priceRangeText(network: SolvedGrid): string | undefined {
   const buses = busesByPrice(network);
   if (buses.length === 0) return undefined;
   const ends = [buses[0], buses.at(-1)!];

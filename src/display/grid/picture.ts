@@ -1,8 +1,9 @@
 /** A solved grid as SVG shapes, which the report writes as markup and the dashboard builds as nodes. */
-import type { NetworkResult } from '../../models/results.js';
+import { sum } from '../../math/vector.js';
 import { significant } from '../../output/format.js';
+import type { BusId } from '../../problem/area.js';
 import { layOutGraph } from '../layout.js';
-import { busesByPrice, isCongested, isIdle, lineText } from './facts.js';
+import { busesByPrice, isCongested, isIdle, type Line, lineText, type SolvedGrid, wiresOf } from './facts.js';
 import { colourAt, type PriceScale, priceScale } from './price-scale.js';
 
 export interface Shape {
@@ -24,6 +25,9 @@ type Point = [x: number, y: number];
 const WIRE = { class: 'wire', stroke: '#98a0aa', fill: 'none' };
 const IDLE = { ...WIRE, 'stroke-dasharray': '3 3' };
 const CONGESTED = { class: 'congested', stroke: '#b5179e', fill: 'none', 'stroke-linecap': 'round' };
+const BAND = { fill: 'none', opacity: 0.2, 'stroke-linecap': 'round' };
+/** Hues this many degrees apart keep any number of areas distinct. */
+const GOLDEN_ANGLE = 137.5;
 const MAX_NAMED_BUSES = 60;
 /** In a larger grid a line is so short that a ring has to draw the eye to it. */
 const MAX_UNRINGED_BUSES = 150;
@@ -39,7 +43,7 @@ const text = (x: number, y: number, content: string, more: Shape['attributes'] =
 });
 
 /** Fills the frame, even if that stretches the grid. */
-function placeBuses({ buses, lines }: NetworkResult, width: number, height: number): Map<number, Point> {
+function placeBuses({ buses }: SolvedGrid, lines: Line[], width: number, height: number): Map<BusId, Point> {
   const positions = new Map(buses.map(({ id }, position) => [id, position]));
   const { x, y } = layOutGraph(
     buses.length,
@@ -74,15 +78,15 @@ function legend({ labels, colourOf }: PriceScale, width: number, top: number): S
 }
 
 /** `width` is 620 or more. */
-export function gridPicture(network: NetworkResult, width: number): Picture {
-  const { buses, lines } = network;
+export function gridPicture(network: SolvedGrid, width: number): Picture {
+  const [{ buses }, lines] = [network, wiresOf(network)];
   const named = buses.length <= MAX_NAMED_BUSES;
   const height = Math.round(width * (buses.length <= 15 ? 0.36 : named ? 0.55 : 0.68));
-  const places = placeBuses(network, width, height);
+  const places = placeBuses(network, lines, width, height);
   const prices = new Map(busesByPrice(network).map(({ id, price }) => [id, price]));
   const scale = priceScale([...prices.values()]);
   const radius = rounded(Math.min(13, Math.max(1.5, 0.15 * Math.sqrt((width * height) / buses.length))));
-  const pathOf = ({ from, to }: { from: number; to: number }): string => `M${places.get(from)!.join(' ')}L${places.get(to)!.join(' ')}`;
+  const pathOf = ({ from, to }: { from: BusId; to: BusId }): string => `M${places.get(from)!.join(' ')}L${places.get(to)!.join(' ')}`;
 
   const thickness = named ? 1.6 : rounded(Math.max(0.6, radius / 7));
   // A large grid has one path for all lines of a kind, to keep the page small.
@@ -99,17 +103,39 @@ export function gridPicture(network: NetworkResult, width: number): Picture {
     const stroke: Shape = { tag: 'path', attributes: { ...CONGESTED, 'stroke-width': ringed ? 3 : 5, d: pathOf(line) }, title };
     return ringed ? [stroke, { tag: 'circle', attributes: { ...CONGESTED, 'stroke-width': 1.5, cx, cy, r: 9 }, title }] : [stroke];
   });
-  const dots = buses.flatMap(({ id }): Shape[] => {
+  const areaOf = new Map(buses.map(({ id, area }) => [id, area]));
+  // Each area is a pale band under its own buses and lines, so that the ties are the lines between bands.
+  const areas = [...new Set(areaOf.values())].flatMap((area, k) => {
+    if (area === undefined) return [];
+    const own = buses.filter((bus) => bus.area === area).map(({ id }) => ({ from: id, to: id }));
+    const d = [...own, ...lines.filter(({ from, to }) => areaOf.get(from) === area && areaOf.get(to) === area)].map(pathOf).join('');
+    const stroke = `hsl(${(GOLDEN_ANGLE * k) % 360} 70% 50%)`;
+    const band: Shape = { tag: 'path', attributes: { ...BAND, stroke, 'stroke-width': rounded(2 * radius + 12), d }, title: area };
+    const [x, y] = [0, 1].map((axis) => rounded(sum(own.map(({ from }) => places.get(from)![axis])) / own.length));
+    return [
+      { band, label: text(x, Math.max(8, y - radius - 12), area, { 'font-size': 14, 'font-weight': 700, 'pointer-events': 'none' }) },
+    ];
+  });
+  const dots = buses.flatMap(({ id, area }): Shape[] => {
     const price = prices.get(id) ?? NaN;
     const [cx, cy] = places.get(id)!;
-    const title = `bus ${id}: ${Number.isFinite(price) ? `price ${significant(price, 6)}` : 'no price'}`;
+    const title = `bus ${id}${area === undefined ? '' : ` in ${area}`}: ${Number.isFinite(price) ? `price ${significant(price, 6)}` : 'no price'}`;
     const dot: Shape = { tag: 'circle', attributes: { cx, cy, r: radius, fill: scale.colourOf(price) }, title };
     const size = rounded(Math.min(12, (3.2 * radius) / Math.max(3, String(id).length)));
+    // A name is too long to stand in its dot.
+    if (named && typeof id === 'string' && id.length > 4)
+      return [
+        dot,
+        text(cx, cy + radius + 7, id, { 'font-size': 11, 'text-anchor': cx < 60 ? 'start' : cx > width - 60 ? 'end' : 'middle' }),
+      ];
     return named
       ? [dot, text(cx, cy, String(id), { 'font-size': size, 'font-weight': 600, fill: '#000', 'pointer-events': 'none' })]
       : [dot];
   });
   // Small dots would hide a short line, and a thick line would hide a name.
   const layers = ringed ? [wires, dots, marks] : [wires, marks, dots];
-  return { height: height + LEGEND_HEIGHT, shapes: [...layers.flat(), ...legend(scale, width, height)] };
+  return {
+    height: height + LEGEND_HEIGHT,
+    shapes: [...areas.map(({ band }) => band), ...layers.flat(), ...areas.map(({ label }) => label), ...legend(scale, width, height)],
+  };
 }

@@ -1,29 +1,40 @@
 /** A solved grid as rows for CSV, each list with its header. */
-import type { NetworkResult } from '../../models/results.js';
 import type { Result } from '../../solver/result.js';
-import { periodsOf } from './facts.js';
+import { periodsOf, type SolvedGrid } from './facts.js';
 
-type Rows = (string | number)[][];
+type Cell = string | number;
 
-export const busRows = ({ buses }: NetworkResult): Rows => [
-  ['bus', 'price'],
-  ...buses.map(({ id, price }) => [id, Number.isFinite(price) ? price : '']),
-];
+/** The columns of each list. One after a `?` is there only if some row has it. */
+export const NETWORK_TABLES = {
+  buses: 'id price ?area',
+  lines: 'from to flow limit price ?id',
+  generators: 'id bus output ?carrier',
+  transfers: 'id from to flow',
+  stores: 'id bus output energy ?carrier',
+} satisfies Record<keyof SolvedGrid, string>;
 
-export const lineRows = ({ lines }: NetworkResult): Rows => [
-  ['from', 'to', 'flow', 'limit', 'price'],
-  ...lines.map(({ from, to, flow, limit, price }) => [from, to, flow, limit ?? '', price]),
-];
+function rowsOf(network: SolvedGrid, list: keyof SolvedGrid): Cell[][] {
+  const things = network[list] as Record<string, Cell | null | undefined>[] | undefined;
+  if (!things) return [];
+  const isThere = (key: string): boolean => !key.startsWith('?') || things.some((thing) => key.slice(1) in thing);
+  const keys = NETWORK_TABLES[list]
+    .split(' ')
+    .filter(isThere)
+    .map((key) => key.replace('?', ''));
+  const header = list === 'buses' ? keys.with(0, 'bus') : keys;
+  return [header, ...things.map((thing) => keys.map((key) => (Number.isNaN(thing[key]) ? '' : (thing[key] ?? ''))))];
+}
 
-/** The rows of each period of a profile or a horizon, behind its number. Empty if the result has no network. */
-export function networkRows({ network, periods }: Pick<Result, 'network' | 'periods'>, rowsOf: (network: NetworkResult) => Rows): Rows {
-  const numbered = (name: string, tables: Rows[]): Rows => {
+/** The rows of each period of a profile or a horizon, behind its number and its name. Empty if the result has no such list. */
+export function networkRows({ network, periods, times }: Pick<Result, 'network' | 'periods' | 'times'>, list: keyof SolvedGrid): Cell[][] {
+  const numbered = (name: string, tables: Cell[][][], names?: string[]): Cell[][] => {
     const [header] = tables.flat();
-    return header ? [[name, ...header], ...tables.flatMap((table, p) => table.slice(1).map((row) => [p + 1, ...row]))] : [];
+    const rows = tables.flatMap((table, p) => table.slice(1).map((row) => [p + 1, ...(names ? [names[p]] : []), ...row]));
+    return header ? [[name, ...(names ? ['time'] : []), ...header], ...rows] : [];
   };
-  const tableOf = (solved: Result['network']): Rows => {
-    const tables = solved ? periodsOf(solved).map(rowsOf) : [];
-    return tables.length === 1 ? tables[0] : numbered(periods ? 'coordinate' : 'period', tables);
+  const tableOf = (solved: Result['network']): Cell[][] => {
+    const tables = solved ? periodsOf(solved).map((period) => rowsOf(period, list)) : [];
+    return tables.length === 1 ? tables[0] : numbered(periods ? 'coordinate' : 'period', tables, times);
   };
   return periods
     ? numbered(

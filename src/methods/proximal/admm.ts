@@ -9,6 +9,7 @@
  * The sums run over the links that are down too, so such a link changes nothing and simply waits.
  * With shared constraints or a grid, y = A x stands in the place of x in all but g.
  */
+import { clamp } from '../../math/vector.js';
 import { type Agent, updateShare } from '../method.js';
 
 export interface Admm extends Agent {
@@ -24,19 +25,22 @@ export interface Admm extends Agent {
   readonly reach: Float64Array;
   /** The warm start of the agent's own step. It ends `state`, so lookahead rewinds it. */
   readonly stepState: Float64Array;
+  /** See `Tuning`. */
+  priceLimit: number;
 }
 
 /** Returns the square of the turn's size, which is 0 at the optimum. */
 export function takeTurn(
-  { said, links: { heard, flows: F, carried }, mids: M, heldWeights: a, penalty, priceUnit }: Admm,
+  { said, links: { heard, flows: F, carried, activeWeights }, mids: M, heldWeights: a, penalty, priceUnit }: Admm,
   j: number,
   alpha: number,
 ): number {
+  const rests = activeWeights !== undefined && activeWeights[j] === 0;
   let squares = 0;
   for (let d = 0, at = j * said.length; d < said.length; d++, at++) {
     if (carried !== undefined && carried[at] === 0) continue;
     const drift = (said[d] + heard[at]) / 2 - M[at];
-    const halfGap = (said[d] - heard[at]) / 2;
+    const halfGap = rests ? 0 : (said[d] - heard[at]) / 2;
     M[at] += alpha * drift;
     F[at] += alpha * penalty[d] * a[j] * halfGap * priceUnit[d];
     squares += drift * drift + halfGap * halfGap;
@@ -44,7 +48,7 @@ export function takeTurn(
   return a[j] * squares;
 }
 
-/** For an agent that holds a link of each of its rows. It makes s a subgradient of g, limits included, at X. */
+/** For an agent that holds a link. It makes s a subgradient of g, limits included, at X. */
 export function proximalStep(agent: Admm): void {
   const {
     cost,
@@ -62,7 +66,8 @@ export function proximalStep(agent: Admm): void {
     reach: b,
   } = agent;
   const m = v.length;
-  const { carried } = agent.links;
+  const { priceLimit } = agent;
+  const { carried, fullWeights } = agent.links;
   for (let d = 0; d < m; d++) {
     let degree = 0;
     let mids = 0;
@@ -71,11 +76,15 @@ export function proximalStep(agent: Admm): void {
       degree += a[j];
       mids += a[j] * M[at];
     }
+    // A row that lives on one link, which is down or released, keeps to that link's last mid-price.
+    for (let j = 0, at = d; degree === 0 && j < a.length; j++, at += m) {
+      if (carried?.[at] === 1) [degree, mids] = [fullWeights[j] || 1, (fullWeights[j] || 1) * M[at]];
+    }
     meanMid[d] = mids * (priceUnit[d] / degree);
     b[d] = penalty[d] * degree;
   }
   updateShare(agent);
   if (coupling) coupling.step(meanMid, v, b, X, y, agent.stepState);
   else cost.prox(meanMid, v, b, limits, X, agent.stepState);
-  for (let d = 0; d < m; d++) s[d] = (meanMid[d] + (v[d] - y[d]) / b[d]) / priceUnit[d];
+  for (let d = 0; d < m; d++) s[d] = clamp(meanMid[d] + (v[d] - y[d]) / b[d], -priceLimit, priceLimit) / priceUnit[d];
 }

@@ -3,16 +3,21 @@ import { exp2 } from '../../math/portable.js';
 import { carve, clamp } from '../../math/vector.js';
 import { type Agent, type BuiltInMethod, type Motion, type Recursion, type Start, type Tuning, updateShare } from '../method.js';
 import { type Admm, proximalStep, takeTurn } from './admm.js';
+import { Anchors } from './anchors.js';
 import { Averages } from './averages.js';
 import { offerPrice } from './first-price.js';
 import { PROXIMAL } from './settings.js';
 
 const NO_TURN = -1;
 
+const shiftIn = (shifts: ArrayLike<number> | undefined, d: number): number => shifts?.[d] ?? shifts?.[0] ?? 0;
+
 class Proximal implements Recursion {
   private readonly admm: Admm;
   private readonly averages: Averages;
+  private readonly anchors: Anchors | undefined;
   private readonly step: number;
+  private shifts: ArrayLike<number> | undefined;
   private synchronous = false;
   private relaxation = PROXIMAL.relaxation.gentle;
   /** By link. A link that is far ahead of the others would solve its own part of the problem again and again, so it waits. */
@@ -26,15 +31,18 @@ class Proximal implements Recursion {
     const { count } = agent.links;
     const [mids, heldWeights, turnsLeft, stepState] = carve([count * m, count, count, Infinity], agent.state);
     const [penalty, priceUnit, meanMid, reach, latest] = carve([m, m, m, m, count]);
-    this.admm = { ...agent, mids, heldWeights, penalty, priceUnit, meanMid, reach, stepState };
+    this.admm = { ...agent, mids, heldWeights, penalty, priceUnit, meanMid, reach, stepState, priceLimit: Infinity };
     this.averages = new Averages(this.admm);
     this.step = step;
     this.turnsLeft = turnsLeft.fill(tuning?.turns ?? Infinity);
     this.latest = latest;
+    // A swarm that tracks is seldom restarted, and an old anchor would hold it back.
+    if (agent.coupling?.soleLinks && !agent.links.activeWeights) this.anchors = new Anchors(this.admm, agent.coupling.soleLinks, turnsLeft);
     this.turnedSinceRelease = new Array<boolean>(count).fill(false);
     this.setPenalty(tuning?.stepShifts);
     for (let d = 0; d < m; d++) priceUnit[d] = exp2(-(priceOctaves?.[d] ?? 0));
     offerPrice(this.admm, warm);
+    for (let link = 0; link < count && agent.links.carried; link++) mids.set(agent.signal, link * m);
   }
 
   advance(): boolean {
@@ -47,11 +55,17 @@ class Proximal implements Recursion {
       if (heldWeights[link] === 0) this.join(link);
       turnsLeft[link]--;
       latest[link] = takeTurn(admm, link, this.relaxation);
+      if (this.anchors?.holds(link)) this.anchors.draw(link);
       turned = true;
     }
     if (turned && !this.synchronous) proximalStep(admm);
     else if (links.count === 0) this.standAlone();
     return turned || links.count === 0;
+  }
+
+  refresh(): void {
+    if (this.admm.heldWeights.some((weight) => weight > 0)) proximalStep(this.admm);
+    else this.standAlone();
   }
 
   record(): void {
@@ -66,19 +80,28 @@ class Proximal implements Recursion {
     return this.admm.signal.map((value, d) => value * this.admm.priceUnit[d]);
   }
 
+  get priceUnit(): Float64Array {
+    return this.admm.priceUnit;
+  }
+
   motion(): Motion {
     return this.averages.motion();
   }
 
-  tune({ turns, synchronous = false, restart, strong, stepShifts, unitShifts, release }: Tuning): void {
+  tune({ turns, synchronous = false, restart, strong, stepShifts, unitShifts, release, priceLimit }: Tuning): void {
+    if (priceLimit !== undefined) this.limitPrices(priceLimit || Infinity);
+    const { anchors } = this;
+    anchors?.grant(turns, restart === 'start');
     this.turnsLeft.fill(turns);
     this.synchronous = synchronous;
     if (restart === 'start') this.turnedSinceRelease.fill(false);
     if (release || restart === 'start') this.releaseIdleLinks();
     if (restart) {
       this.averages.restart(restart === 'mean');
-      this.relaxation = strong ? PROXIMAL.relaxation.strong : PROXIMAL.relaxation.gentle;
+      this.relaxation = (anchors && restart === 'here' ? PROXIMAL.anchored : PROXIMAL).relaxation[strong ? 'strong' : 'gentle'];
     }
+    if (restart === 'here') anchors?.restart((d) => (shiftIn(stepShifts ?? this.shifts, d) - shiftIn(this.shifts, d)) / 4);
+    if (anchors && !restart) return;
     if (unitShifts) this.shiftUnits(unitShifts);
     if (stepShifts) this.setPenalty(stepShifts);
     if (this.admm.heldWeights.some((weight) => weight > 0)) proximalStep(this.admm);
@@ -86,9 +109,20 @@ class Proximal implements Recursion {
     else if (release || restart === 'start') this.standAlone();
   }
 
+  /** A mid-price that stayed far beyond the limit would overshoot to the other side in its next turn. */
+  private limitPrices(limit: number): void {
+    const { mids, priceUnit } = this.admm;
+    this.admm.priceLimit = limit;
+    mids.forEach((mid, at) => {
+      const most = limit / priceUnit[at % priceUnit.length];
+      mids[at] = clamp(mid, -most, most);
+    });
+  }
+
   private setPenalty(shifts: ArrayLike<number> | undefined): void {
     const { penalty } = this.admm;
-    for (let d = 0; d < penalty.length; d++) penalty[d] = 2 * this.step * exp2((shifts?.[d] ?? shifts?.[0] ?? 0) / 4);
+    this.shifts = shifts;
+    for (let d = 0; d < penalty.length; d++) penalty[d] = 2 * this.step * exp2(shiftIn(shifts, d) / 4 + (this.anchors?.octaves[d] ?? 0));
   }
 
   private shiftUnits(octaves: ArrayLike<number>): void {

@@ -177,3 +177,23 @@ function mostGrowth(lean: number): number {
   const { hold, turn, most } = PROXIMAL.lean;
   return lean > turn ? -Math.ceil(log2(Math.min(lean, most) / turn)) : lean > hold ? 0 : Infinity;
 }
+
+/** The steps for a restart of `Anchors`, whose first block leads. It changes the plan's `stepShifts` in place. */
+export function rebalanceBlocks({ stepShifts }: MethodPlan, audits: readonly Report[]): Float64Array {
+  const { gain, spread, maxShift } = PROXIMAL.anchored;
+  const prices = squaresByCoordinate(
+    audits.map((own) => [travelOf(own, own.priceTravel), own.priceProportions]),
+    stepShifts.length,
+  );
+  const flows = squaresByCoordinate(
+    audits.map((own) => [travelOf(own, own.flowTravel), own.flowProportions]),
+    stepShifts.length,
+  );
+  const least = PROXIMAL.quiet ** 2 * (sum(prices) + sum(flows)) * Number(stepShifts.length > 1);
+  stepShifts.forEach((shift, block) => {
+    const [floor, ceiling] = block === 0 ? [-maxShift, maxShift] : [stepShifts[0] - 4 * spread, stepShifts[0] + 4 * spread];
+    const wanted = Math.round(4 * gain * log2((flows[block] + least) / (prices[block] + least))) || 0;
+    stepShifts[block] = clamp(shift + clamp(wanted, -PROXIMAL.maxChange, PROXIMAL.maxChange), floor, ceiling);
+  });
+  return stepShifts.slice();
+}

@@ -62,6 +62,23 @@ export const PROXIMAL = {
   /** Where rows are linked, a trigger's error in one block moves the flows of all, so their steps stay within so many quarter octaves. */
   spread: 16,
 
+  anchored: {
+    /** α. Only where every link takes every turn is it a whole reflection. */
+    relaxation: { gentle: 1.8, strong: 2 },
+    /** A restart is due once the last is this share of the epoch ago. */
+    maxPathShare: 0.15,
+    /** The step changes by this power of the ratio of the squared travels. A row keeps `memory` of its own octaves, up to `spread`. */
+    gain: 0.3,
+    memory: 0.9,
+    spread: 5,
+    /** A row counts as having travelled at least this share of its link's mean. */
+    noise: 0.02,
+    /** In quarter octaves. */
+    maxShift: 80,
+    /** A reflection damps no error of a broadcast, so those are halved this many times. */
+    caution: 3,
+  },
+
   /** Prices have left the costs behind once they have grown this many times more, and costs are steep once they have grown the second. */
   outrun: 3,
   steepCost: 10,

@@ -4,14 +4,13 @@
  * therefore only pauses the run, and one on some links cannot let the rest run far ahead.
  */
 import { DisjointSets } from '../../math/graph.js';
-import { exp2 } from '../../math/portable.js';
-import { clamp, sum } from '../../math/vector.js';
+import { clamp } from '../../math/vector.js';
 import type { Group } from '../../protocol/coordinator/group.js';
 import type { AuditTiming, Reading } from '../audit-timing.js';
 import type { Order } from '../payloads.js';
-import type { MethodPlan } from '../plan.js';
+import { meanStep, type MethodPlan } from '../plan.js';
 import { adjustUnits } from './price-units.js';
-import { RestartRule } from './restart-rule.js';
+import { rebalanceBlocks, RestartRule } from './restart-rule.js';
 import { PROXIMAL } from './settings.js';
 
 type Tuning = NonNullable<Order['tuning']>;
@@ -74,16 +73,17 @@ export class TurnTiming implements AuditTiming {
   constructor(
     private readonly group: Group,
     private readonly plan: MethodPlan,
+    firstRound = group.firstRound,
+    /** The agents keep `Anchors`. No other link can then stand in for one that is down, so all wait for it. */
+    private readonly anchored = false,
   ) {
     const { stepShifts } = plan;
     this.restarts = new RestartRule(plan);
-    this.firstTuning = { ...this.open(group.firstRound), stepShifts: stepShifts.some(Boolean) ? stepShifts.slice() : undefined };
+    this.firstTuning = { ...this.open(firstRound), stepShifts: stepShifts.some(Boolean) ? stepShifts.slice() : undefined };
   }
 
-  /** The geometric mean over the coordinates. */
   get step(): number {
-    const { step, stepShifts } = this.plan;
-    return step * exp2(sum(stepShifts) / stepShifts.length / 4);
+    return meanStep(this.plan);
   }
 
   due(limit: number): number {
@@ -96,6 +96,7 @@ export class TurnTiming implements AuditTiming {
     const { turns, restarts, group } = this;
     if (anew) return this.startOver(round + 1);
     if (turns < this.advisedAt + PROXIMAL.window.least) return this.open(round + 1);
+    if (this.anchored) return { ...this.moveAnchors(round, audits), ...this.open(round + 1) };
     this.advisedAt = turns;
     const split = group.islands(round).length > 1;
     const advice = restarts.advise(turns, audits, split, lean);
@@ -106,10 +107,21 @@ export class TurnTiming implements AuditTiming {
     return { ...this.open(round + 1), release: true, ...advice, unitShifts };
   }
 
+  private moveAnchors(round: number, audits: Reading['audits']): Partial<Tuning> {
+    const { maxPathShare, caution } = PROXIMAL.anchored;
+    const { plan, group, turns } = this;
+    if (turns - this.advisedAt <= maxPathShare * (turns - this.startedAt)) return {};
+    const split = group.prospectsAt(round).usable.length < group.links.length;
+    const stepShifts = plan.stepGiven || split ? undefined : rebalanceBlocks(plan, audits);
+    const first = this.advisedAt === this.startedAt;
+    this.advisedAt = turns;
+    return { restart: 'here', strong: group.isSteady, stepShifts, caution: first ? caution : undefined };
+  }
+
   private startOver(round: number): Tuning {
     const { stepShifts, firstStepShifts, priceOctaves, firstPriceOctaves } = this.plan;
     const unitShifts = priceOctaves.map((octaves, d) => octaves - firstPriceOctaves[d]);
-    this.synchronous ||= !this.window.uniform;
+    this.synchronous ||= !this.anchored && !this.window.uniform;
     stepShifts.set(firstStepShifts);
     priceOctaves.set(firstPriceOctaves);
     // The errors of the broadcasts may be what kept the first attempt from converging.
@@ -131,11 +143,11 @@ export class TurnTiming implements AuditTiming {
       this.turns++;
       return { turns: 1, synchronous: true };
     }
-    const uneven = this.isUneven(round);
+    const uneven = !this.anchored && this.isUneven(round);
     const usual = Math.round(clamp(PROXIMAL.window.share * (this.turns - this.startedAt), PROXIMAL.window.least, PROXIMAL.window.most));
 
     const turns = this.group.links.length === 0 ? ALONE_TURNS : uneven ? PROXIMAL.uneven.window : usual;
-    this.window = new Window(this.group, round, turns);
+    this.window = new Window(this.group, round, turns, this.anchored ? 'all links' : 'usual');
     this.turns += turns;
     return { turns: uneven ? turns : PROXIMAL.lead * turns };
   }

@@ -1,3 +1,10 @@
 import type { BuiltInTrigger } from './trigger.js';
 
-export const periodic: BuiltInTrigger = { periodic: true, rearms: true, create: () => ({ threshold: () => -1, eta: () => 0 }) };
+/** Broadcasts in the rounds that `every` divides. */
+export const periodicEvery = (every: number): BuiltInTrigger => ({
+  periodic: true,
+  rearms: true,
+  create: () => ({ threshold: (k) => (k % every === 0 ? -1 : Infinity), eta: () => 0 }),
+});
+
+export const periodic = periodicEvery(1);

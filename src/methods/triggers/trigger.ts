@@ -1,4 +1,4 @@
-import type { Rule } from '../rule.js';
+import type { Rule, RuleContext } from '../rule.js';
 
 /** The paper's θ, τ, β, c, ρ and η(0). */
 export interface TriggerParameters {
@@ -41,6 +41,7 @@ export type TriggerFactory<Options = object> = (
   state: Float64Array,
   parameters: TriggerParameters & Options,
   errorShare: number,
+  context: RuleContext,
 ) => Trigger;
 
 /** A rule for when to broadcast. The file of `--trigger` exports one, as its default export or member by member. */

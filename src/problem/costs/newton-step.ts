@@ -1,4 +1,4 @@
-import { clamp } from '../../math/vector.js';
+import { carve, clamp } from '../../math/vector.js';
 import { BoxQuadratic } from './box-quadratic.js';
 import type { Limits } from './cost.js';
 import type { Differences, Gradient } from './differences.js';
@@ -28,14 +28,10 @@ export class NewtonStep implements MonotoneFunction {
     private readonly differences: Differences,
     dimension: number,
   ) {
-    const vector = (): Float64Array => new Float64Array(dimension);
     this.hessian = new Float64Array(dimension * dimension);
     this.box = new BoxQuadratic(this.hessian, dimension);
-    this.slopes = vector();
-    this.direction = vector();
-    this.trial = vector();
-    this.origin = vector();
-    this.limits = this.room = { min: vector(), max: vector() };
+    [this.slopes, this.direction, this.trial, this.origin] = carve(new Array(4).fill(dimension));
+    this.limits = this.room = { min: new Float64Array(dimension), max: new Float64Array(dimension) };
   }
 
   /** Moves x downhill, or leaves it where the model offers no way down. */

@@ -1,4 +1,4 @@
-import { allFinite, clamp, largestMagnitude } from '../../math/vector.js';
+import { allFinite, carve, clamp, largestMagnitude } from '../../math/vector.js';
 import type { Limits } from './cost.js';
 import type { Differences, Gradient } from './differences.js';
 import { NewtonStep } from './newton-step.js';
@@ -31,12 +31,7 @@ export class NumericProx implements Slopes {
     differences: Differences,
     dimension: number,
   ) {
-    this.point = new Float64Array(dimension);
-    this.slopes = new Float64Array(dimension);
-    this.price = new Float64Array(dimension);
-    this.anchor = new Float64Array(dimension);
-    this.reach = new Float64Array(dimension);
-    this.ridge = new Float64Array(dimension);
+    [this.point, this.slopes, this.price, this.anchor, this.reach, this.ridge] = carve(new Array(6).fill(dimension));
     this.newton = new NewtonStep((x, out) => this.residuals(x, out), differences, dimension);
   }
 

@@ -13,6 +13,7 @@ const REPORT_DELAY_MS = 500;
 const NO_MEMORY: LinkMemory = { stamp: { epoch: 0, round: 0 }, flows: [] };
 
 interface Neighbour {
+  id: string;
   connected: boolean;
   /** The last `sync` on the present connection. */
   sync?: Message<'sync'>;
@@ -89,9 +90,11 @@ export class AgentProtocol {
         return this.host.send({ kind: 'answer', ticket: message.ticket, answer: this.solver.answer(message.topic, message.question) });
       case 'probe':
         this.rounds?.catchUp(message.round);
-        return this.host.send({ kind: 'snapshot', links: this.host.tallies(), snapshot: this.solver.snapshot() });
+        return this.host.send({ kind: 'snapshot', links: this.host.tallies(), snapshot: this.solver.snapshot(message.ticket) });
       case 'recall':
         return this.host.send({ kind: 'history', ticket: message.ticket, history: this.solver.recall(message) });
+      case 'inspect':
+        return this.host.send({ kind: 'digests', digests: this.running().runner.digests() });
       case 'rewind':
         return void (this.rewinding = true);
       case 'suspend':
@@ -150,6 +153,11 @@ export class AgentProtocol {
     return [...this.neighbours].filter(([, neighbour]) => !neighbour.connected).map(([peer]) => peer);
   }
 
+  /** Asks for a checked round, after which the agent promises anew. Outside the rounds, the next start serves. */
+  protected wake(): void {
+    if (this.rounds) this.host.send({ kind: 'wake' });
+  }
+
   /** Answers the last halt again, if it may. During the rounds that makes the swarm regroup. */
   protected report(): void {
     this.reportDue = false;
@@ -184,7 +192,7 @@ export class AgentProtocol {
     this.solver.halt(period, question, this.rewinding);
     this.rewinding = false;
     if (peers) {
-      this.neighbours = new Map(peers.map(({ index }) => [index, this.neighbours.get(index) ?? { connected: false }]));
+      this.neighbours = new Map(peers.map(({ index, id }) => [index, this.neighbours.get(index) ?? { id, connected: false }]));
       this.host.setPeers(this.index, peers);
     }
     // At first every link is missing, and saying so would only waste bytes.
@@ -217,7 +225,8 @@ export class AgentProtocol {
       const { seed, sync } = this.neighbours.get(peer)!;
       return { seed: seed ?? sync!.seed!, adds: peer > this.index };
     });
-    this.rounds = new Rounds(new RoundRunner(this.solver.begin(start, flows, new Masks(seeds)), start, this.index), this.host);
+    const place = { index: this.index, neighbours: start.links.map(({ peer }) => this.neighbours.get(peer)!.id) };
+    this.rounds = new Rounds(new RoundRunner(this.solver.begin(start, flows, new Masks(seeds), place), start, this.index), this.host);
     this.start = undefined;
     this.rounds.promise();
   }

@@ -1,7 +1,9 @@
 import { linkKey } from '../../math/graph.js';
+import { digestOfNumbers } from '../../math/random.js';
 import { graphAt, Schedule } from '../../math/schedule.js';
 import type { Message } from '../messages.js';
 import type { Exchange } from './exchange.js';
+import { isLive } from './settlement.js';
 import type { Iteration } from './solver.js';
 
 /** Holds the state during a look ahead. That never yields, so all the agents of a simulation can share it. */
@@ -25,7 +27,7 @@ export class RoundRunner {
   constructor(
     readonly iteration: Iteration,
     readonly start: Message<'start'>,
-    index: number,
+    private readonly index: number,
   ) {
     const { links, graphCount, outages = [] } = start;
     this.exchange = iteration.exchange;
@@ -37,6 +39,7 @@ export class RoundRunner {
         outages: (link.outages ?? []).map((o) => outages[o]),
       })),
       graphCount,
+      start.sampling,
     );
   }
 
@@ -102,6 +105,16 @@ export class RoundRunner {
     if (cut) this.schedule.setCut(cut);
   }
 
+  /** By link, a digest of its flow that is the same at both ends for as long as the two flows cancel. */
+  digests(): number[] {
+    const { iteration, index, start } = this;
+    const length = iteration.flows.length / start.links.length;
+    return start.links.map((planned, link) => {
+      const flow = iteration.flows.subarray(link * length, (link + 1) * length);
+      return isLive(planned) && !planned.unchecked ? digestOfNumbers(linkKey(index, planned.peer), flow, index < planned.peer ? 1 : -1) : 0;
+    });
+  }
+
   /** Takes the round just closed out of the flows, because a neighbour may never close it. Ends the iteration. */
   retractLastRound(): void {
     this.iteration.round--;
@@ -118,6 +131,11 @@ export class RoundRunner {
     const { switching, graphCount, links } = this.start;
     const { round } = this.iteration;
     const graph = switching ? graphAt(switching, graphCount, switching.seed, round) : sentGraph;
-    for (let link = 0; link < links.length; link++) this.exchange.setWeight(link, this.schedule.weight(link, round, graph));
+    for (let link = 0; link < links.length; link++) {
+      const weight = this.schedule.weight(link, round, graph);
+      const { ways } = links[link];
+      if (ways && weight > 0) this.exchange.setWeight(link, ways.inward[graph], ways.outward[graph]);
+      else this.exchange.setWeight(link, weight);
+    }
   }
 }

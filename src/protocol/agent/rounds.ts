@@ -142,7 +142,8 @@ export class Rounds {
 
   /** In a window, a word on a link that is down is early, and waits for the link's next turn. */
   private belongsToRound(link: number): boolean {
-    return !this.windowed || this.runner.exchange.weights[link] > 0;
+    const { exchange } = this.runner;
+    return !this.windowed || exchange.weights[link] > 0 || exchange.outWeights[link] > 0;
   }
 
   private open(graph: number): void {
@@ -185,7 +186,9 @@ export class Rounds {
       if (this.lookBack >= 0) {
         this.phase = 'checked';
         const firings = this.endWindow();
-        host.send({ kind: 'audit', firings, report: runner.iteration.report(this.lookBack) });
+        const digest = runner.start.defended ? runner.digests().reduce((all, own) => all ^ own, 0) & 127 : undefined;
+        const report = runner.iteration.report(this.lookBack);
+        host.send(firings ? { kind: 'audited', firings, digest, report } : { kind: 'audit', digest, report });
         return host.store(false);
       }
       runner.close();

@@ -17,6 +17,7 @@ export function checkPlan({ links, graphCount, outages = [], switching }: Messag
   for (const link of links) {
     insist(isPeer(link.peer), 'a plan names a stranger');
     insist(link.weights.length === graphCount && link.weights.every((weight) => weight >= 0), 'a plan has bad weights');
+    insist(!link.ways || Object.values(link.ways).every(({ length }) => length === graphCount), 'a plan has bad directions');
     insist(
       (link.outages ?? []).every((outage) => outage < outages.length),
       'a plan names an unknown outage',

@@ -29,6 +29,12 @@ export interface Iteration {
   savedFlows(): number[][];
 }
 
+/** An agent's own index, and by link of the start its neighbours' ids. */
+export interface Position {
+  index: number;
+  neighbours: string[];
+}
+
 export interface AgentSolver {
   introduce(): Pick<Message<'hello'>, 'dimension' | 'introduction'>;
   /** `known`: this life of the agent was in that run already. `sameRun`: it was, or its checkpoint is from that run. */
@@ -38,9 +44,9 @@ export interface AgentSolver {
   /** Answers the last halt, as often as there is news. */
   describe(): Payload;
   /** `flows` are by link of the start, and empty for none. */
-  begin(start: Message<'start'>, flows: ArrayLike<number>[], masks: Masks): Iteration;
+  begin(start: Message<'start'>, flows: ArrayLike<number>[], masks: Masks, place: Position): Iteration;
   answer(topic: number, question: Payload): Payload;
-  snapshot(): Payload;
+  snapshot(ticket: number): Payload;
   recall(rounds: Message<'recall'>): Payload;
   /** The swarm has come to rest. */
   rest(outcome: Payload): void;

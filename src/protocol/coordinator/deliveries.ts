@@ -16,7 +16,10 @@ export class Deliveries {
     this.isOwing = new Uint8Array(2 * links.length);
     this.receivers = Int32Array.from(links.flatMap(({ a, b }) => [b, a]));
     this.outgoing = linksOf.map((own, agent) =>
-      own.filter((link) => links[link].live).map((link) => 2 * link + (links[link].a === agent ? 0 : 1)),
+      own
+        .filter((link) => links[link].live)
+        .map((link) => 2 * link + (links[link].a === agent ? 0 : 1))
+        .filter((directed) => links[directed >> 1].ways?.[directed & 1].some(Boolean) ?? true),
     );
   }
 
@@ -33,7 +36,7 @@ export class Deliveries {
 
   anyDueIn(round: number): boolean {
     const graph = this.group.graphAt(round);
-    for (const directed of this.owing) if (this.group.schedule.weight(directed >> 1, round, graph) > 0) return true;
+    for (const directed of this.owing) if (this.group.carries(directed, round, graph)) return true;
     return false;
   }
 
@@ -41,7 +44,7 @@ export class Deliveries {
     const { owing, receivers } = this;
     let kept = 0;
     for (const directed of owing) {
-      if (this.group.schedule.weight(directed >> 1, round, graph) === 0) {
+      if (!this.group.carries(directed, round, graph)) {
         owing[kept++] = directed;
         continue;
       }

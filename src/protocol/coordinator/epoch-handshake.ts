@@ -45,6 +45,12 @@ export class EpochHandshake {
       });
   }
 
+  /** Ends the rounds and the links of a member that has left for a while. It first runs the silent rounds that it owes. */
+  standDown(member: Member, { epochNumber: epoch, round, period }: { epochNumber: number; round: number; period: number }): void {
+    member.peersSent = undefined;
+    this.host.send(member.index, { kind: 'halt', epoch, period, peers: [], align: { epoch, round }, question: [] });
+  }
+
   hear(member: Member, halted: Message<'halted'>): void {
     if (!member.halted) this.unanswered--;
     member.halted = halted;

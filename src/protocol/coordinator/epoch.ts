@@ -1,5 +1,5 @@
 import type { Message, Stamp } from '../messages.js';
-import type { CodecName, Status } from '../settings.js';
+import type { Status } from '../settings.js';
 import { insist } from '../violation.js';
 import type { Payload } from '../wire/fields.js';
 import { aim, nextAim } from './attack.js';
@@ -8,11 +8,12 @@ import type { Connectivity, Group } from './group.js';
 import type { CoordinatorEffects } from './host.js';
 import type { Pacing } from './pacing.js';
 import type { Inquiry, Poll } from './poll.js';
+import { findFalseLinks } from './quarantine.js';
 import type { Member } from './roster.js';
 import { RoundBarrier } from './round-barrier.js';
 import type { RoundSync } from './round-sync.js';
 import { RoundWindows } from './round-windows.js';
-import type { Rest, Steering } from './supervisor.js';
+import type { Rest, Steering, Supervisor } from './supervisor.js';
 
 /** What an epoch needs from the run around it. */
 export interface EpochOwner {
@@ -23,7 +24,9 @@ export interface EpochOwner {
   /** The present agents' islands, if there is more than one. */
   onSplit(islands: Member[][] | undefined): void;
   /** The steering has asked for a new epoch. */
-  onRegroup(): void;
+  onRegroup(changed: boolean): void;
+  /** These links, by position in the group, carry false data. Returns whether that has stopped the epoch. */
+  onFalseLinks(links: number[]): boolean;
   /** No more rounds will be run. */
   onRest(rest: Rest): void;
 }
@@ -38,6 +41,11 @@ export class Epoch {
   private connectivity: Connectivity = { lookBack: 0, hops: Infinity };
   private apartSince: number | undefined;
   private ending: Status | undefined;
+  /** Someone has asked for the next round to be a checked one. */
+  private requested: 'by agent' | 'by watcher' | undefined;
+  private woken = false;
+  private maxGap = Infinity;
+  private lastAudited = 0;
 
   constructor(
     private readonly number: number,
@@ -48,8 +56,7 @@ export class Epoch {
     private readonly owner: EpochOwner,
     private readonly host: CoordinatorEffects,
   ) {
-    this.sync =
-      steering.sync === 'neighbours' ? new RoundWindows(group, host) : new RoundBarrier(group, steering.sync === 'lockstep', host);
+    this.sync = new (steering.sync === 'neighbours' ? RoundWindows : RoundBarrier)(group, host, steering);
   }
 
   get round(): number {
@@ -69,13 +76,22 @@ export class Epoch {
     return this.phase === 'stopped';
   }
 
-  start(codec: CodecName): void {
+  start({ codec, defended, maxGap = Infinity }: Supervisor['conduct']): void {
     const { group, steering, round } = this;
     const windowed = steering.sync === 'neighbours' || undefined;
+    [this.maxGap, this.lastAudited] = [maxGap, round];
     this.findIslands();
     for (const member of group.members) {
       const links = group.planFor(member, steering.sync === 'lookahead');
-      this.host.send(member.index, { kind: 'start', round, codec, windowed, ...links, plan: steering.planFor(member) });
+      this.host.send(member.index, {
+        kind: 'start',
+        round,
+        codec,
+        windowed,
+        defended: defended || undefined,
+        ...links,
+        plan: steering.planFor(member),
+      });
     }
   }
 
@@ -91,19 +107,29 @@ export class Epoch {
     this.proceed();
   }
 
+  /** Makes the next round a checked one. */
+  requestAudit(byAgent: boolean): void {
+    this.requested = byAgent ? 'by agent' : (this.requested ?? 'by watcher');
+  }
+
+  /** Goes on from the checked round in which it came to rest. */
+  resume(order: () => Payload): void {
+    this.steer(order);
+  }
+
   onDone(agent: number, answer: Message<'done' | 'ran'>): void {
     if (this.stopped) return;
     insist(this.phase === 'rounds', 'a checked round was ended without its audit');
     if (this.sync.hear(agent, answer)) this.proceed();
   }
 
-  onAudit(member: Member, audit: Message<'audit'>): void {
+  onAudit(member: Member, audit: Message<'audit' | 'audited'>): void {
     if (this.stopped) return;
     insist(this.phase === 'auditing', 'an audit came outside a checked round');
     const agent = member.index;
     this.steering.hear(member, audit.report);
     const last = this.sync.hear(agent, audit);
-    this.audits.set(agent, audit);
+    this.audits.set(agent, { kind: 'audit', digest: audit.digest, report: audit.report });
     if (!last) return;
     this.phase = 'deciding';
     this.host.store(false);
@@ -115,8 +141,8 @@ export class Epoch {
     const { sync, pacing, owner } = this;
     while (this.phase === 'rounds' && sync.awaited === 0 && (pacing.open || this.ending)) {
       const strikeRound = owner.nextStrikeRound();
-      const latest = this.ending ? sync.round : Math.min(this.group.lastRound, nextAim(this.attackers, sync.round) - 1);
-      const checkRound = Math.min(latest, this.steering.nextAudit(latest));
+      const latest = this.ending || this.requested ? sync.round : Math.min(this.group.lastRound, nextAim(this.attackers, sync.round) - 1);
+      const checkRound = Math.min(latest, this.steering.nextAudit(latest), this.lastAudited + this.maxGap);
       const limit = pacing.countsEveryRound ? sync.round : Math.min(checkRound, strikeRound);
       sync.skipSilence(limit);
       if (sync.round >= strikeRound && !this.ending) {
@@ -129,6 +155,8 @@ export class Epoch {
       const last = sync.lastCovered(Math.min(limit, strikeRound - 1));
       if (last >= checkRound) {
         this.phase = 'auditing';
+        this.woken = this.requested === 'by agent';
+        [this.requested, this.lastAudited] = [undefined, last];
         this.connectivity = this.group.connectivity(last);
         // The gaps across a lasting cut never close, and would keep the islands from coming to rest.
         sync.open(last, Math.min(this.connectivity.lookBack, last - (this.apartSince ?? 0)));
@@ -138,7 +166,7 @@ export class Epoch {
   }
 
   private findIslands(): void {
-    const islands = this.group.islands(this.round);
+    const islands = this.steering.islands?.(this.round) ?? this.group.islands(this.round);
     const apart = islands.length > 1;
     this.apartSince = apart ? (this.apartSince ?? this.round) : undefined;
     this.owner.onSplit(apart ? islands : undefined);
@@ -147,11 +175,16 @@ export class Epoch {
   private *decide(): Inquiry {
     const { steering, round, connectivity, ending } = this;
     this.findIslands();
+    const digest = [...this.audits.values()].reduce((all, { digest = 0 }) => all ^ digest, 0);
+    const falseLinks = digest !== 0 && !ending ? yield* findFalseLinks(this.group) : [];
+    if (falseLinks.length > 0 && this.owner.onFalseLinks(falseLinks)) return;
     const apartFor = this.apartSince === undefined ? undefined : round - this.apartSince;
-    const audit = { round, connectivity, apartFor, last: round >= this.group.lastRound };
+    const audit = { round, connectivity, apartFor, last: round >= this.group.lastRound, woken: this.woken };
     const decision = ending ? { rest: yield* steering.conclude(ending) } : yield* steering.decide(audit);
     if ('order' in decision) return this.steer(decision.order);
-    if ('regroup' in decision) return this.owner.onRegroup();
+    if ('regroup' in decision) return this.owner.onRegroup(decision.changed ?? false);
+    // A change that an agent has yet to take in is not in this rest.
+    if (decision.rest.resume && (this.woken || this.requested === 'by agent')) return this.steer(decision.rest.resume);
     this.phase = 'stopped';
     this.owner.onRest(decision.rest);
   }

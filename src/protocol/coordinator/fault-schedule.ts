@@ -1,6 +1,15 @@
 import { draw } from '../../math/random.js';
-import { type AnnouncedFault, attackerOf, type Departure, type Fault, isAnnounced, outageOf, type SilentFault } from '../faults/index.js';
-import type { Attacker, LinkOutage } from '../faults/kind.js';
+import {
+  type AnnouncedFault,
+  attackerOf,
+  type Departure,
+  distortionOf,
+  type Fault,
+  isAnnounced,
+  outageOf,
+  type SilentFault,
+} from '../faults/index.js';
+import type { Attacker, LinkDistortion, LinkOutage } from '../faults/kind.js';
 
 export type { Attacker, LinkOutage };
 
@@ -40,17 +49,35 @@ export class FaultSchedule {
     return (this.entries = this.entries.filter(({ fault }) => !isAnnounced(fault) || (fault.until ?? Infinity) > round));
   }
 
+  private seedOf(id: number): number {
+    return Math.floor(draw(this.seed, id, 0) * 2 ** 31);
+  }
+
   /** Those in force in `round`, or still to come. */
   private announced(round: number): { id: number; fault: AnnouncedFault }[] {
     return this.entries.flatMap(({ id, fault }) => (isAnnounced(fault) && (fault.until ?? Infinity) > round ? [{ id, fault }] : []));
   }
 
   outages(round: number): LinkOutage[] {
-    return this.announced(round).flatMap(({ id, fault }) => outageOf(fault, Math.floor(draw(this.seed, id, 0) * 2 ** 31)) ?? []);
+    return this.announced(round).flatMap(({ id, fault }) => outageOf(fault, this.seedOf(id)) ?? []);
+  }
+
+  distortions(round: number): LinkDistortion[] {
+    return this.announced(round).flatMap(({ id, fault }) => distortionOf(fault, this.seedOf(id)) ?? []);
   }
 
   attackers(round: number): Attacker[] {
     return this.announced(round).flatMap(({ fault }) => attackerOf(fault) ?? []);
+  }
+
+  awaitsReturn(agent: string): boolean {
+    return this.entries.some(({ fault }) => fault.type === 'rejoin' && fault.agent === agent);
+  }
+
+  /** The last round in which an agent rejoins, or leaves as an event, or else −1. A run does not end before it. */
+  get lastMove(): number {
+    const isAwaited = (fault: Fault): boolean => fault.type === 'rejoin' || (fault.type === 'leave' && fault.awaited === true);
+    return this.entries.reduce((last, { fault }) => (isAwaited(fault) ? Math.max(last, fault.from) : last), -1);
   }
 
   /** The earliest strike yet to happen. */

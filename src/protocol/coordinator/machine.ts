@@ -1,3 +1,4 @@
+import { linkKey } from '../../math/graph.js';
 import { largest } from '../../math/vector.js';
 import { InputError, RunError } from '../../output/errors.js';
 import { type Fault, isDeparture } from '../faults/index.js';
@@ -48,6 +49,7 @@ export class CoordinatorProtocol<State extends SwarmState> {
   private readonly expected: Set<Member>;
   private align: Stamp | undefined;
   private syncedEpoch = -Infinity;
+  private probes = 0;
   /** The problem with which the run began is behind it. A run that is resumed counts as that far. */
   private established: boolean;
 
@@ -70,11 +72,12 @@ export class CoordinatorProtocol<State extends SwarmState> {
       nextStrikeRound: () => state.faults.nextStrike()?.fault.from ?? Infinity,
       strike: () => this.strike(state.faults.nextStrike()!),
       onSplit: (islands) => this.runEnding.onSplit(islands),
-      onRegroup: () => {
-        // Nothing went wrong, so it does not count as a regrouping.
-        state.regroupings--;
+      onRegroup: (changed) => {
+        // Where nothing has changed or gone wrong, it does not count as a regrouping.
+        if (!changed) state.regroupings--;
         this.regroup();
       },
+      onFalseLinks: (links) => this.quarantine(links),
       onRest: (rest) => {
         this.established = true;
         this.runEnding.onRest(rest);
@@ -101,7 +104,7 @@ export class CoordinatorProtocol<State extends SwarmState> {
     const reason = this.supervisor.refusalOf(id, hello, member);
     if (reason) return refuse(reason);
     if (!member && roster.members.length >= MAX_MEMBERS) return refuse('the swarm is full');
-    if (member?.left?.reason === 'announced' && !this.invited.has(id))
+    if (member?.left?.reason === 'announced' && !this.invited.has(id) && !this.state.faults.awaitsReturn(id))
       return { kind: 'bye', reason: 'it has left this run; `allot ctl invite` lets it back in' };
     if (this.state.isOver) return { kind: 'bye', reason: 'the run is over' };
     return member?.index ?? roster.members.length;
@@ -112,7 +115,7 @@ export class CoordinatorProtocol<State extends SwarmState> {
     const { roster, run } = this.state;
     const { heartbeatMs } = this.options.timing;
     const known = roster.find(id);
-    const member = known && !known.left ? known : this.join(id);
+    const member = known && (!known.left || this.isAway(known)) ? known : this.join(id);
     Object.assign(member, { online: true, contact: { pid, host, port }, peersSent: undefined });
     this.host.setTimer(`gone ${member.index}`);
     const { terms, misfits } = this.supervisor.admit(member, hello);
@@ -131,7 +134,7 @@ export class CoordinatorProtocol<State extends SwarmState> {
     }
     this.injector.onConnected(id);
     this.expected.delete(member);
-    this.regroupIfAssembled();
+    if (!member.left) this.regroupIfAssembled();
   }
 
   onDown(agent: number): void {
@@ -152,17 +155,20 @@ export class CoordinatorProtocol<State extends SwarmState> {
     switch (message.kind) {
       case 'done':
         return epoch?.onDone(agent, message);
-      case 'ran':
       case 'audit':
-        if (message.firings) member.broadcasts += countFirings(message.firings);
+        return epoch?.onAudit(member, message);
+      case 'ran':
+      case 'audited':
+        member.broadcasts += countFirings(message.firings);
         return message.kind === 'ran' ? epoch?.onDone(agent, message) : epoch?.onAudit(member, message);
       case 'halted':
         return this.onHalted(member, message);
       case 'answer':
+      case 'digests':
         return this.poll.onAnswer(member, message);
       case 'tally':
         member.tallies = message.links;
-        return member.left ? this.host.send(agent, { kind: 'bye' }) : this.poll.onAnswer(member, message);
+        return member.left && !this.isAway(member) ? this.host.send(agent, { kind: 'bye' }) : this.poll.onAnswer(member, message);
       case 'samples':
         return this.supervisor.hear(member, message);
       case 'snapshot':
@@ -175,6 +181,8 @@ export class CoordinatorProtocol<State extends SwarmState> {
         return void (member.history = message);
       case 'leave':
         return this.dismiss(member, 'announced');
+      case 'wake':
+        return epoch && this.onWake(epoch);
       case 'overflow':
         return epoch && this.runEnding.endNow('diverged');
       case 'failure':
@@ -240,6 +248,7 @@ export class CoordinatorProtocol<State extends SwarmState> {
     const { state } = this;
     for (const { index, online } of state.roster.present) if (online) this.host.send(index, { kind: 'rewind' });
     state.period = 0;
+    state.firstRound = state.epoch?.firstUnusedRound ?? state.round;
     this.supervisor.beginPeriod();
     this.runEnding.beginPeriod();
     this.regroup();
@@ -261,8 +270,9 @@ export class CoordinatorProtocol<State extends SwarmState> {
     this.expected.delete(member);
     this.host.store(true);
     // The probe makes it run, and so report, the silent rounds that it still owes the trace.
-    if (this.supervisor.traces && member.halted) this.host.send(member.index, { kind: 'probe', round: this.state.round });
-    if (member.online) this.host.send(member.index, { kind: 'count', last: true, outcome: [] });
+    if (this.supervisor.traces && member.halted) this.host.send(member.index, { kind: 'probe', round: this.state.round, ticket: 0 });
+    if (member.online && this.isAway(member)) this.handshake.standDown(member, this.state);
+    else if (member.online) this.host.send(member.index, { kind: 'count', last: true, outcome: [] });
     this.regroupIfAssembled();
   }
 
@@ -282,9 +292,43 @@ export class CoordinatorProtocol<State extends SwarmState> {
 
   /** Asks every agent for a snapshot, which lands on its member. It changes no iterate. */
   probe(): void {
+    const ticket = ++this.probes;
     for (const { index, online, halted } of this.state.roster.present) {
-      if (online) this.host.send(index, { kind: 'probe', round: halted && this.phase === 'running' ? this.state.round : 0 });
+      if (online) this.host.send(index, { kind: 'probe', round: halted && this.phase === 'running' ? this.state.round : 0, ticket });
     }
+  }
+
+  /** The next epoch leaves the links out, and both ends drop their flows. In the run's last round they are only named. */
+  private quarantine(links: readonly number[]): boolean {
+    const { epoch, roster, quarantined, round, firstRound, settings } = this.state;
+    for (const { a, b } of links.map((link) => epoch!.group.links[link])) {
+      const link: [string, string] = [roster.members[a].id, roster.members[b].id];
+      quarantined.push({ link, round, cut: false });
+      this.host.log('warn', 'a link carries false data', { link, round });
+    }
+    const goesOn = round < epoch!.group.lastRound && round !== firstRound + (settings.stop.rounds ?? Infinity);
+    if (goesOn) this.regroup();
+    return goesOn;
+  }
+
+  private noteCuts({ links }: Group): void {
+    const { roster, quarantined } = this.state;
+    for (const entry of quarantined) {
+      const key = linkKey(roster.find(entry.link[0])!.index, roster.find(entry.link[1])!.index);
+      entry.cut = !links.some((link) => link.key === key);
+    }
+  }
+
+  private onWake(epoch: Epoch): void {
+    const { state } = this;
+    epoch.requestAudit(true);
+    if (state.phase !== 'resting') return;
+    const resume = state.rest?.resume;
+    if (!resume) return this.regroup();
+    this.poll.cancel();
+    state.rest = undefined;
+    state.enter('running');
+    epoch.resume(resume);
   }
 
   private join(id: string): Member {
@@ -311,7 +355,16 @@ export class CoordinatorProtocol<State extends SwarmState> {
   private strike(entry: Strike): void {
     if (!isDeparture(entry.fault)) return this.injector.strike(entry, entry.fault);
     this.state.faults.remove(entry.id);
-    this.dismiss(this.state.roster.find(entry.fault.agent)!, 'announced');
+    const member = this.state.roster.find(entry.fault.agent)!;
+    if (entry.fault.type === 'leave' && !member.left) return this.dismiss(member, 'announced');
+    if (entry.fault.type === 'rejoin' && member.left && !this.join(member.id).online) this.awaitReturn(member);
+    // The epoch may have been waiting for this, even where it changes nothing.
+    this.regroup();
+  }
+
+  /** It has left, and stays connected because it is scheduled to rejoin. */
+  private isAway({ id, left }: Member): boolean {
+    return left?.reason === 'announced' && this.state.faults.awaitsReturn(id);
   }
 
   private regroupIfAssembled(): void {
@@ -377,13 +430,14 @@ export class CoordinatorProtocol<State extends SwarmState> {
     const stamps = roster.present.map(({ halted }) => halted?.stamp.round ?? 0);
     const round = Math.max(largest(stamps), before?.firstUnusedRound ?? state.round);
     const lastRound = (this.options.serve ? round : state.firstRound) + settings.stop.maxRounds;
-    const group = new Group(roster, faults.outages(round), settings, round, lastRound, faults.attackers(round).length > 0);
+    const group = new Group(state, round, lastRound, this.supervisor.needsAllLinks);
+    this.noteCuts(group);
     const steering = this.supervisor.plan(group);
     if (!before) this.runEnding.beginPeriod();
     this.handshake.excuse(group);
     state.enter('running');
     state.regroupings++;
     state.epoch = new Epoch(state.epochNumber, group, steering, faults.attackers(round), this.pacing, this.owner, host);
-    state.epoch.start(settings.algorithm.codec);
+    state.epoch.start(this.supervisor.conduct);
   }
 }

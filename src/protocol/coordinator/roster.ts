@@ -1,4 +1,4 @@
-import { components, linkKey } from '../../math/graph.js';
+import { components, linkKey, strongComponents } from '../../math/graph.js';
 import type { LinkTally, Message } from '../messages.js';
 import type { Link } from '../settings.js';
 
@@ -38,6 +38,8 @@ export interface UnionLink {
   b: number;
   key: number;
   weights: number[];
+  /** In a directed topology, the weights from a to b and from b to a. `weights` has the larger of each pair. */
+  ways?: [number[], number[]];
 }
 
 /** Who belongs to the swarm and who is linked to whom. An index is never reused, so flows keep their meaning. */
@@ -50,6 +52,7 @@ export class Roster {
     records: readonly MemberRecord[],
     /** With the links of those who left, who may come back. */
     readonly graphs: Link[][],
+    readonly directed = false,
   ) {
     for (const record of records) this.add(record);
   }
@@ -102,14 +105,16 @@ export class Roster {
   }
 
   private link(a: number, b: number): void {
-    for (const graph of this.graphs) graph.push([a, b, 1]);
+    for (const graph of this.graphs) graph.push([a, b, 1], ...(this.directed ? [[b, a, 1] as Link] : []));
     this.union = undefined;
   }
 
   /** Joins the pieces that a departure left, since a missing member is no partition. */
   private mend(): void {
     this.union = undefined;
-    const pieces = components(this.members.length, this.presentGraphs.flat()).filter(([first]) => !this.members[first].left);
+    const pieces = (this.directed ? strongComponents : components)(this.members.length, this.presentGraphs.flat()).filter(
+      ([first]) => !this.members[first].left,
+    );
     for (let p = 1; p < pieces.length; p++) {
       const [from, to] = [pieces[p - 1], pieces[p]].map((piece) => this.leastLinked(piece.map((index) => this.members[index]))[0]);
       this.link(from.index, to.index);
@@ -128,7 +133,9 @@ export class Roster {
       for (const [a, b, weight] of graph) {
         const key = linkKey(a, b);
         if (!byKey.has(key)) byKey.set(key, { a: Math.min(a, b), b: Math.max(a, b), key, weights: this.graphs.map(() => 0) });
-        byKey.get(key)!.weights[g] = weight;
+        const link = byKey.get(key)!;
+        link.weights[g] = Math.max(link.weights[g], weight);
+        if (this.directed) (link.ways ??= [this.graphs.map(() => 0), this.graphs.map(() => 0)])[a < b ? 0 : 1][g] = weight;
       }
     });
     return [...byKey.values()].sort((x, y) => x.key - y.key);

@@ -1,8 +1,8 @@
 import type { Message } from '../messages.js';
 import { insist } from '../violation.js';
-import type { CoordinatorEffects } from './host.js';
 import type { Group } from './group.js';
-import { RoundSync } from './round-sync.js';
+import type { CoordinatorEffects } from './host.js';
+import { type RoundAnswer, RoundSync } from './round-sync.js';
 
 /**
  * Rounds through the coordinator. Each agent promises the next round in which it must be woken; the barrier
@@ -10,6 +10,7 @@ import { RoundSync } from './round-sync.js';
  * the very next round, so both modes are this one piece of code.
  */
 export class RoundBarrier extends RoundSync {
+  private readonly lockstep: boolean;
   private readonly wakeAt: Float64Array;
   private readonly firesAtWake: Uint8Array;
   private readonly lastTicked: Float64Array;
@@ -21,12 +22,9 @@ export class RoundBarrier extends RoundSync {
   /** Whether the awaited promises end `round`, as all but an epoch's first do. */
   private closing = false;
 
-  constructor(
-    group: Group,
-    private readonly lockstep: boolean,
-    host: CoordinatorEffects,
-  ) {
-    super(group, host);
+  constructor(group: Group, host: CoordinatorEffects, steering: RoundSync['steering']) {
+    super(group, host, steering);
+    this.lockstep = steering.sync === 'lockstep';
     const size = group.linksOf.length;
     this.wakeAt = new Float64Array(size).fill(Infinity);
     this.firesAtWake = new Uint8Array(size);
@@ -81,7 +79,7 @@ export class RoundBarrier extends RoundSync {
       this.awaited++;
       host.send(agent, lookBack === undefined ? tick : { ...tick, kind: 'check', lookBack });
     }
-    host.onRound?.(round, graph, fired);
+    this.record(round, graph, fired);
   }
 
   steer(messageFor: (agent: number) => Message<'steer'>): void {
@@ -93,7 +91,7 @@ export class RoundBarrier extends RoundSync {
     }
   }
 
-  hear(agent: number, answer: Message<'done' | 'ran' | 'audit'>): boolean {
+  hear(agent: number, answer: RoundAnswer): boolean {
     if (answer.kind === 'audit') return this.answered(agent);
     insist(answer.kind === 'done', 'an agent ran rounds that were not granted');
     const { promise } = answer;

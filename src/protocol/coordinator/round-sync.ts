@@ -1,8 +1,11 @@
 import type { Message } from '../messages.js';
 import { insist } from '../violation.js';
 import { Deliveries } from './deliveries.js';
-import type { CoordinatorEffects } from './host.js';
 import type { Group } from './group.js';
+import type { CoordinatorEffects } from './host.js';
+import type { Steering } from './supervisor.js';
+
+export type RoundAnswer = Message<'done' | 'ran' | 'audit' | 'audited'>;
 
 /** How the coordinator opens the rounds of one epoch, and learns that they are over. Each `sync` mode runs the same rounds. */
 export abstract class RoundSync {
@@ -20,6 +23,7 @@ export abstract class RoundSync {
   constructor(
     protected readonly group: Group,
     protected readonly host: CoordinatorEffects,
+    protected readonly steering: Pick<Steering, 'sync' | 'onRound'>,
   ) {
     this.round = group.firstRound;
     this.deliveries = new Deliveries(group);
@@ -46,7 +50,12 @@ export abstract class RoundSync {
   flush(): void {}
 
   /** Takes an agent's answer. True if it was the last. */
-  abstract hear(agent: number, answer: Message<'done' | 'ran' | 'audit'>): boolean;
+  abstract hear(agent: number, answer: RoundAnswer): boolean;
+
+  protected record(round: number, graph: number, fired: readonly number[]): void {
+    this.steering.onRound?.(round, fired.length);
+    this.host.onRound?.(round, graph, fired);
+  }
 
   protected awaitAll(): number {
     for (const agent of this.agents) this.isAwaited[agent] = 1;

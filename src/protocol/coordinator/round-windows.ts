@@ -1,7 +1,7 @@
 import type { Grant, Message } from '../messages.js';
 import { insist } from '../violation.js';
 import { firingBytes, hasFired, MAX_WINDOW_ROUNDS } from '../window.js';
-import { RoundSync } from './round-sync.js';
+import { type RoundAnswer, RoundSync } from './round-sync.js';
 
 /** Rounds between neighbours. The coordinator grants a window of them, with δ(k), and hears afterwards who fired in which. */
 export class RoundWindows extends RoundSync {
@@ -43,9 +43,9 @@ export class RoundWindows extends RoundSync {
     if (steerFor) for (const agent of this.agents) this.host.send(agent, steerFor(agent));
   }
 
-  hear(agent: number, answer: Message<'done' | 'ran' | 'audit'>): boolean {
+  hear(agent: number, answer: RoundAnswer): boolean {
     const { granted } = this;
-    const firings = answer.kind === 'done' ? undefined : answer.firings;
+    const firings = 'firings' in answer ? answer.firings : undefined;
     insist(firings?.length === (granted && firingBytes(granted.rounds)), 'an answer does not fit the rounds that were granted');
     const last = this.answered(agent);
     if (firings) this.firings[agent] = firings;
@@ -63,7 +63,7 @@ export class RoundWindows extends RoundSync {
       this.round = this.lastOpened = first + offset;
       for (const agent of fired) deliveries.owe(agent);
       deliveries.deliver(this.round, graph);
-      this.host.onRound?.(this.round, graph, fired);
+      this.record(this.round, graph, fired);
     }
     if (lookBack === undefined) this.round++;
   }

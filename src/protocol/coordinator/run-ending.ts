@@ -66,7 +66,8 @@ export class RunEnding {
     const { settings, roster, phase } = this.state;
     const someMayGo = settings.recovery.goneSeconds !== undefined && roster.present.some((member) => !member.online);
     const mayBeHealing = phase === 'regrouping' && roster.present.some((member) => member.online);
-    if (someMayGo || mayBeHealing) this.host.setTimer('partition', PARTITION_RECHECK_MS);
+    const runsOn = phase === 'running' && settings.stop.rounds !== undefined;
+    if (someMayGo || mayBeHealing || runsOn) this.host.setTimer('partition', PARTITION_RECHECK_MS);
     else this.end('partitioned');
   }
 

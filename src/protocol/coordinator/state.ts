@@ -1,6 +1,7 @@
 import type { Link, SwarmSettings } from '../settings.js';
 import type { Epoch } from './epoch.js';
 import { type FaultEntry, FaultSchedule } from './fault-schedule.js';
+import type { Quarantined } from './quarantine.js';
 import { type Member, type MemberRecord, Roster } from './roster.js';
 import type { Rest } from './supervisor.js';
 
@@ -11,7 +12,7 @@ const NEXT_PHASES: Record<Phase, Phase[]> = {
   assembling: ['regrouping', 'ending', 'ended'],
   regrouping: ['regrouping', 'running', 'ending', 'ended'],
   running: ['regrouping', 'resting', 'ending', 'ended'],
-  resting: ['regrouping', 'ending', 'ended'],
+  resting: ['regrouping', 'running', 'ending', 'ended'],
   ending: ['ending', 'ended'],
   ended: [],
 };
@@ -25,7 +26,7 @@ export interface SwarmCheckpoint {
   epoch: number;
   round: number;
   period: number;
-  /** The round from which `maxRounds` counts. */
+  /** The round from which `maxRounds`, `rounds` and the agents' events count. */
   firstRound: number;
   regroupings: number;
   members: MemberRecord[];
@@ -34,6 +35,7 @@ export interface SwarmCheckpoint {
   nextFaultId: number;
   /** See the message `welcome`. */
   fresh?: boolean;
+  quarantined?: Quarantined[];
 }
 
 export function firstCheckpoint(run: number, ids: readonly string[], { topology, faults }: SwarmSettings): SwarmCheckpoint {
@@ -59,6 +61,7 @@ export class SwarmState {
   readonly roster: Roster;
   readonly faults: FaultSchedule;
   readonly fresh: boolean | undefined;
+  readonly quarantined: Quarantined[];
   epochNumber: number;
   period: number;
   firstRound: number;
@@ -76,7 +79,8 @@ export class SwarmState {
     readonly settings: SwarmSettings,
   ) {
     this.run = saved.run;
-    this.roster = new Roster(saved.members, saved.graphs);
+    this.roster = new Roster(saved.members, saved.graphs, settings.topology.directed);
+    this.quarantined = saved.quarantined ?? [];
     this.faults = new FaultSchedule(saved.faults, saved.nextFaultId, settings.seed);
     this.fresh = saved.fresh;
     this.epochNumber = saved.epoch > 0 ? saved.epoch + EPOCHS_PER_SYNC : 0;
@@ -123,6 +127,7 @@ export class SwarmState {
       faults: faults.prune(round),
       nextFaultId: faults.nextId,
       fresh: this.fresh,
+      quarantined: this.quarantined,
     };
   }
 }

@@ -1,6 +1,6 @@
 /** The faults of `kinds.ts` as a whole: their types, and what the rest of allot asks of any fault. */
 import type { Keys } from '../../math/schema-kit.js';
-import type { AnnouncedEffect, Attacker, Definition, FaultChecks, LinkOutage, Order, SilentEffect } from './kind.js';
+import type { AnnouncedEffect, Attacker, Definition, FaultChecks, LinkDistortion, LinkOutage, Order, SilentEffect } from './kind.js';
 import * as kinds from './kinds.js';
 
 type Kind = (typeof kinds)[keyof typeof kinds];
@@ -34,8 +34,10 @@ export const isDenial = (fault: Fault): boolean => faultKindOf(fault).denial ===
 export const labelOf = (fault: Fault): string => faultKindOf(fault).label(fault);
 export const ordersOf = (fault: Fault): Order[] => faultKindOf(fault).orders?.(fault) ?? [];
 
-/** Whether the seed changes which links it takes down. */
+/** Whether the seed changes what it does. */
 export function isRandom(fault: Fault): boolean {
+  const { drop, lag, noise } = faultKindOf(fault).distortion?.(fault) ?? {};
+  if (drop || lag || noise) return true;
   const probability = faultKindOf(fault).outage?.(fault).probability ?? 1;
   return probability > 0 && probability < 1;
 }
@@ -47,6 +49,11 @@ export function outageOf(fault: AnnouncedFault, seed: number): LinkOutage | unde
   // An outage goes to the agents, and a seed of 0 takes fewer bytes.
   const chance = probability === undefined ? { probability: 1, length, seed: 0 } : { probability, length, seed };
   return { outage: { from: fault.from, until: fault.until, period, downFor, ...chance }, covers };
+}
+
+export function distortionOf(fault: AnnouncedFault, seed: number): LinkDistortion | undefined {
+  const { covers, ...own } = faultKindOf(fault).distortion?.(fault) ?? {};
+  return covers && { distortion: { ...own, from: fault.from, until: fault.until, seed }, covers };
 }
 
 export function attackerOf(fault: AnnouncedFault): Attacker | undefined {

@@ -9,6 +9,7 @@ type LinkRef = [AgentRef, AgentRef];
 export type NamedLink = [string, string];
 
 export interface FaultSchemaKit extends SchemaKit {
+  flag: Schema<boolean>;
   agent: Schema<AgentRef>;
   link: Schema<LinkRef>;
   links: Schema<LinkRef[]>;
@@ -67,7 +68,26 @@ export interface Attacker extends Window {
   period: number;
 }
 
-/** An announced fault has an outage, or else an attacker. */
+export const TAMPER_SIGNALS = ['bias', 'constant', 'ramp', 'sine', 'replay'] as const;
+
+/** What happens to prices on their way. Only the receiver's `Reception` knows of it, and neither end's recursion does. */
+export interface Distortion extends Window {
+  seed: number;
+  /** The probability that a message is lost, the most rounds by which it is late, and the standard deviation of its noise. */
+  drop?: number;
+  lag?: number;
+  noise?: number;
+  signal?: (typeof TAMPER_SIGNALS)[number];
+  amount?: number;
+}
+
+export interface LinkDistortion {
+  distortion: Distortion;
+  /** From the sender to the receiver. */
+  covers: Covers;
+}
+
+/** An announced fault has an outage, an attacker or a distortion. */
 export interface AnnouncedEffect<Data> {
   /** Set for a denial of service: an attacker's doing, and no accident. */
   denial?: boolean;
@@ -75,6 +95,7 @@ export interface AnnouncedEffect<Data> {
   outage?(fault: Data): { covers: Covers } & Partial<Pick<Outage, 'period' | 'downFor' | 'probability' | 'length'>>;
   /** For a fault whose links depend on the traffic, and so cannot be planned. */
   attacker?(fault: Data): Pick<Attacker, 'count' | 'period'>;
+  distortion?(fault: Data): { covers: Covers } & Omit<Distortion, keyof Window | 'seed'>;
 }
 
 /** What one process is to do to itself. The hosts carry out each `action`. */
@@ -101,7 +122,7 @@ type Until = { until: z.ZodOptional<Schema<number>> };
 export type AnnouncedKind<Type extends string, Own extends Keys, Data> = Definition<Type, Own & From & Until, Data & Window> &
   AnnouncedEffect<Data & Window> & { category: 'announced' };
 
-/** A fault that both ends of a link know of, for a window of rounds. */
+/** A fault that is in the plan of an epoch, for a window of rounds. */
 export function announcedFault<const Type extends string, Own extends Keys, Data extends { type: Type }>(
   definition: Definition<Type, Own, Data> & AnnouncedEffect<Data & Window>,
 ): AnnouncedKind<Type, Own, Data> {

@@ -1,9 +1,10 @@
 /** Which reader a file is for. */
-import { extname } from 'node:path';
+import { existsSync, statSync } from 'node:fs';
+import { extname, join } from 'node:path';
 import { failAtLine } from '../place.js';
 import { decodeText, readText } from './text.js';
 
-export type Format = 'json' | 'yaml' | 'case' | 'table' | 'workbook';
+export type Format = 'json' | 'yaml' | 'case' | 'table' | 'workbook' | 'pypsa';
 
 const FORMATS = new Map<string, Format>([
   ['.json', 'json'],
@@ -43,6 +44,7 @@ const OTHER_TOOLS: [RegExp, string][] = [
 const CONVERSIONS: [ending: RegExp, advice: string][] = [
   [/\.rawx?$/i, RAW],
   [/\.[xjb]?iidm$/i, POWSYBL],
+  [/\.(nc|h5)$/i, "is not read; if it is a PyPSA network, call its export_to_csv_folder('network'), and give allot that folder"],
   [/\.mat$/i, "is a binary MATLAB file; convert it in MATLAB or Octave with MATPOWER: savecase('case.m', loadcase('case.mat'))"],
   [
     /\.py$/i,
@@ -54,12 +56,16 @@ const CONVERSIONS: [ending: RegExp, advice: string][] = [
 
 export const formatByName = (path: string): Format | undefined => FORMATS.get(extname(path).toLowerCase());
 
+export const isPypsaFolder = (path: string): boolean => ['buses.csv', 'snapshots.csv'].every((file) => existsSync(join(path, file)));
+
 export function refuseOtherTools(text: string, source: string): void {
   const [, advice] = (!/"agents"\s*:/.test(text) && OTHER_TOOLS.find(([mark]) => mark.test(text))) || [];
   if (advice) failAtLine(source, undefined, advice);
 }
 
 export function refuseName(path: string): never {
+  if (existsSync(path) && statSync(path).isDirectory())
+    failAtLine(path, undefined, 'is a folder, but no PyPSA network, which has buses.csv and snapshots.csv; name a file in it');
   if (/\.xml$/i.test(path)) refuseOtherTools(readText(path, { asciiOnly: true }), path);
   const unknown = `its name does not tell its format; give a file that ends in ${[...FORMATS.keys()].join(', ')}, or - for stdin`;
   return failAtLine(path, undefined, CONVERSIONS.find(([ending]) => ending.test(path))?.[1] ?? unknown);

@@ -46,6 +46,8 @@ const SPELLINGS: [RegExp, string][] = [
 /** Words in brackets that describe a column, and are no part of its unit. */
 const DESCRIBES =
   /^(in|en|em|of|the|and|net\w*|gross|brutto|summer|winter|real|nominal|av\w+|total|(max|min|cost|limit|cap)\w*|price|power|output|load|demand|[ad]c|el|th|us|var|fix|gen|new|old|est|act|v?om?|x|p[gd]?|pm(in|ax)|[a-k]\d?|(19|20)\d\d|\d)$/;
+/** A unit after a word that may multiply it. */
+const PREFIXED = /(?:\bin \D+|[十百千万萬亿億]+ ?|\b(?:tsd|tausend|lakhs?|crores?|mil|mln|mrd)\.? |(?:тыс|млн)\.? )(?:[kmg]wh?\b|\p{Sc})/u;
 
 /** Lower case, with Greek letters by name, powers after a caret, and no accents or TeX. */
 export function plainText(text: string): string {
@@ -81,25 +83,21 @@ export function parseHeading(heading: string): Heading {
  */
 function unknownUnit(text: string, hasKnown: boolean): string | undefined {
   const bracketed = text.replace(/\/ ?\(([^()]*)\)/g, '/$1').match(/(?<=[([])[^()[\]]+(?=[)\]])/g) ?? [];
-  const bare = /(?<=[\p{L},] )(?:\p{L}{1,3}|[^\0-~]+) ?\/ ?(?:[kmg]w|h\b)/u.exec(text.replace(/[([].*/, ''))?.[0];
-  const prefixed =
-    /(?:\bin \D+|[十百千万萬亿億]+ ?|\b(?:tsd|tausend|lakhs?|crores?|mil|mln|mrd)\.? |(?:тыс|млн)\.? )(?:[kmg]wh?\b|\p{Sc})/u.exec(
-      text.replace(/[([].*/, ''),
-    )?.[0];
+  const outside = text.replace(/[([].*/, '');
+  const bare = /(?<=[\p{L},] )(?:\p{L}{1,3}|[^\0-~]+) ?\/ ?(?:[kmg]w|h\b)/u.exec(outside)?.[0];
+  const prefixed = PREFIXED.exec(outside)?.[0];
   for (const piece of [...bracketed.flatMap((inside) => inside.split(/[,;]/)), bare ?? '', prefixed ?? '']) {
     const [above, below] = piece.split(/\/|\bper\b/);
     const words: string[] = above.match(/[km]?\p{Sc}|%|[\p{L}\d]+/gu) ?? [];
-    const parts = words.flatMap((word) => unitPart(word.replace(/(?<=w|wh)\d$/, ''), true) ?? []);
-    const strays = words.filter((word) => !unitPart(word.replace(/(?<=w|wh)\d$/, ''), true) && !DESCRIBES.test(word));
+    const known = words.map((word) => unitPart(word.replace(/(?<=w|wh)\d$/, ''), true));
+    const parts = known.filter((part) => part !== undefined);
+    const strays = words.filter((word, at) => !known[at] && !DESCRIBES.test(word));
     const isScaled = parts.some(({ of }) => of === 'power' || of === 'money');
     const inPlace =
       strays.every((word) => /^[a-z]\w{0,2}$|[^\0-~]|watt|power|(toe|vah|therms?)$/.test(word)) || /^ ?([kmg]w|h\b)/.test(below ?? '');
     if (/[=&]/.test(piece) || /\^ ?-/.test(above) || parts.some(({ of }) => of === 'share')) continue;
-    if (
-      (strays.length > 0 && (isScaled || (parts.length === 0 && inPlace && !hasKnown))) ||
-      (parts[0]?.of === 'mass' && parts[1]?.of === 'money')
-    )
-      return words.join(' ');
+    if (strays.length > 0 && (isScaled || (parts.length === 0 && inPlace && !hasKnown))) return words.join(' ');
+    if (parts[0]?.of === 'mass' && parts[1]?.of === 'money') return words.join(' ');
   }
   return undefined;
 }

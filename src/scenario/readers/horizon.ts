@@ -7,7 +7,7 @@ import { failAtLine } from '../place.js';
 import { grouped } from '../wording.js';
 import type { PeriodLength } from './times/periods.js';
 
-/** Each agent's ramp, for periods of this many minutes. What is doubtful about them is added to `notes`. */
+/** Each plant's ramp, for periods of this many minutes. What is doubtful about them is added to `notes`. */
 export type Ramps = (minutes: number, notes?: string[]) => (Ramp | undefined)[];
 
 /** `input` has numbers where a scenario may have vectors, and has been given the profiles in the file `source`. */
@@ -23,7 +23,10 @@ export function asHorizon(input: ScenarioInput, ramps: Ramps, source: string, le
   const notes = [...(input.notes ?? [])];
   const own = ramps(length?.minutes ?? 1, notes);
   const agents = input.agents.map(({ profile: _, ...agent }, i): AgentInput => {
-    return { ...agent, demand: demands[i] ?? agent.demand!, ...(own[i] && { ramp: own[i] }) };
+    const demand = demands[i] ?? agent.demand!;
+    if (!agent.area) return { ...agent, demand, ...(own[i] && { ramp: own[i] }) };
+    const generators = agent.area.generators.map((generator) => ({ ...generator, ramp: own[generator.index] }));
+    return { ...agent, demand, area: { ...agent.area, generators } };
   });
   const untimed = hasRamps ? 'The ramps are for each period.' : 'No plant has a ramp, so nothing ties them together.';
   const ties = length ? `For the ramps a period lasts ${significant(length.minutes, 6)} minutes, ${length.because}.` : untimed;

@@ -27,6 +27,10 @@ export interface NetworkOptions {
   network?: (typeof NETWORKS)[number];
   /** The branch model. Default: `matpower`. */
   dcModel?: DcModel;
+  /** An agent for each area: how many to cut, `case` for the case's own, or the path of a table of bus and area. It implies `network`. */
+  areas?: number | string;
+  /** The case's DC lines carry power. */
+  dcLines?: boolean;
 }
 
 export interface ReadOptions extends TextOptions, NetworkOptions {

@@ -36,20 +36,16 @@ export function profileScale(table: Table, { index, factor }: ColumnPick, settin
   });
   if (factor !== undefined) return result(factor);
   const flag = (by: number | string): string => {
-    const names = picks.map(
-      (pick, _, __, own = pick.index === index ? by : pick.factor) =>
-        `${nameOf(pick.index, header.cells)}${own === undefined ? '' : `*${own}`}`,
-    );
+    const factors = picks.map((pick) => (pick.index === index ? by : pick.factor));
+    const names = picks.map((pick, at) => `${nameOf(pick.index, header.cells)}${factors[at] === undefined ? '' : `*${factors[at]}`}`);
     return `--profile-column ${shellWord(names.join('+'))}`;
   };
   const target = power?.name ?? "the plants' unit";
-  const refuse = (detail: string, cure = `add ${flag('FACTOR')}, with the FACTOR that turns it into ${target}`): never =>
+  const refuse = (detail: string, cure = `add ${flag('FACTOR')}, with the FACTOR that turns it into ${target}`): never => {
     // --profile-column would add the agents' own columns up.
-    failAtLine(
-      source,
-      header.line,
-      `${label} ${detail}; ${ids && cure.includes('--profile-column') ? `write it in ${target}, and put that in its heading` : cure}`,
-    );
+    const advice = ids && cure.includes('--profile-column') ? `write it in ${target}, and put that in its heading` : cure;
+    return failAtLine(source, header.line, `${label} ${detail}; ${advice}`);
+  };
 
   // An id is free text, which may read like a unit.
   const heading = ids?.has(header.cells[index]) ? '' : header.cells[index];
@@ -58,11 +54,8 @@ export function profileScale(table: Table, { index, factor }: ColumnPick, settin
   // Downloads often keep the unit in a column of its own, or in a title.
   const inColumn = unused.filter((column) => isUnit(rows[0].cells[column]) && isAmount(parseHeading(`(${rows[0].cells[column]})`).unit));
   const inCaption = captions.flatMap((caption) => caption.match(/(?<=\b[ie]n |[([]|unit\W+)[kmg]wh?\b/gi) ?? []);
-  const stated = new Set(
-    (own.unit.of ?? own.unit.unknown ?? isFactor)
-      ? []
-      : [...inColumn.flatMap((column) => rows.map(({ cells }) => cells[column])), ...inCaption],
-  );
+  const cellsOfUnits = (): string[] => inColumn.flatMap((column) => rows.map(({ cells }) => cells[column]));
+  const stated = new Set((own.unit.of ?? own.unit.unknown ?? isFactor) ? [] : [...cellsOfUnits(), ...inCaption]);
   const [elsewhere, rival] = stated;
   const { unit, multiplier = 1, twoWayMultiplier } = elsewhere === undefined ? own : parseHeading(`${heading} (${elsewhere})`);
   if (own.clash ?? rival)

@@ -30,7 +30,7 @@ export interface Table {
   turned: boolean;
 }
 
-export interface Expectation {
+interface Expectation {
   isKnown: (heading: string) => boolean;
   /** Known, and no bare letter, which could as well name a row. Without this test no table is turned. */
   isName?: (heading: string) => boolean;
@@ -196,11 +196,8 @@ function fitRow({ line, cells }: Row, width: number, separator: string, source: 
     failAtLine(source, line, `has more cells than the header's ${width}, with ${quote(extra)} left over; ${cure}`);
   }
   if (cells.length < width) {
-    failAtLine(
-      source,
-      line,
-      `the row that starts ${quote(cells[0])} has ${cells.length} of the header's ${width} cells; complete it (cells may be empty) or remove it`,
-    );
+    const cure = 'complete it (cells may be empty) or remove it';
+    failAtLine(source, line, `the row that starts ${quote(cells[0])} has ${cells.length} of the header's ${width} cells; ${cure}`);
   }
   cells.length = width;
 }

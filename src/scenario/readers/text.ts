@@ -107,9 +107,8 @@ function decode(bytes: Buffer, encoding: string, source: string): string {
     return encoding.startsWith('utf-32') ? decodeUtf32(bytes, encoding.endsWith('be')) : decodeAs(encoding, bytes);
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === 'ERR_ENCODING_NOT_SUPPORTED') {
-      throw new InputError(`--encoding: ${quote(encoding)} is unknown; use a name such as utf-8, windows-1250, windows-1251 or shift_jis`, {
-        cause: error,
-      });
+      const cure = 'use a name such as utf-8, windows-1250, windows-1251 or shift_jis';
+      throw new InputError(`--encoding: ${quote(encoding)} is unknown; ${cure}`, { cause: error });
     }
     return failAtLine(source, undefined, `is not valid ${encoding} text; save it again as UTF-8`);
   }
@@ -130,13 +129,8 @@ function decodeUtf32(bytes: Buffer, bigEndian: boolean): string {
 
 /** Nothing in a file names its code page. Western text is taken with a warning, and anything else is refused. */
 function questionCodePage(bytes: Buffer, text: string, source: string, { warn }: TextOptions): void {
-  const wordAt = (offset: number): string =>
-    quote(
-      text
-        .slice(Math.max(0, offset - 20), offset)
-        .split(/[\n\t,;"]/)
-        .at(-1) + text.slice(offset, offset + 20).split(/[\n\t,;"]/)[0],
-    );
+  const cellsIn = (from: number, to: number): string[] => text.slice(Math.max(0, from), to).split(/[\n\t,;"]/);
+  const wordAt = (offset: number): string => quote(cellsIn(offset - 20, offset).at(-1) + cellsIn(offset, offset + 20)[0]);
   const cure = 'save the file as UTF-8, or name its code page, as in --encoding windows-1250';
   const mixed = /[^\0-\x7f\uFFFD]/.test(bytes.toString('utf8'));
   const odd = mixed ? Math.max(text.search(/[ÂÃ][^\0-\x7f]/), text.search(NOT_WESTERN)) : text.search(NOT_WESTERN);

@@ -1,6 +1,6 @@
 /** The unit in a heading, such as `$/MW²h`, taken apart far enough to say what a column measures. */
 
-export type Quantity = 'money' | 'fuel' | 'mass' | 'power' | 'share' | 'time' | 'other';
+type Quantity = 'money' | 'fuel' | 'mass' | 'power' | 'share' | 'time' | 'other';
 
 interface UnitPart {
   of: Quantity;

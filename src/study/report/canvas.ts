@@ -38,6 +38,8 @@ export interface Box {
   height: number;
 }
 
+export type Panel = Pick<Box, 'left' | 'height'>;
+
 export const pixel = (value: number): number => Math.round(value * 10) / 10;
 export const textWidth = (text: string): number => Math.ceil([...text].length * CHARACTER_WIDTH);
 

@@ -1,5 +1,4 @@
 /** A comparison on the page: its table, the counterpart of the paper's figure 8, and error against bytes. */
-import { byteSize } from '../../output/format.js';
 import type { ErrorPoint } from '../run-to-target.js';
 import type { Comparison } from '../compare.js';
 import { comparisonCells, comparisonNotes, headline, targetText } from '../comparison-text.js';
@@ -8,6 +7,7 @@ import { lineChart } from './line-chart.js';
 import { html, type Markup } from './markup.js';
 import { type Figure, figures, footnotes, paragraph, tableBlock } from './page.js';
 import type { Axis } from './scale.js';
+import { bytesText, errorBytesFigure } from './tracking-figure.js';
 
 /** Runs that never arrive are drawn this far past the slowest that did, and this far above the first error. */
 const ROOM_FOR_ROUNDS = 1.5;
@@ -19,7 +19,7 @@ interface ErrorCurve extends Curve {
 }
 
 export function bytesFigure(caption: string, y: Axis, curves: readonly ErrorCurve[]): Figure {
-  const x: Axis = { label: 'bytes so far', log: true, format: (bytes) => byteSize(bytes).replace(/\.0+ /, ' ') };
+  const x: Axis = { label: 'bytes so far', log: true, format: bytesText };
   const rows = curves.flatMap(({ name, points }) => points.map(({ round, bytes, value }) => [name, round, bytes, value]));
   return {
     name: 'error-by-bytes',
@@ -34,7 +34,11 @@ export function bytesFigure(caption: string, y: Axis, curves: readonly ErrorCurv
   };
 }
 
-function comparisonFigures({ rows: modes, baseline, target, seeds }: Comparison): Figure[] {
+function comparisonFigures({ rows: modes, baseline, target, seeds, tracking }: Comparison): Figure[] {
+  const points = tracking?.flatMap(({ band, every, bytes, error }) =>
+    error === null ? [] : [{ series: every ? 'periodic rates' : 'bands', setting: every ?? band!, bytes, error }],
+  );
+  if (points) return errorBytesFigure(points);
   const rows = baseline ? [...modes, baseline] : modes;
   const curves = rows
     .map(({ id, label, curve }, colour): ErrorCurve => ({ label, name: id, colour, dash: colour, points: curve }))

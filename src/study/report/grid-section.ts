@@ -2,7 +2,7 @@
 import { grouped, plural, significant } from '../../output/format.js';
 import { congestedLines, lineName, priceRangeText, shownPeriod } from '../../display/grid/facts.js';
 import { gridPicture, type Shape } from '../../display/grid/picture.js';
-import { busRows, networkRows } from '../../display/grid/tables.js';
+import { networkRows } from '../../display/grid/tables.js';
 import type { Result } from '../../solver/result.js';
 import { html, type Markup } from './markup.js';
 import { figureBlock, paragraph, section, tableBlock } from './page.js';
@@ -16,9 +16,9 @@ function shapeMarkup({ tag, attributes, text, title }: Shape): Markup {
 }
 
 /** Empty for a result with no network. */
-export function gridSection({ network: whole, periods, status }: Result): Markup {
+export function gridSection({ network: whole, periods, status, times }: Result): Markup {
   if (!whole) return html``;
-  const { network, when } = shownPeriod(whole);
+  const { network, when } = shownPeriod(whole, times);
   const { height, shapes } = gridPicture(network, WIDTH);
   const congested = congestedLines(network);
   const range = priceRangeText(network);
@@ -26,6 +26,7 @@ export function gridSection({ network: whole, periods, status }: Result): Markup
     `${grouped(network.buses.length)} ${network.buses.length === 1 ? 'bus' : 'buses'} and ${plural(network.lines.length, 'line')}${periods ? ', in the last period' : ''}.`,
     when && `The picture, the prices and the table are of the horizon's ${when}.`,
     status === 'converged' ? range && `Prices: ${range}.` : 'The run did not converge, so these are not the optimal prices and flows.',
+    network.generators && 'Each pale band is an area.',
     'Places follow the connections, not the map. Point at a bus or a congested line for its figures.',
   ];
   const figure = figureBlock({
@@ -33,7 +34,7 @@ export function gridSection({ network: whole, periods, status }: Result): Markup
     title: 'Bus prices and congested lines',
     caption: caption.filter(Boolean).join(' '),
     chart: { width: WIDTH, height, body: html`${shapes.map(shapeMarkup)}` },
-    data: networkRows({ network: whole }, busRows),
+    data: networkRows({ network: whole, times }, 'buses'),
   });
   const rows = congested
     .slice(0, MAX_ROWS)

@@ -1,4 +1,4 @@
-import { bottomAxis, type Box, type Chart, label, pixel, shortened, stroke, textWidth, WIDTH } from './canvas.js';
+import { bottomAxis, type Box, type Chart, label, type Panel, pixel, shortened, stroke, textWidth, WIDTH } from './canvas.js';
 import { html, type Markup } from './markup.js';
 import { type Axis, scaleOf } from './scale.js';
 
@@ -17,6 +17,7 @@ export interface Line {
   dash?: number;
   /** Holds each value until the next. */
   stepped?: boolean;
+  dots?: boolean;
 }
 
 function pen({ colour, dash = 0 }: Line): Markup {
@@ -38,7 +39,8 @@ function legend(lines: readonly Line[], top: number): Chart {
   return { height: entries.length > 0 ? y + LEGEND_LINE / 2 + 2 : top, body: html`${entries}` };
 }
 
-export function lineChart(xAxis: Axis, yAxis: Axis, lines: readonly Line[]): Chart {
+/** A `panel` is one of several above each other, and leaves the horizontal axis to the lowest. */
+export function lineChart(xAxis: Axis, yAxis: Axis, lines: readonly Line[], panel?: Panel): Chart {
   const points = lines.flatMap((line) => line.points);
   const x = scaleOf(
     xAxis,
@@ -50,8 +52,8 @@ export function lineChart(xAxis: Axis, yAxis: Axis, lines: readonly Line[]): Cha
     points.map(([, value]) => value),
     0.04,
   );
-  const left = 30 + Math.max(14, ...y.ticks.map(({ text }) => textWidth(text)));
-  const box: Box = { left, top: 8, width: WIDTH - left - 12, height: PLOT_HEIGHT };
+  const left = panel?.left ?? 30 + Math.max(14, ...y.ticks.map(({ text }) => textWidth(text)));
+  const box: Box = { left, top: 8, width: WIDTH - left - 12, height: panel?.height ?? PLOT_HEIGHT };
   const heightOf = (value: number): number => pixel(box.height * (1 - y.share(value)));
 
   const paths = lines.map((line) => {
@@ -61,14 +63,17 @@ export function lineChart(xAxis: Axis, yAxis: Axis, lines: readonly Line[]): Cha
     const moves = places.map(([across, up], index) =>
       index === 0 ? `M${across} ${up}` : line.stepped ? `H${across}V${up}` : `L${across} ${up}`,
     );
-    return html`<path ${pen(line)} d="${moves}${places.length === 1 && 'h3'}"/>`;
+    const dots =
+      line.dots &&
+      html`<path ${stroke(line.colour)} stroke-width="6" stroke-linecap="round" d="${places.map((at) => `M${at.join(' ')}h0`)}"/>`;
+    return html`<path ${pen(line)} d="${moves}${places.length === 1 && 'h3'}"/>${dots}`;
   });
-  const key = legend(lines, box.top + box.height + 46);
+  const key = legend(lines, box.top + box.height + (panel ? 2 : 46));
   const body = html`${[
     html`<path ${stroke('grid')} d="${y.ticks.map(({ value }) => `M${left} ${box.top + heightOf(value)}h${box.width}`)}"/>`,
     y.ticks.map(({ value, text }) => label(left - 6, box.top + heightOf(value), text, 'end')),
     html`<g transform="rotate(-90)">${label(-box.top - box.height / 2, 9, yAxis.label)}</g>`,
-    bottomAxis(box, x, xAxis.label),
+    !panel && bottomAxis(box, x, xAxis.label),
     // An inner svg clips its content, and needs no id that could clash with another chart's.
     html`<svg x="${left}" y="${box.top}" width="${box.width}" height="${box.height}">${paths}</svg>`,
     key.body,

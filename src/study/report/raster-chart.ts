@@ -1,19 +1,21 @@
 import type { Raster } from '../history.js';
-import { bottomAxis, type Box, type Chart, label, pixel, shortened, stroke, textWidth, WIDTH } from './canvas.js';
+import { bottomAxis, type Box, type Chart, label, type Panel, pixel, shortened, stroke, textWidth, WIDTH } from './canvas.js';
 import { html } from './markup.js';
 import { scaleOf } from './scale.js';
 
 const PLOT_HEIGHT = 220;
 const MAX_LABELS = 14;
 const MAX_LABEL = 12;
+const MAX_PANEL_LABEL = 9;
 /** A bin is shaded by the share of its rounds with a broadcast, rounded up, so that a lone one still shows. */
 const SHADES = 5;
 
-export function rasterChart({ ids, width, counts }: Raster, lastRound: number): Chart {
-  const every = Math.ceil(ids.length / MAX_LABELS);
-  const names = ids.map((id, row) => (row % every === 0 ? shortened(id, MAX_LABEL) : ''));
-  const left = 12 + Math.max(...names.map(textWidth));
-  const box: Box = { left, top: 8, width: WIDTH - left - 12, height: PLOT_HEIGHT };
+export function rasterChart({ ids, width, counts }: Raster, lastRound: number, panel?: Panel): Chart {
+  const { height = PLOT_HEIGHT } = panel ?? {};
+  const every = Math.ceil(ids.length / Math.floor((MAX_LABELS * height) / PLOT_HEIGHT));
+  const names = ids.map((id, row) => (row % every === 0 ? shortened(id, panel ? MAX_PANEL_LABEL : MAX_LABEL) : ''));
+  const left = panel?.left ?? 12 + Math.max(...names.map(textWidth));
+  const box: Box = { left, top: 8, width: WIDTH - left - 12, height };
   const x = scaleOf({ label: '', whole: true, min: 0, max: lastRound + 1 }, []);
   const across = (round: number): number => pixel(left + box.width * x.share(Math.min(round, lastRound + 1)));
   const middle = (row: number): number => pixel(box.top + (box.height * (row + 0.5)) / ids.length);

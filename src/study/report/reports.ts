@@ -2,8 +2,8 @@
 import { grouped, plural } from '../../output/format.js';
 import type { Result } from '../../solver/result.js';
 import type { Scenario } from '../../solver/settings.js';
-import { compareModes, type Comparison, comparisonTruth } from '../compare.js';
-import { targetText } from '../comparison-text.js';
+import { compareBands, compareModes, type Comparison, comparisonTruth, goesByRounds } from '../compare.js';
+import { goalText, targetText } from '../comparison-text.js';
 import { MODES } from '../modes.js';
 import { differences, replay, type Replay } from '../replay.js';
 import { roundsFor } from '../traced-run.js';
@@ -61,9 +61,16 @@ async function comparisonSection({ scenario, result, own }: Replay, wanted: bool
   };
   const rounds = result.periods?.[0]?.rounds ?? result.rounds;
   if (!wanted) return without('The comparison was left out on request.');
+  const { track, stop, byAreas } = scenario;
+  if (track !== undefined && !byAreas && stop.rounds !== undefined && stop.rounds <= roundsFor(SWEEP_WORK, scenario))
+    return section('Beside periodic rates', comparisonBlocks(await compareBands(scenario)));
+  if (goesByRounds(scenario))
+    return without('This run goes by rounds. `allot compare` with --track and --rounds holds it against periodic rates.');
   if (!(await comparisonTruth(scenario))) return without('The problem has no optimum, so there is no true error at which to compare.');
   if (result.status === 'partitioned')
     return without('No method reaches the optimum over a network that stays split, so none is compared.');
+  if (result.status !== 'converged' && scenario.faults.some(({ type }) => ['drop', 'lag', 'noise', 'tamper'].includes(type)))
+    return without('What the agents heard kept this run from the optimum. `allot compare` tries the other modes and methods.');
   if (rounds > roundsFor(COMPARISON_WORK, scenario))
     return without('This run is too large to repeat in every mode here; `allot compare` does.');
 
@@ -113,8 +120,8 @@ export async function scenarioBlocks(scenario: Scenario, prefix = ''): Promise<M
 }
 
 export async function comparisonReport(scenario: Scenario, comparison: Comparison): Promise<string> {
-  const { name, agents, method, target, accounting } = comparison;
-  const lead = `${plural(agents, 'agent')} and the ${method} method, to a true error of ${targetText(target)}. Bytes in the table are ${accounting}.`;
+  const { name, agents, method, accounting } = comparison;
+  const lead = `${plural(agents, 'agent')} and the ${method} method, ${goalText(comparison)}. Bytes in the table are ${accounting}.`;
   return page(name, lead, [
     section('Modes and methods', comparisonBlocks(comparison)),
     section('Round by round', await scenarioBlocks(scenario)),

@@ -2,11 +2,13 @@
 import { grouped, plural } from '../../output/format.js';
 import { isCoupled } from '../../problem/costs/disagreement.js';
 import type { Scenario } from '../../solver/settings.js';
+import { goesByRounds } from '../compare.js';
 import { evenly, type History } from '../history.js';
 import { isRival } from '../modes.js';
 import type { Replay } from '../replay.js';
 import { errorDefinition } from '../truth.js';
 import { type Curve, curveFigure, ROUNDS, TRUE_ERROR } from './curve-figure.js';
+import { dayFigure } from './day-figure.js';
 import { graphChart } from './graph-chart.js';
 import type { Figure } from './page.js';
 import { rasterChart } from './raster-chart.js';
@@ -23,7 +25,9 @@ function graphsFigure({ agents, topology, faults }: Scenario): Figure {
   const ids = agents.map(({ id }) => id);
   const whole = topology.graphs.slice(0, MAX_GRAPHS);
   const graphs = whole.map((links) => evenly(links, Math.floor(MAX_LINKS / whole.length)));
-  const links = someOf(graphs.flat().length, whole.flat().length, 'link') + (faults.length > 0 ? ', before faults' : '');
+  const links =
+    someOf(graphs.flat().length, whole.flat().length, topology.directed ? 'one-way link' : 'link') +
+    (faults.length > 0 ? ', before faults' : '');
   return {
     name: 'graphs',
     title: '1. Communication graphs',
@@ -69,9 +73,17 @@ function statesFigure({ scenario: { agents, dimension }, own }: Replay): Figure 
   return curveFigure({ name: 'states', title: '4. Allocations X(k)', caption }, { label: 'allocation' }, curves);
 }
 
+function pricesFigure({ scenario: { agents, dimension, byAreas }, own }: Replay): Figure {
+  const curves = own.agents.map(({ id, price }, colour) => ({ label: id, colour, points: price.points }));
+  const which = byAreas ? ", each on its first tie and in the solver's units" : dimension > 1 ? ', in coordinate 1' : '';
+  const caption = `${someOf(curves.length, agents.length, 'agent')}${which}.`;
+  return curveFigure({ name: 'prices', title: 'Prices s(k)', caption }, { label: 'price' }, curves);
+}
+
 function costFigure({ scenario, own }: Replay): Figure {
   const optimal = own.optimalCost.points;
-  const undercuts = own.cost.points.some(({ value }) => value < Math.min(...optimal.map((point) => point.value)) - 1e-6 * Math.abs(value));
+  const least = goesByRounds(scenario) ? Infinity : Math.min(...optimal.map((point) => point.value));
+  const undercuts = own.cost.points.some(({ value }) => value < least - 1e-6 * Math.abs(value));
   const what = isCoupled(scenario.agents[0].cost) ? "H(X), on each round's graph." : "The sum of the agents' costs.";
   const caption =
     what +
@@ -112,10 +124,12 @@ export function runFigures(replay: Replay): Figure[] {
   const { method, trigger } = scenario.algorithm;
   const ownTitle = `Broadcasts of this run, ${isRival(method) ? `${method} method` : `${trigger} trigger`}`;
   return [
+    ...(goesByRounds(scenario) && scenario.balanced !== false ? [dayFigure(replay)] : []),
     graphsFigure(scenario),
     switchingFigure(replay),
     etaFigure(replay),
     statesFigure(replay),
+    pricesFigure(replay),
     costFigure(replay),
     errorFigure(replay),
     rasterFigure('raster-dynamic', '6. Broadcasts, dynamic trigger', dynamic, replay),

@@ -11,6 +11,7 @@ const MAX_ROWS = 200;
 const MAX_LISTED = 6;
 
 const WARNINGS: Record<Exclude<Status, 'converged'>, [string, string]> = {
+  completed: ['Completed.', 'It ran its rounds or came to rest within its band, and claims no optimum.'],
   stalled: ['Stalled.', 'The swarm stopped making progress before its tolerance, so the allocation is not an optimum.'],
   'max-rounds': ['Out of rounds.', 'The run met its round limit before its tolerance, so the allocation is not an optimum.'],
   infeasible: ['Infeasible.', 'No allocation within the limits meets the demand.'],
@@ -32,18 +33,26 @@ function foldedTable(noun: string, header: string[], rows: string[][]): Markup {
 }
 
 function details(result: Result): [string, string | undefined][] {
-  const { algorithm, price, network, imbalance, shortfall, islands, left, periods, regroupings } = result;
+  const { algorithm, price, network, imbalance, costBound, shortfall, islands, left, quarantined = [], periods, regroupings } = result;
   const method =
     algorithm && `${algorithm.method}${isRival(algorithm.method) ? ' (a reconstruction)' : ''}, step ${significant(algorithm.step, 4)}`;
   const converged = periods?.filter(({ status }) => status === 'converged').length;
   return [
-    ['Method', algorithm ? `${method}; ${algorithm.trigger}, ${algorithm.codec}, ${algorithm.sync}` : undefined],
+    [
+      'Method',
+      algorithm
+        ? `${method}; ${algorithm.trigger}${algorithm.every ? ` every ${algorithm.every}` : ''}, ${algorithm.codec}, ${algorithm.sync}`
+        : undefined,
+    ],
     ['Periods', periods && `${converged} of ${periods.length} converged; cost, price and allocations are the last one's`],
     ['Price', network ? undefined : numbers(price)],
+    ['Band', algorithm?.track?.toExponential()],
+    ['Cost gap', costBound === undefined ? undefined : `at most ${significant(costBound, 2)}`],
     ['Imbalance', significant(imbalance, 2)],
     ['Shortfall', shortfall && `${numbers(shortfall)} (demand above the upper limits; if negative, below the lower)`],
     ['Islands', islands && some(islands.map((island) => `{${some(island)}}`))],
     ['Left', some(left.map(({ id, round }) => `${id} in round ${grouped(round)}`))],
+    ['False data', some(quarantined.map(({ link, round, cut }) => `${link.join(' – ')} in round ${grouped(round)}${cut ? ', cut' : ''}`))],
     ['Regrouped', regroupings > 0 && !periods ? plural(regroupings, 'time') : undefined],
   ];
 }

@@ -1,11 +1,12 @@
 /** The page of `allot sweep --out`. */
 import type { Sweep } from '../sweep/row.js';
-import { type Group, groupBy, groupsOf, type Measure, measuresOf, spreadOf, valueText } from '../sweep/summary.js';
+import { errorMeasures, type Group, groupBy, groupsOf, type Measure, measuresOf, spreadOf, valueText } from '../sweep/summary.js';
 import { sweepCells, sweepHeading, sweepNotes } from '../sweep/text.js';
 import { shortened } from './canvas.js';
 import { type Line, lineChart } from './line-chart.js';
 import { type Figure, figures, footnotes, page, section, tableBlock } from './page.js';
 import type { Axis } from './scale.js';
+import { errorBytesFigure } from './tracking-figure.js';
 
 /** More lines than this cannot be told apart, so they go on to another figure. */
 const SERIES_PER_FIGURE = 8;
@@ -101,8 +102,25 @@ function sweepFigures(sweep: Sweep): Figure[] {
   return measuresOf(sweep).flatMap((measure) => parts.flatMap((some, part) => figureOf(measure, some, across, part)));
 }
 
+/** The bands make one line and the rates another, for each combination of the other names. */
+function trackingFigures(sweep: Sweep): Figure[] {
+  const [errors] = errorMeasures(sweep);
+  const sizes = measuresOf(sweep).find(({ name }) => name === 'bytes')!;
+  const others = sweep.names.filter((name) => name !== 'track' && name !== 'every');
+  const points = groupsOf(sweep).flatMap((group) => {
+    const [error, bytes] = [errors && spreadOf(group, errors), spreadOf(group, sizes)];
+    const { values } = group;
+    const kind = values.every ? 'periodic rates' : values.track ? 'bands' : 'as given';
+    const series = [kind, ...others.map((name) => `${name} = ${valueText(values[name])}`)].join(', ');
+    return error?.complete
+      ? [{ series, setting: valueText(values.every ?? values.track ?? ''), bytes: bytes!.median, error: error.median }]
+      : [];
+  });
+  return errorBytesFigure(points);
+}
+
 export function sweepReport(sweep: Sweep): string {
-  const drawn = sweepFigures(sweep);
+  const drawn = [...trackingFigures(sweep), ...sweepFigures(sweep)];
   return page(sweep.name, `A sweep: ${sweepHeading(sweep)}.`, [
     ...(drawn.length > 0 ? [section('Medians and spread', figures(drawn))] : []),
     section('Every combination', tableBlock(sweepCells(sweep)), footnotes(sweepNotes(sweep))),

@@ -4,6 +4,7 @@ import { simulateScenario } from '../../sim/simulate.js';
 import type { Result } from '../../solver/result.js';
 import type { Scenario } from '../../solver/settings.js';
 import { runTraced } from '../traced-run.js';
+import { runTracked } from '../tracking.js';
 import { truthOf } from '../truth.js';
 import type { Arrival, RunOutcome } from './row.js';
 
@@ -24,8 +25,8 @@ async function arrivalsOf({ scenario, targets }: Job, { periods, left }: Result)
   if (!truth(Infinity).optimum) return { arrivals, reason: 'There is no true error, since the problem has no optimum.' };
   let broadcasts = 0;
   await runTraced(scenario, {
-    onRow({ k, fired, allocation }) {
-      const error = truth(k).error(allocation);
+    onRow({ k, fired, allocation, cost }) {
+      const error = truth(k).error(allocation, cost);
       broadcasts += fired.length;
       arrivals = targets.map((target, index) => (error <= target ? (arrivals[index] ?? { rounds: k, broadcasts }) : null));
       return true;
@@ -40,7 +41,10 @@ export async function measure(job: Job): Promise<Answer> {
     const result = await simulateScenario(job.scenario, { onLog: (level, message) => level === 'warn' && warnings.push(message) });
     const { status, rounds, broadcasts, bytes, cost, reason } = result;
     const arrivals = job.targets.length > 0 && (await arrivalsOf(job, result));
-    return { outcome: { status, rounds, broadcasts, bytes: bytes.total, cost, ...arrivals, ...(reason && { reason }) }, warnings };
+    const timed = status === 'completed' && job.scenario.stop.rounds !== undefined && !job.scenario.byAreas;
+    const [, error = null] = timed ? await runTracked(job.scenario, await truthOf(job.scenario, result)) : [];
+    const found = { ...(error !== null && { error }), ...arrivals, ...(reason && { reason }) };
+    return { outcome: { status, rounds, broadcasts, bytes: bytes.total, cost, ...found }, warnings };
   } catch (error) {
     return { outcome: { status: 'failed', reason: messageOf(error) }, warnings };
   }

@@ -1,6 +1,7 @@
 /** What a name in a sweep stands for: a flag, an option of a module, a trigger parameter, or a key of a fault. */
 import type { z } from 'zod';
 import { RULE_ROLES, type RuleRole } from '../../methods/rule.js';
+import { FAULT_KINDS } from '../../protocol/faults/index.js';
 import { importRule } from '../../rule-loader/import-rule.js';
 import { faultSchema, parts } from '../../scenario/schema.js';
 import type { Scenario } from '../../solver/settings.js';
@@ -17,15 +18,17 @@ const FAULT_KEYS: FaultKey[] = (faultSchema as unknown as z.ZodUnion<z.ZodObject
   ({ shape: { type, ...keys } }) => Object.keys(keys).map((key) => ({ type: type.value, key })),
 );
 
+const distorts = (type: string): boolean => FAULT_KINDS.some((kind) => kind.type === type && 'distortion' in kind);
+
 /** The option that a flag sets. The flag may be spelt either way. */
 export function flagNamed(name: string): string | undefined {
   const option = name === 'fault' ? 'faults' : name.replace(/-([a-z])/g, (_, letter: string) => letter.toUpperCase());
   return SOURCE_NAMES.includes(option) ? option : undefined;
 }
 
-/** TYPE.KEY, or a KEY alone if only one type of fault has it. */
+/** TYPE.KEY, or a KEY alone if only one type of fault has it. Modules often have a `sigma`, and a run without one must not get noise. */
 export function faultKeyNamed(name: string): FaultKey | undefined {
-  const found = FAULT_KEYS.filter(({ type, key }) => name === key || name === `${type}.${key}`);
+  const found = FAULT_KEYS.filter(({ type, key }) => (name === key && !distorts(type)) || name === `${type}.${key}`);
   return found.length === 1 ? found[0] : undefined;
 }
 

@@ -20,10 +20,15 @@ export interface RunOutcome {
   /** `bytes.total`. */
   bytes?: number;
   cost?: number;
+  /** Of a run that completed a given number of `rounds`: the root mean square of its error in allocation. */
+  error?: number;
   /** For each of the sweep's `targets`; null where the run did not get there. */
   arrivals?: (Arrival | null)[];
   reason?: string;
 }
+
+/** One that was cut short or blew up must not pass for a cheap one. */
+export const hasFinished = ({ status }: RunOutcome): boolean => status === 'converged' || status === 'completed';
 
 export interface SweepRow extends RunOutcome {
   values: Point;

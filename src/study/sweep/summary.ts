@@ -1,13 +1,13 @@
 /** A sweep's rows by combination, with the median and the spread over the seeds. */
 import { byteSize, grouped } from '../../output/format.js';
 import { median } from '../median.js';
-import type { Point, Sweep, SweepRow, Value } from './row.js';
+import { hasFinished, type Point, type Sweep, type SweepRow, type Value } from './row.js';
 
 export interface Measure {
   /** As in the CSV. */
   name: string;
   label: string;
-  /** Undefined for a run that did not get there. One that was cut short or blew up must not pass for a cheap one. */
+  /** Undefined for a run that did not get there. */
   of(row: SweepRow): number | undefined;
   format(value: number): string;
 }
@@ -39,14 +39,20 @@ export function arrivalMeasures(targets: readonly number[]): Measure[] {
   );
 }
 
-export function measuresOf({ targets }: Sweep): Measure[] {
+/** For a sweep that has any. */
+export function errorMeasures({ rows }: Sweep): Measure[] {
+  const error: Measure = { name: 'error', label: 'error', of: (row) => row.error, format: (value) => value.toExponential(2) };
+  return rows.some((row) => row.error !== undefined) ? [error] : [];
+}
+
+export function measuresOf(sweep: Sweep): Measure[] {
   const whole = (['broadcasts', 'rounds', 'bytes'] as const).map((name) => ({
     name,
     label: name,
-    of: (row: SweepRow) => (row.status === 'converged' ? row[name] : undefined),
+    of: (row: SweepRow) => (hasFinished(row) ? row[name] : undefined),
     format: name === 'bytes' ? byteSize : grouped,
   }));
-  return [...whole, ...arrivalMeasures(targets)];
+  return [...whole, ...errorMeasures(sweep), ...arrivalMeasures(sweep.targets)];
 }
 
 /** In the order in which their keys first appear. */

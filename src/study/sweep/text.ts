@@ -1,15 +1,17 @@
 /** A sweep as cells and sentences, for the terminal, for CSV and for the page alike. */
 import { grouped, plural, table } from '../../output/format.js';
 import { csvText } from '../../scenario/csv.js';
-import type { Sweep } from './row.js';
-import { arrivalMeasures, type Group, groupBy, groupsOf, type Measure, measuresOf, spreadOf, valueText } from './summary.js';
+import { TRACKING_ERROR } from '../tracking.js';
+import { hasFinished, type Sweep } from './row.js';
+import { arrivalMeasures, errorMeasures, type Group, groupBy, groupsOf, type Measure, measuresOf, spreadOf, valueText } from './summary.js';
 
 const SHOWN_REASONS = 5;
 
 /** A line for each run. */
-export function sweepCsv({ names, targets, rows }: Sweep): string {
+export function sweepCsv(sweep: Sweep): string {
+  const { names, targets, rows } = sweep;
   const figures = ['rounds', 'broadcasts', 'bytes', 'cost'] as const;
-  const arrivals = arrivalMeasures(targets);
+  const arrivals = [...errorMeasures(sweep), ...arrivalMeasures(targets)];
   const lines = rows.map((row) => [
     ...names.map((name) => row.values[name]).map((value) => (typeof value === 'number' ? value : valueText(value))),
     row.seed,
@@ -41,10 +43,13 @@ export function sweepCells(sweep: Sweep): string[][] {
   return [[...sweep.names, 'runs', ...measures.map(({ label }) => label)], ...cells];
 }
 
-export function sweepHeading({ rows, runs }: Sweep): string {
-  const converged = rows.filter(({ status }) => status === 'converged').length;
+const finishText = ({ rows }: Sweep): string =>
+  [...new Set(rows.filter(hasFinished).map(({ status }) => status))].join(' or ') || 'converged';
+
+export function sweepHeading(sweep: Sweep): string {
+  const { rows, runs } = sweep;
   const count = rows.length < runs ? `interrupted after ${grouped(rows.length)} of ${plural(runs, 'run')}` : plural(runs, 'run');
-  return `${count} in the simulator, of which ${grouped(converged)} converged`;
+  return `${count} in the simulator, of which ${grouped(rows.filter(hasFinished).length)} ${finishText(sweep)}`;
 }
 
 export function sweepNotes(sweep: Sweep): string[] {
@@ -57,7 +62,8 @@ export function sweepNotes(sweep: Sweep): string[] {
     ({ reason }) => reason!,
   );
   return [
-    `Figures are of runs that converged${sweep.targets.length > 0 ? ', or that got to the true error named' : ''}. Bytes are computed.`,
+    `Figures are of runs that ${finishText(sweep)}${sweep.targets.length > 0 ? ', or that got to the true error named' : ''}. Bytes are computed.`,
+    errorMeasures(sweep).length > 0 && `The error is ${TRACKING_ERROR}.`,
     seeded && 'Each is the median over the seeds, with the least and the most in brackets.',
     spreads.some(({ complete }) => !complete) && '* Some seeds did not get there, and are left out, so this flatters the setting.',
     seeded &&

@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { availableParallelism } from 'node:os';
 import { parseArgs } from 'node:util';
 import { judge, laggardsOf, medianRounds, SLOW } from './judge.js';
-import { drawProblem, KINDS } from './problems.js';
+import { drawProblem, FIRST_AREA_SEED, KINDS } from './problems.js';
 
 /** The share of problems that may end with no verdict, or be slow. */
 const MAY_LAG = 1e-3;
@@ -18,17 +18,21 @@ const { values } = parseArgs({
   },
 });
 
+/** Grids by areas get as many seeds as any other kind. */
 async function judgeAll(from, count, workers) {
+  const range = (first, length) => Array.from({ length }, (_, k) => first + k);
+  const areas = from < FIRST_AREA_SEED ? range(FIRST_AREA_SEED + from, Math.ceil(count / Object.keys(KINDS).length)) : [];
+  const seeds = [...range(from, count), ...areas];
   const outcomes = [];
-  let next = from;
+  let next = 0;
   const work = async () => {
     const worker = fork(new URL(import.meta.url));
     worker.once('exit', (status) => status && process.exit(status));
     await once(worker, 'message');
-    while (next < from + count) {
-      worker.send(next++);
+    while (next < seeds.length) {
+      worker.send(seeds[next++]);
       outcomes.push((await once(worker, 'message'))[0]);
-      if (outcomes.length % 1000 === 0) console.error(`${outcomes.length} of ${count}`);
+      if (outcomes.length % 1000 === 0) console.error(`${outcomes.length} of ${seeds.length}`);
     }
     worker.disconnect();
   };
@@ -37,7 +41,7 @@ async function judgeAll(from, count, workers) {
 }
 
 function report(outcomes) {
-  const rows = Object.keys(KINDS).map((name) => {
+  const rows = [...new Set(outcomes.map(({ kind }) => kind))].map((name) => {
     const own = outcomes.filter(({ kind }) => kind === name);
     const converged = own.filter(({ status }) => status === 'converged');
     const [median, most] = [medianRounds(own), Math.max(...own.map(({ rounds }) => rounds))];

@@ -2,6 +2,7 @@
 import { UNBOUNDED } from '../../../src/certificate/unboundedness.js';
 import { resolveScenario } from '../../../src/scenario/resolve.js';
 import { simulateScenario } from '../../../src/sim/simulate.js';
+import { verify } from '../../../src/verify/verify.js';
 import { costOf, optimumOf } from './optimum.js';
 import { drawProblem } from './problems.js';
 
@@ -44,13 +45,22 @@ export function falsehoodOf(scenario, result, { status, low, high, size }) {
   return period < 0 ? undefined : `period ${period + 1} does not balance`;
 }
 
+/** `--verify` gives HiGHS the whole grid, and shares no code with the areas' own programs. */
+async function judgeAreas(scenario, result) {
+  const { status, contradiction, reason } = await verify(scenario.agents, result, scenario.stop.tolerance, scenario);
+  return { truth: status, falsehood: contradiction ?? reason };
+}
+
 export async function judge(seed, options = {}, solve = optimumOf) {
   const { kind, scenario } = drawProblem(seed);
-  const optimum = solve(scenario);
-  const result = await simulateScenario(resolveScenario(scenario, { overrides: options.overrides }), options);
+  const optimum = kind === 'areas' ? undefined : solve(scenario);
+  const resolved = resolveScenario(scenario, { overrides: options.overrides });
+  const result = await simulateScenario(resolved, options);
   const { status, rounds, costBound } = result;
-  const falsehood = falsehoodOf(scenario, result, optimum);
-  return { seed, kind, truth: optimum.status, status, rounds, decided: !!verdictOf(result), bounded: costBound !== undefined, falsehood };
+  const { truth, falsehood } = optimum
+    ? { truth: optimum.status, falsehood: falsehoodOf(scenario, result, optimum) }
+    : await judgeAreas(resolved, result);
+  return { seed, kind, truth, status, rounds, decided: !!verdictOf(result), bounded: costBound !== undefined, falsehood };
 }
 
 export function medianRounds(outcomes) {

@@ -1,5 +1,6 @@
 /** Seeded problems of the kinds that users bring. Nothing here makes sure that one has an optimum: the judge finds that out. */
 import { dice } from '../problems.js';
+import { gridByAreas } from './areas.js';
 
 const rounded = (x, digits = 4) => Number(x.toPrecision(digits));
 const total = (values) => values.reduce((sum, value) => sum + value, 0);
@@ -242,8 +243,12 @@ export const KINDS = {
   'grid day': gridDay,
 };
 
+/** Grids by areas have the seeds from here on, so that every other seed keeps its problem. */
+export const FIRST_AREA_SEED = 1_000_000_000;
+
 /** The kinds take turns, so any run of seeds has all of them. */
 export function drawProblem(seed) {
+  if (seed >= FIRST_AREA_SEED) return { kind: 'areas', scenario: { seed, ...gridByAreas(dice(seed, 19)) } };
   const names = Object.keys(KINDS);
   const kind = names[seed % names.length];
   const d = dice(seed, 19);

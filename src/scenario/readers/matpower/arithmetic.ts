@@ -3,14 +3,10 @@ import { LIMITS } from '../../limits.js';
 
 const NUMERAL = /^[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[ed][-+]?\d+)?$/i;
 const TOKEN = /(?:\d+(?:\.(?![*/^])\d*)?|\.\d+)(?:[ed][-+]?\d+)?|[a-z]\w*|\.[*/^]|\S/gi;
-const FUNCTIONS = new Map(
-  (['sqrt', 'sin', 'cos', 'tan', 'acos', 'asin', 'atan', 'exp', 'log', 'log10', 'abs'] as const).map((name) => [
-    name as string,
-    Math[name],
-  ]),
-);
+const FUNCTION_NAMES = ['sqrt', 'sin', 'cos', 'tan', 'acos', 'asin', 'atan', 'exp', 'log', 'log10', 'abs'] as const;
+const FUNCTIONS = new Map<string, (x: number) => number>(FUNCTION_NAMES.map((name) => [name, Math[name]]));
 
-export const ARITHMETIC_NAMES = ['pi', ...FUNCTIONS.keys()];
+export const ARITHMETIC_NAMES = ['pi', ...FUNCTION_NAMES];
 
 class NotArithmetic extends Error {}
 

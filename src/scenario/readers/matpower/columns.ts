@@ -1,6 +1,6 @@
 /** The layout of MATPOWER's matrices. Columns are numbered from 1, as in case files. */
 
-export const BUS = { number: 1, type: 2, load: 3, reactiveLoad: 4, shunt: 5 } as const;
+export const BUS = { number: 1, type: 2, load: 3, reactiveLoad: 4, shunt: 5, area: 7 } as const;
 export const GEN = { bus: 1, status: 8, max: 9, min: 10 } as const;
 /** RAMP_30, RAMP_10 and RAMP_AGC, each with the minutes in which a generator moves that far. */
 export const RAMP_MINUTES: ReadonlyMap<number, number> = new Map([
@@ -11,13 +11,14 @@ export const RAMP_MINUTES: ReadonlyMap<number, number> = new Map([
 export const BRANCH = { from: 1, to: 2, status: 11 } as const;
 /** The columns of a branch that only power flow reads. */
 export const ELECTRICAL = { resistance: 3, reactance: 4, rating: 6, tap: 9, shift: 10, minAngle: 12, maxAngle: 13 } as const;
+export const DC_LINE = { from: 1, to: 2, status: 3, min: 10, max: 11, loss: 16, lossShare: 17 } as const;
 export const GENCOST = { model: 1, startup: 2, shutdown: 3, count: 4, data: 5 } as const;
 
 export const ISOLATED = 4;
 export const PIECEWISE = 1;
 export const POLYNOMIAL = 2;
 
-export type MatrixName = 'bus' | 'gen' | 'gencost' | 'branch' | 'switch';
+export type MatrixName = 'bus' | 'gen' | 'gencost' | 'branch' | 'switch' | 'dcline' | 'dclinecost';
 
 /** Whether a column bears on what is read from a case. */
 export const MATTERS: Record<MatrixName, (column: number) => boolean> = {
@@ -26,6 +27,8 @@ export const MATTERS: Record<MatrixName, (column: number) => boolean> = {
   gencost: (column) => column !== GENCOST.startup && column !== GENCOST.shutdown,
   branch: (column) => Object.values<number>(BRANCH).includes(column),
   switch: () => true,
+  dcline: () => true,
+  dclinecost: () => true,
 };
 
 const from = (first: number, names: string): [string, number][] => names.split(' ').map((name, index) => [name, first + index]);

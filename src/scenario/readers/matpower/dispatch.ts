@@ -1,13 +1,18 @@
 /** A MATPOWER case as single-bus economic dispatch or DC optimal power flow, with an agent for each generator in service. */
+import type { AreaSpec } from '../../../problem/area.js';
 import type { GridSpec } from '../../../problem/grid.js';
 import { InputError } from '../../../output/errors.js';
+import { assignAreas } from '../../areas/assign.js';
+import { splitGrid } from '../../areas/split.js';
 import type { AgentInput, LinkInput, ScenarioInput } from '../../input.js';
 import { LIMITS } from '../../limits.js';
 import { failAtLine, type Path } from '../../place.js';
+import { cancel } from '../../resolve-grid.js';
 import { grouped, listed } from '../../wording.js';
 import type { Ramps } from '../horizon.js';
 import type { ReadOptions } from '../options.js';
 import { shareDemand } from '../shares.js';
+import { dcLinesOf, termsOf } from './areas.js';
 import { branchGraph } from './branch-graph.js';
 import { dcBranches } from './branches.js';
 import { BRANCH, BUS, GEN, GENCOST, ISOLATED, type MatrixName } from './columns.js';
@@ -19,6 +24,9 @@ import { parseCase, type CaseData } from './parse.js';
 import { rampsOf } from './ramps.js';
 
 const SINGLE_BUS = 'This is single-bus economic dispatch: line limits and losses are not modelled.';
+/** From here on, an agent for each generator is slow. */
+const LARGE_BUSES = 500;
+const TRY_AREAS = 'A grid of this size is solved far sooner with an agent for each area: try --areas 8.';
 const UNMODELLED = { dcline: 'DC lines', reserves: 'reserves', if: 'interface limits', softlims: 'soft limits', storage: 'storage units' };
 
 interface Generator {
@@ -37,9 +45,9 @@ export function readCase(
   options: ReadOptions,
 ): { data: ScenarioInput; lineOf: (path: Path) => number | undefined; unusedGrid?: GridSpec; ramps: Ramps } {
   const followsBranches = options.topology === 'branches';
-  const { network, dcModel = 'matpower' } = options;
+  const { areas, network = areas === undefined ? undefined : 'dc', dcModel = 'matpower' } = options;
   const needsBranches = followsBranches || network !== undefined;
-  const data = parseCase(text, source, needsBranches);
+  const data = parseCase(text, source, needsBranches, options.dcLines);
   const { connected, loads, load } = readBuses(data, source);
   const all = readGenerators(data, connected, source);
   const generators = all.filter(({ bus }) => connected.get(bus));
@@ -60,15 +68,50 @@ export function readCase(
   };
   const grid = network && readGrid();
   if (grid) agents.push(networkAgent(grid, options.demand ?? load));
+  const transfers = dcLinesOf(data, connected, source);
+  const byAreas = grid && (areas !== undefined || transfers.length > 0);
 
-  const notes = grid ? networkNotes(grid, dcModel) : [SINGLE_BUS];
+  const notes = grid ? networkNotes(grid, dcModel, transfers.length > 0) : [SINGLE_BUS];
   const stranded = all.filter(({ bus }) => !connected.get(bus));
   if (stranded.length > 0) notes.push(`Generators on isolated buses are left out: ${listed(stranded.map(({ id }) => id))}.`);
+  if (grid && data.fields.delete('dcline')) notes.push("The case's DC lines carry nothing without --dc-lines.");
   const extras = Object.entries(UNMODELLED).flatMap(([field, name]) => (data.fields.has(field) ? [name] : []));
   if (extras.length > 0) notes.push(`The case's ${extras.join(' and ')} are not modelled.`);
+  if (grid && !byAreas && loads.size >= LARGE_BUSES) {
+    notes.push(TRY_AREAS);
+    // The notes come only when the run is over.
+    options.warn?.(TRY_AREAS);
+  }
 
   const busOf = generators.map(({ bus }) => bus);
   notes.push(...islandNotes(connected, loads, busOf, grid ? undefined : branches));
+
+  const ramps = rampsOf(
+    data,
+    generators.map(({ row }) => row),
+    source,
+  );
+  if (byAreas) {
+    const { demand = load } = options;
+    if (demand !== load && cancel(grid.buses.map((bus) => bus.load)))
+      failAtLine(source, undefined, "--demand cannot be spread over the buses, since their loads add up to 0; give the buses' loads");
+    if (areas === undefined) notes.push('DC lines need a grid by areas, so the agents are areas and not generators.');
+    const whole: AreaSpec = {
+      buses: grid.buses.map((bus, index) => ({ index, id: bus.id, load: demand === load ? bus.load : bus.load * (demand / load) })),
+      branches: grid.branches.map((branch, index) => ({ index, ...branch })),
+      generators: generators.map((generator, index) => ({ index, bus: generator.bus, ...termsOf(generator, source) })),
+      transfers,
+    };
+    const own = (): string[] =>
+      rowsOf(data, 'bus', BUS.area, source).map(({ line, values: { [BUS.area]: area } }) =>
+        Number.isInteger(area) ? `area${area}` : failAtLine(source, line, `this bus's area (column 7) is ${area}; give a whole number`),
+      );
+    return {
+      data: { version: 1, notes, agents: splitGrid(whole, assignAreas(whole, options, source, notes, own)) },
+      lineOf: () => undefined,
+      ramps,
+    };
+  }
 
   const scenario: ScenarioInput = { version: 1, notes, agents };
   if (followsBranches) {
@@ -78,8 +121,7 @@ export function readCase(
   }
   const lineOf = ([key, index, field]: Path): number | undefined =>
     key === 'agents' ? generators[index as number]?.[field === 'cost' ? 'costRow' : 'row'].line : undefined;
-  const rows = generators.map(({ row }) => row);
-  return { data: scenario, lineOf, ramps: rampsOf(data, rows, source), unusedGrid: grid || !branches ? undefined : ifSound(readGrid) };
+  return { data: scenario, lineOf, ramps, unusedGrid: grid || !branches ? undefined : ifSound(readGrid) };
 }
 
 function rowsOf({ matrices }: CaseData, name: MatrixName, width: number, source: string): MatrixRow[] {

@@ -25,11 +25,8 @@ export function parseMatrix(name: MatrixName, body: string, firstLine: number, s
   const uneven = rows.find(({ values }) => values.length !== rows[0].values.length);
   if (uneven) {
     const counts = `has ${uneven.values.length - 1} entries, but the one on line ${rows[0].line} has ${rows[0].values.length - 1}`;
-    failAtLine(
-      source,
-      uneven.line,
-      `this row of mpc.${name} ${counts}; all rows need the same number${name === 'gencost' ? ', so pad with zeros' : ''}`,
-    );
+    const cure = `all rows need the same number${name === 'gencost' ? ', so pad with zeros' : ''}`;
+    failAtLine(source, uneven.line, `this row of mpc.${name} ${counts}; ${cure}`);
   }
   return rows;
 }
@@ -41,11 +38,8 @@ function parseRow(name: MatrixName, text: string, line: number, source: string):
     const value = evaluate(entry);
     // Anything but arithmetic on scalars could stand for several entries, and shift the columns after it.
     if (value === undefined) {
-      failAtLine(
-        source,
-        line,
-        `column ${values.length} of mpc.${name} is ${quote(entry)}, and a case is never run; write it as a number, or as arithmetic on numbers`,
-      );
+      const cure = 'write it as a number, or as arithmetic on numbers';
+      failAtLine(source, line, `column ${values.length} of mpc.${name} is ${quote(entry)}, and a case is never run; ${cure}`);
     }
     values.push(value);
   }

@@ -31,9 +31,10 @@ export function networkAgent(grid: GridSpec, demand: number): AgentInput {
   return { id: NETWORK_ID, cost: { type: 'linear', b: 0 }, min: 0, max: 0, demand, grid };
 }
 
-export function networkNotes(grid: GridSpec, model: DcModel): string[] {
+export function networkNotes(grid: GridSpec, model: DcModel, hasDcLines: boolean): string[] {
   const branchModel = model === 'powermodels' ? ", with PowerModels' branch model, which has no taps or phase shifts" : '';
   const notes = [`This is DC optimal power flow${branchModel}: losses, AC flow and switching units on and off are not modelled.`];
+  if (hasDcLines) return notes;
   const islands = islandsWith(grid.generators, grid);
   const supplied = islands.filter(({ members }) => members.length > 0);
   if (supplied.length > 1) notes.push(`The grid has ${grouped(supplied.length)} islands with generators, and each balances on its own.`);

@@ -34,8 +34,9 @@ const ASSIGNS = /(?<![=<>~!])=(?!=)/;
 const EXTENSIONS = ['A', 'N', 'userfcn'];
 
 /** Unless they are needed, `withBranches`, branches that cannot be read with certainty are left out and refuse nothing. */
-export function parseCase(text: string, source: string, withBranches: boolean): CaseData {
-  const reader = new CaseReader(source, withBranches ? ['bus', 'gen', 'gencost', 'branch', 'switch'] : ['bus', 'gen', 'gencost']);
+export function parseCase(text: string, source: string, withBranches: boolean, withDcLines = false): CaseData {
+  const guarded: MatrixName[] = withBranches ? ['bus', 'gen', 'gencost', 'branch', 'switch'] : ['bus', 'gen', 'gencost'];
+  const reader = new CaseReader(source, withDcLines ? [...guarded, 'dcline', 'dclinecost'] : guarded);
   for (const statement of statementsOf(text, source)) reader.read(statement);
   const data = reader.finish();
   const { branch, switch: switches } = data.matrices;
@@ -132,22 +133,18 @@ class CaseReader {
     if (field === 'baseMVA')
       this.data.baseMVA =
         index === '' && this.blocks.execution === 'always' ? (this.variables.scalar(value) ?? evaluate(value)) : undefined;
-    const matrix = this.guarded.find((guarded) => guarded === field);
+    const matrix = this.guarded.find((guarded) => guarded === field) ?? (field === 'branch' || field === 'switch' ? field : undefined);
     if (matrix) this.assignTo(matrix, index, value);
-    else if (field === 'branch' || field === 'switch') this.tryBranches(field, index, value);
     else this.assignOtherField(field, value);
   }
 
+  /** A statement that cannot be followed refuses the case if its matrix is guarded, and otherwise only drops the branches. */
   private assignTo(name: MatrixName, index: string, value: string): void {
-    if (index === '') this.assignMatrix(name, value);
-    else this.assignPart(name, index, value);
-  }
-
-  private tryBranches(name: MatrixName, index: string, value: string): void {
     try {
-      this.assignTo(name, index, value);
+      if (index === '') this.assignMatrix(name, value);
+      else this.assignPart(name, index, value);
     } catch (error) {
-      if (!(error instanceof InputError)) throw error;
+      if (this.guarded.includes(name) || !(error instanceof InputError)) throw error;
       delete this.data.matrices.branch;
     }
   }

@@ -45,13 +45,10 @@ export function checkPerUnit(plants: PlantTable, amounts: Column[], costs: Colum
   const looksPerMegawatt = !perPu && linear !== undefined && !linear.rescaled && (b < 100 || a < 1e-3 * b);
   if (limits.length === 0 || !(perPower || looksPerMegawatt)) return;
   const inOtherUnits = costs.some(({ unit }) => (unit.perPower ?? 1) !== 1) ? costs.filter(({ unit }) => hasUnit(unit)) : [];
+  const toMegawatts = (column: Column): number => (limits.includes(column) ? 100 : wholeMoney(column) / (column.unit.perPower ?? 1));
   plants.refuse(
     `the limits are in pu (${limits[0].label}), but the costs ${perPower ? `are per unit of power (${perPower.label})` : 'look as if they are per MW'}, and the base is not known`,
-    rescaling(
-      [...limits, ...inOtherUnits],
-      (column) => (limits.includes(column) ? 100 : wholeMoney(column) / (column.unit.perPower ?? 1)),
-      'the base is 100 MW (--demand is then in MW too)',
-    ),
+    rescaling([...limits, ...inOtherUnits], toMegawatts, 'the base is 100 MW (--demand is then in MW too)'),
     ...(perPower ? [] : [rescaling(limits, () => 1, 'the costs are per pu')]),
   );
 }

@@ -30,15 +30,9 @@ function termsIn(cell: string): string[] | undefined {
 export function splitCurves({ source, header, rows }: Table, isLeftOut: (column: number) => boolean): number | undefined {
   const column = header.cells.findIndex((_, index) => !isLeftOut(index) && rows.some(({ cells }) => looksLikeCurve(cells[index])));
   if (column < 0) return undefined;
-  const curves = rows.map(
-    ({ line, cells }) =>
-      termsIn(cells[column]) ??
-      failAtLine(
-        source,
-        line,
-        `${quote(cells[column])} is not a polynomial such as 225 + 8.4P + 0.0025P^2; write it so, or give each term a column`,
-      ),
-  );
+  const refuse = (line: number, cell: string): never =>
+    failAtLine(source, line, `${quote(cell)} is not a polynomial such as 225 + 8.4P + 0.0025P^2; write it so, or give each term a column`);
+  const curves = rows.map(({ line, cells }) => termsIn(cells[column]) ?? refuse(line, cells[column]));
   TERMS.forEach((term, degree) => {
     if (!curves.some((curve) => curve[degree] !== undefined)) return;
     header.cells.push(`${term} (${header.cells[column].replace(/[([].*/, '').trim()})`);

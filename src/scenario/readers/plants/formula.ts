@@ -36,11 +36,9 @@ export function readFormulas(captions: string[], symbols: string[]): Formulas {
       if (EMISSIONS.test(before)) continue;
       // Anything else that is added, taken away or multiplied changes the cost, bar a valve-point term.
       const after = text.slice(match.index + match[0].length);
-      if (
-        /[-+*·×/\d] ?\(?$/.test(before.replace(/ - $|\d ?\(?$/, '')) ||
-        (/^\)? ?([+*·×/^]|- ?[a-z] ?[px*])/.test(after) && !/^[^;+]*\+[^+]*sin/.test(after))
-      )
-        formulas.unread = caption;
+      const hasMoreBefore = /[-+*·×/\d] ?\(?$/.test(before.replace(/ - $|\d ?\(?$/, ''));
+      const hasMoreAfter = /^\)? ?([+*·×/^]|- ?[a-z] ?[px*])/.test(after) && !/^[^;+]*\+[^+]*sin/.test(after);
+      if (hasMoreBefore || hasMoreAfter) formulas.unread = caption;
       const shift = MARGINAL.test(before) ? 1 : 0;
       for (const [, half, name, halved, output, raised, digit, again, halvedAfter] of match[0].matchAll(new RegExp(term, 'g'))) {
         const degree = shift + (output === undefined ? 0 : again ? 2 : Number(raised ?? digit ?? 1));

@@ -5,7 +5,7 @@ import { hasUnit, termDegree } from '../unit.js';
 import { refuseBearing } from './bearing.js';
 import { TERMS, type Field } from './fields.js';
 import { labels, type Column, type PlantTable } from './plant-table.js';
-import { cure } from './questions.js';
+import { cure, type Cure } from './questions.js';
 import type { Range } from './range.js';
 import { TOPICS, type Topic } from './topics.js';
 
@@ -55,18 +55,19 @@ export function refuseDoubtful(plants: PlantTable, ranges: Range[], demand: numb
       continue;
     }
     const values = plants.sample(column).filter((value) => !Number.isNaN(value));
-    const { name } = column;
+    const { name, label } = column;
+    const unused = (when: string): Cure => cure('unused', column, when);
     if (values.length === 0) refuseBuyers(plants, column, ranges);
     if (name === 'sign' && values.some((value) => value !== 1))
       plants.refuse(
-        `${column.label} turns or scales the output of some rows, which is not applied; give those rows their own limits and costs`,
-        cure('unused', column, 'they have them'),
+        `${label} turns or scales the output of some rows, which is not applied; give those rows their own limits and costs`,
+        unused('they have them'),
       );
     if (column.field === 'count' && values.some((value) => value !== 1))
       plants.refuse(
-        `${column.label} counts units`,
+        `${label} counts units`,
         cure('count', column, 'each row describes one of that many'),
-        cure('unused', column, 'it describes them all together'),
+        unused('it describes them all together'),
       );
     if (column.field) continue;
 
@@ -78,12 +79,7 @@ export function refuseDoubtful(plants: PlantTable, ranges: Range[], demand: numb
     const [meant] = byName ?? suited.find(([field]) => values.length > 0 && suitsNumbers(field, column, plants, ranges, demand)) ?? [];
     const field =
       column.unit.of === 'share' && isRead('max') && meant === 'min' ? (/max|avail/.test(name) ? 'max-share' : 'min-share') : meant;
-    if (field)
-      plants.refuse(
-        `the column ${column.label} is unknown; did you mean "${field}"?`,
-        cure(field, column, 'so'),
-        cure('unused', column, 'not'),
-      );
+    if (field) plants.refuse(`the column ${label} is unknown; did you mean "${field}"?`, cure(field, column, 'so'), unused('not'));
   }
   for (const column of left) if (headings[column.index] !== '' && !column.field) refuseBearing(plants, column, ranges, rampsBind);
 }

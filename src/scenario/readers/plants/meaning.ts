@@ -23,6 +23,9 @@ const CAPACITY = 'capacity|cap|capacidade?|capacite|kapazitat|leistung';
 const MONEY = 'costs?|costos?|coste|custo|cout|kosten';
 const COEFFICIENT = `${MONEY}|coefficients?|coeffs?|coefs?|term|factor|parameter|param|function|curve|fuel|gen|generation|production|operating|of|in`;
 const ENERGY_COST = 'generation|gen|production|operating|operation|running|energy|unit|unitary|total|short|run|of|in';
+const VAGUE_COST = `(?:variable|var|incremental|incr|inc)?(?:${MONEY}|price|precio|preis|prix|bid|offer)(?:variable|var|price)?|vc|cvar(?:iable)?`;
+const MIN = 'x?min|minimum|minimal|minim[ao]|lower|lb|pl|lsl|ecomin|msg|msl|mindestleistung';
+const RATING = 'installed|nameplate|rated|nominal|nom|existing|rating|size|quantity|volume|power|potencia|puissance|nennleistung';
 const OM = 'o(?:and|n)?m|opex';
 const RAMP = 'rate|limit|lim|max|maximum|p|i|in';
 
@@ -43,33 +46,13 @@ const NAMES: [Field, RegExp, loose?: true][] = [
   ['variable', named(OM, MONEY), true],
   ['fuel-price', named('fuel'), true],
   ['fuel-price', named(`(?:fuel|gas|coal|oil)(?:price|${MONEY})|(?:price|${MONEY})(?:of)?fuel|brennstoff(?:preis|kosten)`, 'in|unit')],
-  [
-    'linear',
-    named(
-      `(?:variable|var|incremental|incr|inc)?(?:${MONEY}|price|precio|preis|prix|bid|offer)(?:variable|var|price)?|vc|cvar(?:iable)?`,
-      ENERGY_COST,
-    ),
-    true,
-  ],
+  ['linear', named(VAGUE_COST, ENERGY_COST), true],
   ['heat-rate', named('heatrate|hr', 'average|avg|incremental|incr|inc|full|load|net|in')],
   ['efficiency', named('efficiency|eff|wirkungsgrad', 'thermal|electrical|net|in')],
   ['min-share', named(`min(?:imum)?(?:${OUTPUT}|${CAPACITY}|stable|load)*(?:share|fraction|frac|pct|ratio|factor)`, OUTPUT)],
-  [
-    'min',
-    named(
-      'x?min|minimum|minimal|minim[ao]|lower|lb|pl|lsl|ecomin|msg|msl|mindestleistung',
-      `${OUTPUT}|${CAPACITY}|stable|load|operating|technical`,
-    ),
-  ],
+  ['min', named(MIN, `${OUTPUT}|${CAPACITY}|stable|load|operating|technical`)],
   ['max', named(`x?max|maximum|maximal|maxim[ao]|upper|ub|hsl|ecomax|pnom|${CAPACITY}`, `${OUTPUT}|${CAPACITY}|load|operating|available`)],
-  [
-    'max',
-    named(
-      `installed|nameplate|rated|nominal|nom|existing|rating|size|quantity|volume|power|potencia|puissance|nennleistung`,
-      `${CAPACITY}|p|power|in`,
-    ),
-    true,
-  ],
+  ['max', named(RATING, `${CAPACITY}|p|power|in`), true],
   ['min', named('lo|low', 'p|limit'), true],
   ['max', named('hi|high|limit', 'p|limit'), true],
   ['demand', named('demand|load|pd|pload|demanda|last', 'local|power|in')],

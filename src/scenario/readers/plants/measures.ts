@@ -48,10 +48,8 @@ export function checkMeasures(plants: PlantTable): PowerUnit | undefined {
   const stray = other ?? untimely;
   if (stray) {
     const isCost = ![...AMOUNTS, ...RAMPS].includes(stray.field!);
-    const target =
-      stray.field === 'constant'
-        ? `a cost per ${timeOf(hourly)}`
-        : `${isCost ? 'a cost in terms of ' : ''}${base?.name ?? 'the unit of the rest'}`;
+    const inOutput = `${isCost ? 'a cost in terms of ' : ''}${base?.name ?? 'the unit of the rest'}`;
+    const target = stray.field === 'constant' ? `a cost per ${timeOf(hourly)}` : inOutput;
     plants.refuse(
       `the unit of ${stray.label} is not known to match that of ${(other ? base.column : hourly).label}`,
       cure(stray.field!, stray, `FACTOR turns its numbers into ${target}${RAMPS.includes(stray.field!) ? ' in one period' : ''}`, 'FACTOR'),
@@ -72,12 +70,8 @@ export function checkMeasures(plants: PlantTable): PowerUnit | undefined {
 const shown = (value: unknown): string => significant(Number(value), 6);
 
 /** The units, and one plant as it was read, so that a wrong factor shows at a glance. */
-export function unitNotes(
-  output: PowerUnit | undefined,
-  money: string | undefined,
-  name: string,
-  { cost, min, max }: AgentInput,
-): string[] {
+export function unitNotes(output: PowerUnit | undefined, money: string | undefined, name: string, plant: AgentInput): string[] {
+  const { cost, min, max } = plant;
   const unit =
     output?.name === undefined ? 'no stated unit' : output.size ? `${output.name}${output.isEnergy ? 'h' : ''}` : quote(output.name);
   const terms = cost?.type === 'quadratic' ? [`${shown(cost.a)} x²`, `${shown(cost.b)} x`, shown(cost.c)] : [];

@@ -90,10 +90,8 @@ export function askingAll<T>(choices: Choice[], read: (choices: Choice[], isTria
   let last: Answer | undefined;
   while (asked.length < MOST_QUESTIONS) {
     try {
-      const result = read(
-        last?.whole.map(({ field, name }) => ({ field, name: name.replace(/\*FACTOR$/, SOME_FACTOR) })) ?? choices,
-        asked.length > 0,
-      );
+      const answered = last?.whole.map(({ field, name }) => ({ field, name: name.replace(/\*FACTOR$/, SOME_FACTOR) }));
+      const result = read(answered ?? choices, asked.length > 0);
       if (asked.length === 0) return result;
       break;
     } catch (error) {

@@ -94,16 +94,12 @@ const isShare = ({ unit, words, rescaled }: Column, power: PowerUnit | undefined
 function checkUnit(plants: PlantTable, column: Column, ranges: Range[]): void {
   const { unit, multiplier = 1, label } = column;
   const leaveOut: Cure = cure('unused', column, 'it is to be left out');
-  const as = (field: string, factor: number | 'FACTOR' | undefined, when: string): Cure => cure(field as Field, column, when, factor);
   if ((unit.perTime ?? 'hour') !== 'hour' || unit.perOther) {
     const isRate = unit.of === 'power' && unit.perTime && !unit.perOther;
+    const perHour = (): number => (60 * multiplier * unit.size!) / (plants.power?.size ?? unit.size!) / MINUTES_IN[unit.perTime!];
     const scaling = isRate
-      ? as(
-          column.field!,
-          (60 * multiplier * unit.size!) / (plants.power?.size ?? unit.size!) / MINUTES_IN[unit.perTime!],
-          'it lasts 60 minutes',
-        )
-      : as(column.field!, 'FACTOR', 'FACTOR turns it into the change of output in one period');
+      ? cure(column.field!, column, 'it lasts 60 minutes', perHour())
+      : cure(column.field!, column, 'FACTOR turns it into the change of output in one period', 'FACTOR');
     const cures = unit.of === 'share' ? [leaveOut] : [scaling, leaveOut];
     plants.refuse(`${label} is not per hour, and the length of the period is not stated`, ...cures);
   }
@@ -113,8 +109,8 @@ function checkUnit(plants: PlantTable, column: Column, ranges: Range[]): void {
   if (isShare(column, undefined) ? !fractions : fractions && steps.some((step) => step > 0) && ranges.some(({ max }) => max > 20))
     plants.refuse(
       `${label} could be an amount or a share of the capacity; put MW or pu in its heading`,
-      ...(fractions ? [as(`${column.field}-share`, undefined, 'it is a share')] : []),
-      as(column.field!, multiplier, 'it is an amount in each period'),
+      ...(fractions ? [cure(`${column.field}-share` as Field, column, 'it is a share')] : []),
+      cure(column.field!, column, 'it is an amount in each period', multiplier),
       leaveOut,
     );
 }

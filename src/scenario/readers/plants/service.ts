@@ -9,6 +9,8 @@ const NO = /^(0([.,]0+)?|false|f|no|n|falsch|nein|faux|non|falso|não|nee|nie|н
 const RUNNING = /^(on|online|in|inservice|active|available|enabled|operating|operational|op|running|committed|existing)$/;
 const STOPPED =
   /^(off|offline|out|outofservice|os|outage|onoutage|inactive|unavailable|disabled|retired|mothballed|decommissioned|maintenance|shutdown)$/;
+/** Such a column sorts plants into kinds, however much its cells look like a switch. */
+const KIND_OF_PLANT = /renew|\b(chp|vre|res)\b|therm|fossil|hydro|slack|control|flex|typ|fuel|tech|carrier|categ|class|group/;
 
 const wordIn = (cell: string): string => cell.toLowerCase().replace(/[\s_]|(?<=.)-/g, '');
 
@@ -24,11 +26,7 @@ export function isInService(cell: string, { field }: Pick<Column, 'field'>): boo
 export function hintsAtService(name: string, cells: string[]): boolean {
   const words = [...new Set(cells.map(wordIn))];
   if (words.some((word) => STOPPED.test(word))) return true;
-  if (
-    words.length < 2 ||
-    /renew|\b(chp|vre|res)\b|therm|fossil|hydro|slack|control|flex|typ|fuel|tech|carrier|categ|class|group/.test(name)
-  )
-    return false;
+  if (words.length < 2 || KIND_OF_PLANT.test(name)) return false;
   const isSwitch = words.every((word) => YES.test(word) || NO.test(word) || word === '') && words.some((word) => YES.test(word));
   const isDenial = (word: string): boolean =>
     words.length < 6 &&

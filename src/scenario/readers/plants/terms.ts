@@ -9,10 +9,10 @@ import { TERMS } from './fields.js';
 import { readFormulas, type Formulas } from './formula.js';
 import { labels, type Column, type PlantTable } from './plant-table.js';
 import { cure, cureEach, together, type Cure } from './questions.js';
-import { arrangements, oddness, type Reading } from './sizes.js';
 import { costSymbols } from './symbols.js';
 
-type Terms = Reading<Column>;
+/** By degree. */
+type Terms = (Column | undefined)[];
 
 /** In powers of ten of oddness: what is ordinary, and how much better another reading must be to cast doubt on letters, or on a statement. */
 const ORDINARY = 0.5;
@@ -22,14 +22,20 @@ const DOUBTS_STATEMENT = 2.5;
 const MISSING_TERM = 1;
 /** Whichever end the square is at, the middle letter is nearly always the linear term. */
 const MIDDLE_LETTER = 0.3;
+/** At full output, a real plant's square is at most a few times its linear term, and a constant that is given is not next to nothing. */
+const LARGEST_SQUARE = 3;
+const SMALLEST_CONSTANT = 3e-3;
+/** Enough to tell, and it bounds the work. */
+const WEIGHED_ROWS = 500;
 
 function cureOf(terms: Terms, when?: string): Cure {
   const cures = TERMS.flatMap((field, degree) => (terms[degree] && !terms[degree].rescaled ? cure(field, terms[degree]) : []));
   return together(cures.reverse(), when);
 }
 const present = (terms: Terms): Column[] => terms.filter((column) => column !== undefined);
+const ordersAbove = (value: number, bound: number): number => (value > bound ? Math.log10(value / bound) : 0);
 
-/** By degree. `outputs` is each row's full output, or a stand-in. */
+/** `outputs` is each row's full output, or a stand-in. */
 export function findTerms(plants: PlantTable, outputs: number[]): Terms {
   const symbols = plants.columns.flatMap(({ symbol }) => symbol ?? []);
   const formulas = readFormulas(plants.table.captions, [...new Set(symbols)]);
@@ -207,9 +213,18 @@ class Weighing {
     return this.sample(constant).filter((value, row) => value && !squares[row]).length / squares.length;
   }
 
+  /** By how many powers of ten, on average, the terms are outside what is usual. */
   private oddness(terms: Terms): number {
-    const samples = terms.map((column) => column && this.sample(column));
-    return oddness(samples, this.outputs);
+    const [constant, linear, quadratic] = terms.map((column) => column && this.sample(column));
+    const byRow = this.outputs.slice(0, WEIGHED_ROWS).flatMap((output, row) => {
+      const [c, b, a] = [constant, linear, quadratic].map(
+        (sample, degree) => (Number.isFinite(sample?.[row]) ? Math.abs(sample![row]) : 0) * output ** degree,
+      );
+      // One term alone is of no size in particular.
+      if ([a, b, c].filter((term) => term > 0).length < 2) return [];
+      return [(b > 0 ? ordersAbove(a, LARGEST_SQUARE * b) : 0) + (c > 0 ? ordersAbove(SMALLEST_CONSTANT * (b || a), c) : 0)];
+    });
+    return byRow.reduce((sum, value) => sum + value, 0) / Math.max(1, byRow.length);
   }
 
   private sample(column: Column): number[] {
@@ -224,4 +239,12 @@ function usualDegree({ symbol = '' }: Column, all: Column[]): number | undefined
   if (!letter) return { a: 2, b: 1, c: 0 }[symbol];
   const has = (digit: number): boolean => all.some((column) => column.symbol === `${letter}${digit}`);
   return Number(subscript) < TERMS.length && (has(0) || (letter === 'c' && !has(3))) ? Number(subscript) : undefined;
+}
+
+/** Every way to put the `open` columns in those of the degrees 0 to 2 that `fixed` leaves free. */
+function arrangements(fixed: Terms, open: Column[]): Terms[] {
+  if (open.length === 0) return [fixed];
+  return [2, 1, 0]
+    .filter((degree) => fixed[degree] === undefined)
+    .flatMap((degree) => arrangements(Object.assign([...fixed], { [degree]: open[0] }), open.slice(1)));
 }

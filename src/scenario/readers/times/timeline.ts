@@ -28,11 +28,10 @@ interface Part {
 export const { day: DAY, hour: HOUR } = MINUTES_IN;
 const PERIODS_IN_A_DAY = [24, 48, 96, 144, 288, 1440];
 
-export const rangeOf = (values: number[]): [number, number] => [
-  values.reduce((a, b) => Math.min(a, b)),
-  values.reduce((a, b) => Math.max(a, b)),
-];
-const spanOf = (values: number[]): number => rangeOf(values)[1] - rangeOf(values)[0];
+const leastOf = (values: number[]): number => values.reduce((a, b) => Math.min(a, b));
+const mostOf = (values: number[]): number => values.reduce((a, b) => Math.max(a, b));
+export const rangeOf = (values: number[]): [number, number] => [leastOf(values), mostOf(values)];
+const spanOf = (values: number[]): number => mostOf(values) - leastOf(values);
 export const distinct = (values: number[]): number => new Set(values).size;
 const numberIn = (cell: string): number => (looksLikeTime(cell) ? NaN : Number(/\d+([.,]\d+)?/.exec(cell)?.[0].replace(',', '.')));
 
@@ -98,10 +97,10 @@ export function timelineOf(profile: ProfileTable, rows: Row[], free: number[], r
   let [hour, minute] = ['hour', 'minute'].map((kind) => (hasClock ? undefined : counted(kind)));
   let counter = counted('period');
   // Hours may be written as 0130, and hours or minutes may run on through the days.
-  if (hour && rangeOf(hour.values)[1] >= 100 && hour.values.every((value) => value <= 2400 && value % 100 < 60 && value % 5 === 0))
+  if (hour && mostOf(hour.values) >= 100 && hour.values.every((value) => value <= 2400 && value % 100 < 60 && value % 5 === 0))
     hour.values = hour.values.map((value) => Math.floor(value / 100) + (value % 100) / HOUR);
-  else if (hour && days && rangeOf(hour.values)[1] > 25) [counter, hour] = [hour, undefined];
-  if (minute && days && !hour && rangeOf(minute.values)[1] > DAY) [counter, minute] = [minute, undefined];
+  else if (hour && days && mostOf(hour.values) > 25) [counter, hour] = [hour, undefined];
+  if (minute && days && !hour && mostOf(minute.values) > DAY) [counter, minute] = [minute, undefined];
 
   const columns = [date, clock, year, month, day, hour, minute].flatMap((part) => part?.column ?? []);
   if (columns.length === 0) {
@@ -117,7 +116,7 @@ export function timelineOf(profile: ProfileTable, rows: Row[], free: number[], r
   // A "date" in the millions counts seconds or the like.
   const scale = (mayBeMonths && span === DAY) || at(day, 0) > 1e5 ? 'order' : 'minutes';
   const timeline: Timeline = { times, columns, scale, dated, cycle, guessed: !days && /^hours$/i.test(headings[columns[0]]) };
-  const size = rangeOf(occurrences(times))[1] + 1;
+  const size = mostOf(occurrences(times)) + 1;
   if (size === 1) return timeline;
 
   // So many rows of one date are the periods of that day, unless a column of words tells them apart.
@@ -133,7 +132,7 @@ function divided(timeline: Timeline, numbers: number[], span: number, size: numb
   const { times } = timeline;
   const isOneSpan = distinct(times) === 1;
   if (!isOneSpan && distinct(numbers.map((value, row) => times[row] * 1e3 + value)) <= distinct(times) + 1) return timeline;
-  const [first] = rangeOf(numbers);
+  const first = leastOf(numbers);
   const restarts = isOneSpan || spanOf(numbers) < size * 1.5;
   const count = restarts ? spanOf(numbers) + 1 : size;
   // A day on which clocks change has an hour more or less.
