@@ -141,7 +141,7 @@ export class CoordinatorRuntime extends EventEmitter<Events> {
     const begunAt = this.begunAt ?? now;
     return {
       startup: saved?.seconds?.startup ?? (begunAt - launchedAt) / 1000,
-      solve: (saved?.seconds?.solve ?? 0) + (now - begunAt) / 1000,
+      solve: (saved?.seconds?.solve ?? 0) + Math.max(0, now - begunAt - Math.round(this.host.stillMs)) / 1000,
     };
   }
 

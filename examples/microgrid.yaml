@@ -3,6 +3,7 @@ name: microgrid
 description: >-
   Six plants of a made-up island grid follow a day, in MW. A round is half a minute, so an hour is 120 rounds.
   Each profile is the load at that plant's site, every two hours from midnight.
+units: {allocation: MW, price: €/MWh}
 
 track: 1e-3 # rest while prices agree to within 0.1%
 spread: smooth

@@ -24,7 +24,7 @@ for (const name of readdirSync(sources).filter((name) => /\.(ts|html|css|svg)$/.
 
 // The files that take code from src/, which the browser cannot load by itself.
 await build({
-  entryPoints: ['fault-label.ts', 'grid-picture.ts', 'layout.ts'].map((name) => fileURLToPath(new URL(name, sources))),
+  entryPoints: ['fault-label.ts', 'layout.ts', 'pictures.ts'].map((name) => fileURLToPath(new URL(name, sources))),
   outdir: fileURLToPath(outputs),
   bundle: true,
   format: 'esm',

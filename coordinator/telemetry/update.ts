@@ -1,4 +1,6 @@
 import { createHash, randomUUID } from 'node:crypto';
+import type { SharedSpec } from '../../src/problem/spec.js';
+import { CHARTED_COORDINATES } from '../../src/solver/history.js';
 import { statusOf, type SwarmStatus } from '../../src/solver/view.js';
 import { linkResults, type Solution } from '../../src/solver/result.js';
 import type { CoordinatorRuntime } from '../runtime.js';
@@ -11,9 +13,12 @@ import { type Totals, totalsOf } from './traffic.js';
 const MAX_AGENT_ROUNDS = 400_000;
 const LIFE = randomUUID().slice(0, 8);
 
-export interface News {
+/** `times` are only those of the coordinates that the samples have. */
+export interface News extends Pick<SharedSpec, 'times' | 'units' | 'carriers'> {
   status: SwarmStatus;
   tolerance: number;
+  /** The estimate takes a price to have one number for each coordinate, which fails with constraints and on a grid. */
+  estimatesPeriodic: boolean;
   /** Where the swarm is resting, if it is. */
   solution: Solution | null;
   /** For each of the status's links, the graphs that have it, from 1. */
@@ -58,6 +63,10 @@ export function updateOf(
   const news: News = {
     status,
     tolerance: settings.stop.tolerance,
+    estimatesPeriodic: !settings.constraints && !settings.byAreas && settings.networkAgent === undefined,
+    times: settings.times?.slice(0, CHARTED_COORDINATES),
+    units: settings.units,
+    carriers: settings.carriers,
     solution,
     graphsOfLinks: roster.links.map(({ weights }) => weights.flatMap((weight, graph) => (weight > 0 ? [graph + 1] : []))),
     links: linkResults(roster.members).map(({ link, bytes: { data, total } }) => ({ link, data, total })),

@@ -3,6 +3,8 @@
 # At the optimum, the tenants that no limit holds get rates in proportion to their weights.
 version: 1
 name: bandwidth
+times: [down, up]
+units: {allocation: Mbit/s}
 agents:
   - id: studio
     cost: { type: module, path: utility.mjs, options: { weight: 4 } }

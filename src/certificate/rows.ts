@@ -10,6 +10,7 @@ export interface OwnResult {
   allocation: Float64Array;
   cost: number;
   price?: Float64Array;
+  energy?: Float64Array;
 }
 
 export interface CheckedRow {

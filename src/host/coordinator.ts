@@ -58,6 +58,8 @@ export class HostedCoordinator implements CoordinatorHost, ConnectionsOwner {
   /** Once it is set, no event reaches the machine. */
   failure: Error | undefined;
   private readonly checkpointer: Checkpointer<CoordinatorRecord>;
+  /** The time at rest or in a pause, up to the stretch that is going on, and when that began. */
+  private readonly still: { ms: number; since?: number } = { ms: 0 };
   private readonly timers = new Map<Timer, Cancellable>();
 
   constructor(
@@ -86,6 +88,12 @@ export class HostedCoordinator implements CoordinatorHost, ConnectionsOwner {
     };
   }
 
+  /** How long the swarm has rested or been paused in this life. */
+  get stillMs(): number {
+    const { ms, since } = this.still;
+    return since === undefined ? ms : ms + this.clock.now - since;
+  }
+
   /**
    * The way of every event into the machine: frames, timers, signals and HTTP actions. A failure of the coordinator's own,
    * such as a full disk, ends the run with its cause. A Violation is the sender's fault, and is left to its channel.
@@ -97,6 +105,10 @@ export class HostedCoordinator implements CoordinatorHost, ConnectionsOwner {
       if (error instanceof Violation) throw error;
       this.fail(error as Error);
     }
+    const { phase, pacing } = this.machine;
+    const isStill = phase === 'resting' || (phase === 'running' && pacing.paused);
+    if (isStill !== (this.still.since !== undefined))
+      Object.assign(this.still, { ms: this.stillMs, since: isStill ? this.clock.now : undefined });
   }
 
   interrupt(): void {

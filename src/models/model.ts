@@ -42,7 +42,7 @@ export interface Judge {
   /** From the way that prices have gone since it was last asked. */
   proveInfeasible(): Inquiry<Proof | undefined>;
   /** The results at the point that was last assessed. */
-  describe(): Inquiry<ModelResults & { price: number[] }>;
+  describe(): Inquiry<ModelResults & { price: number[]; demand: number[] }>;
 }
 
 /** The coordinator's side, for a whole run. Agents are given by id. */

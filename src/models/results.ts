@@ -6,6 +6,9 @@ export interface ConstraintResult {
   value: number | number[];
   /** What it would save to loosen the bound that holds by one unit: 0 or more, and 0 if neither holds. For an equality, the cost of one unit more. */
   price: number | number[];
+  /** Its bounds, as the scenario has them. */
+  min?: number | number[];
+  max?: number | number[];
 }
 
 /** A grid's price or flow: a number, or over a horizon a list by period. */
@@ -25,11 +28,12 @@ export interface NetworkResult<Value = number> {
 export interface AreasResult<Value = number> {
   buses: { id: BusId; area: string; price: Value }[];
   lines: { id?: string; from: BusId; to: BusId; flow: Value; limit: number | null; price: Value }[];
-  generators: { id: string; bus: BusId; carrier?: string; output: Value }[];
+  /** Each gives its bus `sign` × `output`, and an absent sign is 1. */
+  generators: { id: string; bus: BusId; carrier?: string; sign?: number; output: Value }[];
   /** Links and DC lines. `flow` is what leaves `from`. */
   transfers?: { id: string; from: BusId; to: BusId; flow: Value }[];
   /** `output` is discharge less charge, and `energy` what it holds at the end of the period. */
-  stores?: { id: string; bus: BusId; carrier?: string; output: Value; energy: Value }[];
+  stores?: { id: string; bus: BusId; carrier?: string; sign?: number; output: Value; energy: Value }[];
 }
 
 /** What a model adds to a result. */

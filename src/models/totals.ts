@@ -21,7 +21,7 @@ const EMPTY = 1e-6;
 
 /**
  * An agent's allocation and cost. `totals` asks for masked terms in this `unit`: the demand, and with `limitsWithin` the limits, clipped
- * to that size. `usageUnit` asks for each constraint's A x and |A| |x|, masked. `excess` is X − v. With `best`, the agent first returns
+ * to that size. `usageUnit` asks for each constraint's A x and |A| |x|, masked. `excess` is X − v, and `energy` what a store holds. With `best`, the agent first returns
  * to the point that it was last told to keep.
  */
 export const COLLECT = topic(
@@ -33,7 +33,15 @@ export const COLLECT = topic(
     usageUnit: optional(positive),
     best: optional(flag),
   },
-  { allocation: vector, cost: real, terms: optional(bytes), price: optional(vector), excess: optional(vector), usage: optional(bytes) },
+  {
+    allocation: vector,
+    cost: real,
+    terms: optional(bytes),
+    price: optional(vector),
+    excess: optional(vector),
+    usage: optional(bytes),
+    energy: optional(vector),
+  },
 );
 
 /** A point, and whose results it holds. */
@@ -54,7 +62,7 @@ function* collect(
     COLLECT,
     (member) => ({ ...asked, withPrice: tellers.includes(member) || undefined }),
     (result, member) => {
-      checkDimension(dimension, result.allocation, result.excess);
+      checkDimension(dimension, result.allocation, result.excess, result.energy);
       insist(!asked.totals || result.terms?.length === TERM_BYTES * totalTerms, 'a result lacks its terms');
       insist(!asked.usageUnit || result.usage?.length === TERM_BYTES * usageTerms, 'a result lacks its usage');
       members.push(member);
@@ -150,9 +158,9 @@ export function constraintResults(
   shared: SharedSpec,
 ): ConstraintResult[] {
   const priceOf = (r: number): number => (rows[r].min === rows[r].max ? (prices?.[r] ?? 0) : Math.abs(prices?.[r] ?? 0));
-  return (shared.constraints ?? []).map(({ name, each }) => {
+  return (shared.constraints ?? []).map(({ name, each, ...bounds }) => {
     const own = rows.flatMap(({ constraint }, r) => (constraint === name ? [r] : []));
     const [values, ownPrices] = [own.map((r) => rows[r].value), own.map(priceOf)];
-    return each ? { name, value: values, price: ownPrices } : { name, value: values[0], price: ownPrices[0] };
+    return { name, ...(each ? { value: values, price: ownPrices } : { value: values[0], price: ownPrices[0] }), ...bounds };
   });
 }

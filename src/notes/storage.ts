@@ -1,4 +1,5 @@
 /** A store may charge and discharge at once, since forbidding that is not convex. A result that relies on it says so. */
+import { energyOver } from '../local/horizon/battery.js';
 import { largestMagnitude } from '../math/vector.js';
 import { listed, significant } from '../output/format.js';
 import type { PeriodResult } from '../solver/result.js';
@@ -9,15 +10,11 @@ import { NEGLIGIBLE } from '../verify/promise.js';
 function wasteOf({ storage }: AgentSpec, schedule: readonly number[], error: number): { coordinates: number[]; wasted: number } {
   const waste = { coordinates: [] as number[], wasted: 0 };
   if (!storage) return waste;
-  const { capacity, initial, chargeEfficiency, dischargeEfficiency } = storage;
-  const negligible = error * Math.max(largestMagnitude(schedule), NEGLIGIBLE * initial);
-  let energy = initial;
-  schedule.forEach((output, t) => {
-    energy -= output > 0 ? output / dischargeEfficiency : output * chargeEfficiency;
-    if (energy - capacity <= negligible) return;
+  const negligible = error * Math.max(largestMagnitude(schedule), NEGLIGIBLE * storage.initial);
+  energyOver(storage, schedule, (t, excess) => {
+    if (excess <= negligible) return;
     waste.coordinates.push(t + 1);
-    waste.wasted += energy - capacity;
-    energy = capacity;
+    waste.wasted += excess;
   });
   return waste;
 }

@@ -12,6 +12,17 @@ export function significant(value: number, digits: number): string {
   return rounded !== 0 && (Math.abs(rounded) < 1e-4 || Math.abs(rounded) >= 1e12) ? rounded.toExponential() : String(rounded);
 }
 
+/** Writes numbers of one kind with the same decimals, enough for four digits of the largest. What rounds to 0 has no sign. */
+export function formatterFor(values: readonly number[]): (value: number) => string {
+  const size = values.reduce((most, value) => (Number.isFinite(value) ? Math.max(most, Math.abs(value)) : most), 0);
+  const decimals = size === 0 ? 0 : Math.max(0, 3 - Math.floor(Math.log10(size)));
+  return (value) => {
+    if (!Number.isFinite(value)) return '–';
+    if (decimals > 8 || size >= 1e12) return significant(Math.abs(value) < 1e-4 * size ? 0 : value, 4);
+    return decimals === 0 ? grouped(value) : (Number(value.toFixed(decimals)) + 0).toFixed(decimals);
+  };
+}
+
 export function byteSize(bytes: number): string {
   const power = bytes < 1e3 ? 0 : bytes < 999_500 ? 1 : bytes < 999.5e6 ? 2 : 3;
   return `${power === 0 ? bytes : (bytes / 1000 ** power).toPrecision(3)} ${['B', 'kB', 'MB', 'GB'][power]}`;

@@ -41,8 +41,22 @@ export interface SharedConstraint {
   each: boolean;
 }
 
+export interface Units {
+  allocation?: string;
+  price?: string;
+  /** Of what a store holds. */
+  energy?: string;
+}
+
+/** The input's own words, with which a result is shown. They change nothing that is solved. */
+export interface Labels {
+  /** The names of the coordinates, or in one dimension those of a profile's periods. */
+  times?: string[];
+  units?: Units;
+}
+
 /** What all agents and the coordinator know of the problem. */
-export interface SharedSpec {
+export interface SharedSpec extends Labels {
   dimension: number;
   constraints?: SharedConstraint[];
   /** False where there are constraints and no agent has a demand, so that nothing has to balance. */
@@ -51,8 +65,8 @@ export interface SharedSpec {
   networkAgent?: string;
   /** Each agent holds an area of a grid. Its links include one for each pair of areas that a tie joins. */
   byAreas?: boolean;
-  /** The names of the periods of a horizon, where the input has any. */
-  times?: string[];
+  /** By position among the first agents, the label by which each is grouped in a chart. */
+  carriers?: (string | null)[];
 }
 
 /** The same agent in a period of its profile. Past its end, the last demand holds. */

@@ -2,6 +2,7 @@
 import { hostname } from 'node:os';
 import { basename } from 'node:path';
 import { InputError } from '../output/errors.js';
+import { withoutTelemetry } from '../protocol/traffic.js';
 import type { Result } from '../solver/result.js';
 import type { FaultInput } from '../scenario/input.js';
 
@@ -29,9 +30,8 @@ export function withSwitches<Flags extends Switchable>(flags: Flags, environment
 
 /** Health checks are bytes like any other, but they grow with time and are none of the algorithm's doing. */
 export function withHealthCheckNote(result: Result): Result {
-  const { total, telemetry } = result.bytes;
-  if (telemetry === 0) return result;
-  const rest = (total - telemetry).toLocaleString('en-US');
+  if (result.bytes.telemetry === 0) return result;
+  const rest = withoutTelemetry(result.bytes).toLocaleString('en-US');
   return {
     ...result,
     notes: [...result.notes, `Telemetry includes the containers' health checks. Without telemetry the run took ${rest} bytes.`],

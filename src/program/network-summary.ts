@@ -1,13 +1,19 @@
 import { grouped, plural } from '../output/format.js';
-import { congestedLines, lineText, priceRangeText, shownPeriod, wiresOf } from '../display/grid/facts.js';
+import { congestedLines, gridsOf, lineText, mostCongested, priceRangeText, wiresOf } from '../display/grid/facts.js';
+import { hasPrices } from '../display/overview/periods.js';
 import type { Solution } from '../solver/result.js';
 
 const SHOWN_LINES = 8;
 
-/** The summary's rows for a DC optimal power flow. Prices mean nothing where there is no optimum to come near. */
+/** The summary's rows for a DC optimal power flow. */
 export function networkFacts({ status, network: whole }: Solution, times?: string[]): [string, string | undefined][] {
-  if (!whole || status === 'infeasible' || status === 'diverged') return [];
-  const { network, when } = shownPeriod(whole, times);
+  if (!whole || !hasPrices(status)) return [];
+  const grids = gridsOf(whole);
+  const worst = mostCongested(grids);
+  const [t, congested] = [worst ?? 0, grids.filter((grid) => congestedLines(grid).length > 0).length];
+  const why = worst === undefined ? 'with no line congested in any' : `the most congested (lines are congested in ${congested})`;
+  const when = grids.length > 1 ? `period ${t + 1} of ${grids.length}${times ? ` (${times[t]})` : ''}, ${why}` : undefined;
+  const network = grids[t];
   const lines = congestedLines(network);
   const shown = lines.length > SHOWN_LINES + 1 ? lines.slice(0, SHOWN_LINES) : lines;
   const more = shown === lines ? [] : [`… and ${grouped(lines.length - shown.length)} more: --json or --out gives them all`];
@@ -16,7 +22,7 @@ export function networkFacts({ status, network: whole }: Solution, times?: strin
   const ties = wiresOf(network).filter(({ from, to }) => areaOf.get(from) !== areaOf.get(to)).length;
   const size = `${grouped(buses.length)} ${buses.length === 1 ? 'bus' : 'buses'}, ${plural(ties, 'line')} between areas`;
   return [
-    ['grid', generators && `${size}, ${plural(generators.length, 'generator')}: --json or --out gives their outputs`],
+    ['grid', generators && `${size}, ${plural(generators.length, 'generator')}`],
     ['grid shown', when],
     ['bus prices', priceRangeText(network)],
     [status === 'converged' ? 'binding lines' : 'congested lines', `${grouped(lines.length)} of ${grouped(network.lines.length)}`],

@@ -30,6 +30,9 @@ function byClass([setup, data, control, telemetry]: number[]): ByClass {
 export const bytesOf = (counts: Counts): ByClass => byClass(counts);
 export const framesOf = (counts: Counts): ByClass => byClass(counts.slice(FRAMES));
 
+/** The one count that is shown for a run. Telemetry is left out, since only watching causes it. */
+export const withoutTelemetry = ({ total, telemetry }: ByClass): number => total - telemetry;
+
 /** A WebSocket frame on the wire (RFC 6455, 5.2). The side that dialled masks what it sends. */
 export function wireSize(payloadBytes: number, masked: boolean): number {
   return payloadBytes + (payloadBytes < 126 ? 2 : payloadBytes < 65536 ? 4 : 10) + (masked ? 4 : 0);

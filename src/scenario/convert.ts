@@ -1,6 +1,6 @@
 import type { ScenarioInput } from './input.js';
 
-const KEY_ORDER = ['$schema', 'version', 'name', 'description', 'notes', 'dimension', 'times', 'seed', 'constraints', 'agents'];
+const KEY_ORDER = ['$schema', 'version', 'name', 'description', 'notes', 'dimension', 'times', 'units', 'seed', 'constraints', 'agents'];
 /** The lists that people edit an item at a time, so each item gets a line. */
 const LISTED_KEYS = ['notes', 'agents', 'faults', 'graphs'];
 const LINKS_PER_LINE = 6;

@@ -5,6 +5,7 @@ import { seriesIn } from '../problem/area.js';
 import { isModule } from '../problem/costs/user-module.js';
 import type { GridSpec } from '../problem/grid.js';
 import type { Scenario } from '../solver/settings.js';
+import { inferDimension } from './dimension.js';
 import type { AgentInput, ScenarioInput } from './input.js';
 import { LIMITS } from './limits.js';
 import { flagOf, type Overrides } from './overrides.js';
@@ -100,13 +101,15 @@ async function read(path: string, options: ReadOptions): Promise<{ input: Scenar
       fits: (sheet) => holdsProfile(input.agents, sheet, options),
     };
     const profile = await readTable(options.profile, choice, options);
-    const { agents, notes, length } = withProfile(input.agents, profile, power, options);
+    const { agents, notes, times, length } = withProfile(input.agents, profile, power, options);
     // With a grid the load is the network agent's, and a generator's share of it is 0 in every period.
     const hasGrid = agents.some(({ grid }) => grid);
     const isIdle = ({ grid, profile }: AgentInput): boolean =>
       !grid && Array.isArray(profile) && profile.flat().every((demand) => demand === 0);
     input.agents = agents.map((agent, position) => (hasGrid && isIdle(agent) ? input.agents[position] : agent));
     input.notes = [...(input.notes ?? []), ...notes];
+    // In more dimensions than one, the times are those of the coordinates.
+    if (times && inferDimension(agents, () => []).size === 1 && (input.dimension ?? 1) === 1) input.times = times;
     if (options.horizon) Object.assign(input, (await import('./readers/horizon.js')).asHorizon(input, ramps!, profile.source, length));
   }
   if (options.topology !== undefined && options.topology !== 'branches')

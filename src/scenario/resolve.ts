@@ -1,10 +1,12 @@
 import { linkKey } from '../math/graph.js';
 import { triggers } from '../methods/triggers/index.js';
+import { plural } from '../output/format.js';
 import { isCoupled } from '../problem/costs/disagreement.js';
+import type { Labels } from '../problem/spec.js';
 import type { Fault } from '../protocol/faults/index.js';
 import type { Topology } from '../protocol/settings.js';
 import type { AgentSpec, Scenario } from '../solver/settings.js';
-import { checkLength, inferDimension, statedDimension } from './dimension.js';
+import { inferDimension, statedDimension } from './dimension.js';
 import type { ScenarioInput } from './input.js';
 import { LIMITS } from './limits.js';
 import { checkOverrides, flagOf, type Overrides } from './overrides.js';
@@ -64,15 +66,13 @@ export function completeScenario(input: ScenarioInput, options: ResolveOptions):
     );
     const graphs = input.topology?.graphs ?? (agents[0].area && [tieGraph(agents, roster)]);
     const topology = resolveTopology({ ...input.topology, graphs }, roster, seed);
-    const { times } = input;
-    checkLength(times, statedDimension(agents[0].demand.length), ['times']);
     const faults = [...resolveFaults(input, overrides, roster, linkTest(topology, roster)), ...moves];
     checkMoves(faults, roster.ids.length);
     if (trigger !== 'module' && triggers[trigger].needsFastDecay && warn) warnOfSlowDecay(agents, options.source, warn);
     const scenario = withNetworkAgent({
       name: input.name ?? 'scenario',
       dimension: agents[0].demand.length,
-      ...(times && { times }),
+      ...resolveLabels(input, agents, options),
       seed,
       agents,
       ...resolveConstraints(input, agents),
@@ -137,6 +137,20 @@ function resolveAgents(input: ScenarioInput, roster: Roster, options: ResolveOpt
       fail([...at, 'profile'], `takes the profiles past the limit of ${grouped(LIMITS.values)} numbers in all; use fewer periods`);
     return agent;
   });
+}
+
+/** A program may have changed the periods of what it loaded, and names that no longer fit are no reason to refuse it. */
+function resolveLabels(input: ScenarioInput, agents: AgentSpec[], { source, warn }: ResolveOptions): Labels & Pick<Scenario, 'carriers'> {
+  const { times, units } = input;
+  const dimension = agents[0].demand.length;
+  const periods = dimension > 1 ? dimension : (agents.find(({ profile }) => profile)?.profile?.length ?? 1);
+  const fit = times?.length === periods;
+  if (times && !fit)
+    warn?.(
+      `${source ? `${source}: ` : ''}times has ${plural(times.length, 'name')} for ${plural(periods, 'period')}, so they are not used`,
+    );
+  const carriers = input.agents.map(({ carrier = null }) => carrier);
+  return { ...(fit && { times }), ...(units && { units }), ...(carriers.some(Boolean) && { carriers }) };
 }
 
 function resolveFaults(input: ScenarioInput, overrides: Overrides, roster: Roster, hasLink: HasLink): Fault[] {

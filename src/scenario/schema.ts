@@ -96,6 +96,8 @@ export type EventInput = z.output<typeof event>;
 const agent = record({
   /** Default: a1, a2, … by position. */
   id: agentRefAs(LABEL_RULE).optional(),
+  /** Such as wind or coal. Charts group many plants by it. */
+  carrier: name.optional(),
   cost,
   demand: numbers.optional(),
   min: limits.optional(),
@@ -199,8 +201,10 @@ const outline = record({
   notes: list(prose, 'a list of texts', 0).optional(),
   /** Default: the length of the agents' lists, or 1 if they hold only numbers. */
   dimension: whole(1, LIMITS.dimension).optional(),
-  /** The names of the periods of a horizon. */
-  times: boundedList(name, 'names of periods', 1, LIMITS.dimension).optional(),
+  /** The names of the coordinates, or in one dimension those of a profile's periods. */
+  times: boundedList(name, 'names of periods', 1, LIMITS.tableLines).optional(),
+  /** For the labels of a result. Nothing is converted. */
+  units: record({ allocation: name.optional(), price: name.optional(), energy: name.optional() }).optional(),
   seed: settings.seed,
   agents: boundedList(z.unknown(), 'agents, each with a cost and a demand', 1, LIMITS.agents),
   constraints: constraintsOf(numbers).optional(),

@@ -5,7 +5,7 @@ import type { AgentSpec, RunSettings, Scenario } from '../solver/settings.js';
 import type { AgentInput, ScenarioInput } from './input.js';
 import { LIMITS } from './limits.js';
 import type { Overrides } from './overrides.js';
-import { locating } from './place.js';
+import { locating, valueAt } from './place.js';
 import { readJson } from './readers/json.js';
 import { readText } from './readers/text.js';
 import { resolveAgent } from './resolve-agent.js';
@@ -26,6 +26,7 @@ export type RosterInput = Omit<ScenarioInput, 'agents'> & {
   networkAgent?: string;
   byAreas?: boolean;
   balanced?: boolean;
+  carriers?: Scenario['carriers'];
 };
 
 export function sliceOf(agent: AgentSpec): SliceInput {
@@ -33,13 +34,14 @@ export function sliceOf(agent: AgentSpec): SliceInput {
 }
 
 export function rosterOf(scenario: Scenario): RosterInput {
-  const { agents, networkAgent, byAreas, balanced } = scenario;
+  const { agents, networkAgent, byAreas, balanced, carriers } = scenario;
   return {
     ...toInput(scenario),
     agents: agents.map(({ id }) => id),
     ...(networkAgent !== undefined && { networkAgent }),
     ...(byAreas && { byAreas }),
     ...(balanced === false && { balanced }),
+    ...(carriers && { carriers }),
   };
 }
 
@@ -67,7 +69,7 @@ export async function loadSlice(path: string, swarmDimension?: number): Promise<
 }
 
 export async function loadRoster(path: string, overrides?: Overrides): Promise<{ settings: RunSettings; ids: string[] }> {
-  const { networkAgent, byAreas, balanced, ...roster } = await readRecord(path);
+  const { networkAgent, byAreas, balanced, carriers, ...roster } = await readRecord(path);
   if (!Array.isArray(roster.agents) || roster.agents.some((id) => typeof id === 'object')) {
     throw new InputError(
       `${path}: agents must be a list of ids, since a coordinator is not to see their costs; \`allot deploy\` splits a scenario`,
@@ -76,7 +78,13 @@ export async function loadRoster(path: string, overrides?: Overrides): Promise<{
   // With placeholder agents, the checks of a whole scenario can be used on the roster.
   const demand = locating({ balanced }, { source: path }, () => parse(flag.optional(), balanced, ['balanced'])) === false ? undefined : 0;
   const uses = Object.fromEntries(Object.keys(roster.constraints ?? {}).map((name) => [name, 1]));
-  const blanks = roster.agents.map((id, position) => ({ id, cost: { type: 'linear', b: 0 }, demand, ...(position === 0 && { uses }) }));
+  const blanks = roster.agents.map((id, position) => ({
+    id,
+    carrier: valueAt(carriers, [position]) ?? undefined,
+    cost: { type: 'linear', b: 0 },
+    demand,
+    ...(position === 0 && { uses }),
+  }));
   const { agents, ...settings } = resolveScenario({ ...roster, agents: blanks }, { source: path, overrides });
   if (agents.some(({ rules }) => rules))
     throw new InputError(
@@ -84,6 +92,8 @@ export async function loadRoster(path: string, overrides?: Overrides): Promise<{
     );
   if (agents.some(({ events }) => events))
     throw new InputError(`${path}: a coordinator is not to see an agent's changes; put them under \`events\` in its slice`);
+  // The times may be those of a profile, which the placeholders lack.
+  if (roster.times && settings.dimension === 1) settings.times = roster.times as string[];
   const ids = agents.map(({ id }) => id);
   if (networkAgent !== undefined) {
     if (typeof networkAgent !== 'string' || !ids.includes(networkAgent))

@@ -4,7 +4,7 @@ import type { AgentInput, LimitInput, LinkInput, ScenarioInput } from './input.j
 /** A scenario as JSON-safe input that resolves to an equal scenario, from any folder. */
 export function toInput(scenario: Scenario): ScenarioInput {
   const { name, notes, dimension, seed, agents, topology, faults, algorithm, stop, recovery, periodSeconds } = scenario;
-  const { track, periodRounds, spread, times } = scenario;
+  const { track, periodRounds, spread, times, units, carriers = [] } = scenario;
   const graphs = topology.graphs.map((links) =>
     links.map(([a, b, weight]): LinkInput => (weight === 1 ? [agents[a].id, agents[b].id] : [agents[a].id, agents[b].id, weight])),
   );
@@ -16,7 +16,9 @@ export function toInput(scenario: Scenario): ScenarioInput {
     notes,
     dimension,
     seed,
-    agents: agents.map(toAgentInput).map((agent) => (scenario.balanced === false ? withoutDemand(agent) : agent)),
+    agents: agents
+      .map((agent, position) => ({ ...toAgentInput(agent), ...(carriers[position] && { carrier: carriers[position] }) }))
+      .map((agent) => (scenario.balanced === false ? withoutDemand(agent) : agent)),
     ...(scenario.constraints && { constraints: Object.fromEntries(scenario.constraints.map(({ name, ...bounds }) => [name, bounds])) }),
     topology: { graphs, switching, ...(topology.directed && { directed: true }) },
     faults,
@@ -24,7 +26,7 @@ export function toInput(scenario: Scenario): ScenarioInput {
     stop,
     recovery,
     periodSeconds,
-    ...Object.fromEntries(Object.entries({ track, periodRounds, spread, times }).filter(([, value]) => value !== undefined)),
+    ...Object.fromEntries(Object.entries({ track, periodRounds, spread, times, units }).filter(([, value]) => value !== undefined)),
   };
 }
 

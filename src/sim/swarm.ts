@@ -2,7 +2,7 @@ import { setImmediate, setTimeout } from 'node:timers/promises';
 import { seededRandom } from '../math/random.js';
 import { RunError } from '../output/errors.js';
 import { DEFAULT_TIMING, LONGEST_RETRY_MS } from '../protocol/timing.js';
-import { bytesOf } from '../protocol/traffic.js';
+import { bytesOf, withoutTelemetry } from '../protocol/traffic.js';
 import type { Holding } from '../solver/memory.js';
 import { assembleResult, type Outcome, type Result } from '../solver/result.js';
 import type { RunSettings } from '../solver/settings.js';
@@ -59,8 +59,7 @@ export class SimSwarm {
 
   /** Every byte so far but telemetry. */
   get bytesSoFar(): number {
-    const { total, telemetry } = bytesOf(this.network.written);
-    return total - telemetry;
+    return withoutTelemetry(bytesOf(this.network.written));
   }
 
   /** Runs until the swarm reports. Returns undefined once nothing is left to happen before `untilMs` but heartbeats and futile dialling. */

@@ -3,6 +3,7 @@ import { gapOf, supplyOf } from '../certificate/duality-gap.js';
 import type { OwnProblem } from '../certificate/own-problem.js';
 import { Responder } from '../certificate/response.js';
 import { CERTIFY, RESPOND, SUPPLY } from '../certificate/topics.js';
+import { energyOver } from '../local/horizon/battery.js';
 import { clamp } from '../math/vector.js';
 import type { Iterate } from '../methods/iterate.js';
 import { Auditor } from '../models/areas/auditor.js';
@@ -14,6 +15,7 @@ import { usageOf } from '../problem/form.js';
 import type { Masks } from '../protocol/masked-sum.js';
 import { type AnswerOf, type Handler, handler, type QuestionOf } from '../protocol/topic.js';
 import { insist } from '../protocol/violation.js';
+import { finite } from '../protocol/wire/level.js';
 import type { Memory } from './memory.js';
 import type { AgentSpec } from './settings.js';
 
@@ -53,7 +55,10 @@ export const CERTIFICATE_HANDLERS: Handler<EpochContext>[] = [
   }),
   handler(EDGE, (asked, context) => auditorOf(context).edge(asked)),
   handler(SETTLE, (asked, context) => auditorOf(context).settle(asked)),
-  handler(DETAIL, ({ page }, context) => detailOf(auditorOf(context), page)),
+  handler(DETAIL, ({ page, loadUnit }, context) => ({
+    ...detailOf(auditorOf(context), page),
+    load: loadUnit === undefined ? undefined : context.masks.hide([...context.iterate.problem.demand], loadUnit),
+  })),
 ];
 
 /** Σ of the `excess` over the agents is Σ X − Σ C, if `share` is what the agent must give and the flows cancel. */
@@ -63,11 +68,13 @@ export function resultOf(
   share: ArrayLike<number>,
   context: EpochContext | undefined,
 ): AnswerOf<typeof COLLECT> {
+  const storage = context?.spec.storage;
   const result: AnswerOf<typeof COLLECT> = {
     allocation: Float64Array.from(allocation),
     cost,
     price: withPrice && price ? Float64Array.from(price) : undefined,
     excess: withExcess ? Float64Array.from(allocation, (x, d) => x - share[d]) : undefined,
+    energy: storage && energyOver(storage, allocation).map(finite),
   };
   if (!totals && !usageUnit) return result;
   insist(context !== undefined, 'sums were asked for outside the rounds');

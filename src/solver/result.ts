@@ -1,5 +1,6 @@
 import type { MethodName, TriggerName } from '../methods/settings.js';
 import type { ByPeriod, ModelResults } from '../models/results.js';
+import type { Labels } from '../problem/spec.js';
 import type { Quarantined } from '../protocol/coordinator/quarantine.js';
 import type { LinkTally } from '../protocol/messages.js';
 import type { CodecName, Status, SyncName } from '../protocol/settings.js';
@@ -30,6 +31,8 @@ export interface Solution<Value = ByPeriod> extends ModelResults<Value> {
   cost: number;
   /** The common marginal cost. Unless the run converged, it is only the first agent's. */
   price: number[];
+  /** Σ C by coordinate, if the swarm was whole and so could add it up. */
+  demand?: number[];
   /** ‖Σ X − Σ C‖. */
   imbalance: number;
   /** If converged, stalled or tracked: the most by which `cost` can differ from the optimum's, where that was proved. */
@@ -44,8 +47,17 @@ export interface Solution<Value = ByPeriod> extends ModelResults<Value> {
   islands?: string[][];
 }
 
+/** An agent's part of a solution. */
+export interface Allocated {
+  id: string;
+  /** Empty if the agent was out of reach at the end. */
+  allocation: number[];
+  /** If it has storage, what that holds at the end of each period. */
+  energy?: number[];
+}
+
 export interface PeriodResult<Value = ByPeriod> extends Solution<Value> {
-  agents: { id: string; allocation: number[] }[];
+  agents: Allocated[];
 }
 
 export interface Departed {
@@ -69,7 +81,7 @@ export interface Algorithm {
   track?: number;
 }
 
-interface Findings<Value = ByPeriod> extends Solution<Value> {
+interface Findings<Value = ByPeriod> extends Solution<Value>, Labels {
   name: string;
   broadcasts: number;
   /** The swarm's own bound on its relative error, at the last audit. */
@@ -81,21 +93,17 @@ interface Findings<Value = ByPeriod> extends Solution<Value> {
   /** The links that were found to carry false data, if any. */
   quarantined?: Quarantined[];
   periods?: PeriodResult<Value>[];
-  /** The names of the periods of a horizon, where the input has any. */
-  times?: string[];
   notes: string[];
 }
 
 /** What the coordinator's state machine knows. `members` is by index, with those who left. */
 export interface Outcome extends Findings {
   networkAgent?: string;
-  members: { id: string; present: boolean; allocation: number[]; broadcasts: number; pid: number; tallies: LinkTally[] }[];
+  members: (Omit<AgentResult, 'bytes'> & { present: boolean; tallies: LinkTally[] })[];
 }
 
-export interface AgentResult {
-  id: string;
-  /** Empty if the agent was out of reach at the end. */
-  allocation: number[];
+export interface AgentResult extends Allocated {
+  carrier?: string;
   broadcasts: number;
   /** 0 in a simulation. */
   pid: number;
@@ -138,6 +146,7 @@ export interface Result<Value = ByPeriod> extends Findings<Value> {
   frames: ByClass;
   /** `measured` from the sockets' counters, or `computed` by the simulator. */
   accounting: 'measured' | 'computed';
+  /** `solve` leaves out the time at rest and in a pause. */
   seconds: { startup: number; solve: number };
   verification?: Verification;
 }
@@ -178,9 +187,7 @@ export function assembleResult(
     ),
   );
   const total = addCounts(written, [sent]);
-  const agents = members.flatMap(({ id, present, allocation, broadcasts, pid }, index) =>
-    present ? [{ id, allocation, broadcasts, pid, bytes: bytesOf(written[index]) }] : [],
-  );
+  const agents = members.flatMap(({ present, tallies: _, ...own }, index) => (present ? [{ ...own, bytes: bytesOf(written[index]) }] : []));
   return {
     version: RESULT_VERSION,
     ...findings,

@@ -1,4 +1,5 @@
 import { UNBOUNDED } from '../certificate/unboundedness.js';
+import type { OwnResult } from '../certificate/rows.js';
 import { norm, sum } from '../math/vector.js';
 import { methods } from '../methods/index.js';
 import type { MethodPlan } from '../methods/plan.js';
@@ -11,7 +12,7 @@ import type { Member } from '../protocol/coordinator/roster.js';
 import { type SwarmCheckpoint, SwarmState } from '../protocol/coordinator/state.js';
 import type { Rest } from '../protocol/coordinator/supervisor.js';
 import { outcome } from './payloads.js';
-import type { Algorithm, Outcome, PeriodResult, Solution } from './result.js';
+import type { Algorithm, Allocated, Outcome, PeriodResult, Solution } from './result.js';
 import type { RunSettings } from './settings.js';
 
 /** It holds nothing of any agent's problem. A model may add keys of its own. */
@@ -20,10 +21,10 @@ export interface CoordinatorCheckpoint extends SwarmCheckpoint {
   coupled?: boolean;
 }
 
-/** A rest, with what it found and each agent's allocation. */
+/** A rest, with what it found and each agent's part of that. */
 export interface Solved extends Rest {
   solution: Solution;
-  allocations: Map<Member, Float64Array>;
+  results: Map<Member, OwnResult>;
 }
 
 /** What a verdict says beyond its point. `prices` are by row. */
@@ -31,7 +32,7 @@ export interface Verdict
   extends
     ModelResults,
     Pick<Solution, 'status' | 'shortfall' | 'costBound' | 'costEstimate' | 'reason'>,
-    Partial<Pick<Solution, 'price' | 'imbalance'>> {
+    Partial<Pick<Solution, 'price' | 'demand' | 'imbalance'>> {
   prices?: readonly number[];
   priceChosen?: boolean;
 }
@@ -41,6 +42,11 @@ export interface MethodView {
   readonly plan: MethodPlan;
   readonly step: number;
   readonly residual: Residual | undefined;
+}
+
+function allocatedTo(member: Member, { results }: Solved): Allocated {
+  const { allocation = [], energy } = results.get(member) ?? {};
+  return { id: member.id, allocation: [...allocation], ...(energy && { energy: [...energy] }) };
 }
 
 /** The run as it stands, with its model and its results. */
@@ -99,11 +105,15 @@ export class RunState extends SwarmState {
     const islands =
       status === 'partitioned' || status === 'completed' ? this.islands?.map((island) => island.map(({ id }) => id)) : undefined;
     const constraints = settings.constraints?.length && rows.length > 0 ? constraintResults(rows, prices, settings) : undefined;
+    // A grid has a balance for each of its islands.
+    const demand = new Array<number>(settings.dimension).fill(0);
+    for (const { block, min } of balances) demand[block] += min;
     const solution: Solution = {
       status,
       rounds: this.round,
       cost: sum(results.map(({ cost }) => cost)),
       price: [...known].slice(0, settings.balanced === false ? 0 : settings.dimension),
+      ...(balances.length > 0 && { demand }),
       imbalance: Math.min(rows.length > 0 ? norm(balances.map(({ value, min }) => value - min)) : excess, Number.MAX_VALUE),
       ...Object.fromEntries(Object.entries({ constraints, ...found, islands }).filter(([, value]) => value !== undefined)),
     };
@@ -114,20 +124,17 @@ export class RunState extends SwarmState {
       fatal: status === 'diverged' && !(serve && found.reason === UNBOUNDED),
       outcome: outcome.pack({ optimal, price: optimal && priceChosen ? Float64Array.from(solution.price) : undefined }),
       solution,
-      allocations: new Map(members.map((member, position) => [member, results[position].allocation])),
+      results: new Map(members.map((member, position) => [member, results[position]])),
     };
   }
 
-  recordPeriod({ solution, allocations }: Solved): void {
+  recordPeriod(rest: Solved): void {
     const agents = this.roster.present.filter(({ id }) => id !== this.settings.networkAgent);
-    this.periods[this.period] = {
-      ...solution,
-      agents: agents.map((member) => ({ id: member.id, allocation: [...(allocations.get(member) ?? [])] })),
-    };
+    this.periods[this.period] = { ...rest.solution, agents: agents.map((member) => allocatedTo(member, rest)) };
   }
 
-  outcomeOf({ solution, allocations }: Solved): Outcome {
-    const { settings, roster, periods } = this;
+  outcomeOf(rest: Solved): Outcome {
+    const [{ settings, roster, periods }, { solution }] = [this, rest];
     // A profile has converged only if every period has.
     const failed = solution.status === 'converged' ? periods.find(({ status }) => status !== 'converged') : undefined;
     return {
@@ -142,11 +149,13 @@ export class RunState extends SwarmState {
       ...(this.quarantined.length > 0 && { quarantined: this.quarantined }),
       ...(periods.length > 0 && { periods }),
       ...(settings.times && { times: settings.times }),
+      ...(settings.units && { units: settings.units }),
       notes: settings.notes,
       networkAgent: settings.networkAgent,
       members: roster.members.map((member) => {
-        const { id, left, broadcasts, contact, tallies } = member;
-        return { id, present: !left, allocation: [...(allocations.get(member) ?? [])], broadcasts, pid: contact?.pid ?? 0, tallies };
+        const { index, left, broadcasts, contact, tallies } = member;
+        const carrier = settings.carriers?.[index];
+        return { ...allocatedTo(member, rest), ...(carrier && { carrier }), present: !left, broadcasts, pid: contact?.pid ?? 0, tallies };
       }),
     };
   }

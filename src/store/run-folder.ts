@@ -7,6 +7,7 @@ import { csvText } from '../scenario/csv.js';
 import { writeAtomically } from './atomic.js';
 import { Lock } from './lock.js';
 import { agentFile, fileNameOf } from './records.js';
+import { TidyFiles } from './tidy-files.js';
 
 const SWARM_VERSION = 1;
 const LISTS = Object.keys(NETWORK_TABLES) as (keyof typeof NETWORK_TABLES)[];
@@ -43,6 +44,7 @@ export class RunFolder {
   /** Held by the process that runs or simulates a swarm from here. */
   readonly lock: Lock;
   private readonly swarmFile: string;
+  private readonly tidyFiles: TidyFiles;
 
   constructor(readonly dir: string) {
     this.scenarioFile = join(dir, 'scenario.json');
@@ -50,6 +52,7 @@ export class RunFolder {
     this.swarmFile = join(dir, 'swarm.json');
     this.allocationFile = join(dir, 'allocation.csv');
     this.stateDir = join(dir, 'state');
+    this.tidyFiles = new TidyFiles(dir, this.stateDir);
     this.lock = new Lock(join(this.stateDir, 'lock'));
   }
 
@@ -116,11 +119,17 @@ export class RunFolder {
   }
 
   removeResult(): void {
+    this.tidyFiles.remove();
     this.removeNetworkFiles();
     for (const path of [this.resultFile, this.allocationFile]) rmSync(path, { force: true });
   }
 
+  /** Adds a note to the result for each table that a file of the user's is in the way of. */
   writeResult(result: Result): void {
+    const notes = this.tidyFiles
+      .write(result)
+      .map((file) => `${file} in the run's folder is not allot's, so it is kept and that table is not written.`);
+    result.notes = [...result.notes, ...notes.filter((note) => !result.notes.includes(note))];
     writeAtomically(this.allocationFile, csvText(allocationRows(result)));
     if (!result.network) this.removeNetworkFiles();
     for (const list of LISTS) {

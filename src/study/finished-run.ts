@@ -23,11 +23,13 @@ const network = z
     return lines.every(({ from, to }) => ids.has(from) && ids.has(to));
   });
 const constraint = z.looseObject({ name: z.string(), value: byPeriod, price: byPeriod });
+const allocated = z.looseObject({ id: z.string(), allocation: vector, energy: vector.optional() });
 const solution = {
   status,
   rounds: z.int().nonnegative(),
   cost: number,
   price: vector,
+  demand: vector.optional(),
   imbalance: number,
   network: network.optional(),
   constraints: z.array(constraint).optional(),
@@ -41,9 +43,11 @@ const shape = z.looseObject({
   shortfall: vector.optional(),
   islands: z.array(z.array(z.string())).optional(),
   algorithm: z.looseObject({ step: number }).nullable(),
-  agents: z.array(z.looseObject({ id: z.string(), allocation: vector, broadcasts: number, bytes: byClass })),
+  agents: z.array(allocated.extend({ broadcasts: number, bytes: byClass })),
   left: z.array(z.looseObject({ id: z.string(), round: number })),
-  periods: z.array(z.looseObject(solution)).optional(),
+  periods: z.array(z.looseObject({ ...solution, agents: z.array(allocated) })).optional(),
+  times: z.array(z.string()).optional(),
+  units: z.record(z.string(), z.string()).optional(),
   bytes: byClass,
   frames: byClass,
   accounting: z.enum(['measured', 'computed']),

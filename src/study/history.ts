@@ -2,6 +2,7 @@
 import { norm, sum } from '../math/vector.js';
 import type { Result } from '../solver/result.js';
 import type { Scenario } from '../solver/settings.js';
+import { goesByRounds } from './compare.js';
 import { Envelope, type Point } from './envelope.js';
 import type { ErrorPoint } from './run-to-target.js';
 import { runTraced } from './traced-run.js';
@@ -32,6 +33,8 @@ export interface History {
   raster: Raster;
   /** The mean over the agents. This, the agents' prices, and the demand and the supply are of the first coordinate. */
   price: Envelope;
+  /** Every agent's first coordinate and the demand, in the first round of each bin. Only of a run that goes by rounds. */
+  outputs: { round: number; outputs: number[]; demand: number }[];
   /** These are empty unless a `Truth` was given. */
   demand: Envelope;
   supply: Envelope;
@@ -61,6 +64,7 @@ export function agentsToShow({ agents, dimension }: Scenario, result: Result): n
 
 export async function recordHistory(scenario: Scenario, lastRound: number, shown: readonly number[], truth?: Truth): Promise<History> {
   const ids = scenario.agents.map(({ id }) => id);
+  const byRounds = goesByRounds(scenario);
   const rasterIds = evenly(ids, MAX_RASTER_AGENTS);
   const width = Math.ceil((lastRound + 1) / MAX_RASTER_BINS);
   const counts = rasterIds.map(() => new Array<number>(Math.ceil((lastRound + 1) / width)).fill(0));
@@ -73,6 +77,7 @@ export async function recordHistory(scenario: Scenario, lastRound: number, shown
     agents: shown.map((position) => ({ id: ids[position], eta: new Envelope(), price: new Envelope(), coordinates: coordinates() })),
     raster: { ids: rasterIds, width, counts },
     price: new Envelope(),
+    outputs: [],
     demand: new Envelope(),
     supply: new Envelope(),
     cost: new Envelope(),
@@ -101,6 +106,8 @@ export async function recordHistory(scenario: Scenario, lastRound: number, shown
       history.price.add({ round, value: sum(prices) / prices.length });
       const stage = truth?.(round);
       if (stage) {
+        if (byRounds && round % width === 0)
+          history.outputs.push({ round, outputs: allocation.map((own) => own?.[0] ?? NaN), demand: stage.demand[0] });
         history.demand.add({ round, value: stage.demand[0] });
         history.supply.add({ round, value: sum(allocation.map((own) => own?.[0] ?? 0)) });
         history.cost.add({ round, value: stage.cost(allocation, graph, cost) });

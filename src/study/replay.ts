@@ -9,7 +9,7 @@ import { isRival } from './modes.js';
 import { roundsFor } from './traced-run.js';
 import { type Truth, truthOf } from './truth.js';
 
-/** The most work that a replay does unless told otherwise. Each of the paper's triggers gets a share of that on top. */
+/** The most work that a replay does unless told otherwise. The other of the paper's triggers gets a share of that on top. */
 const MAX_WORK = 2e6;
 const OTHER_TRIGGER_SHARE = 0.05;
 
@@ -21,9 +21,8 @@ export interface Replay {
   cut: boolean;
   truth: Truth;
   own: History;
-  /** The same scenario under the paper's two triggers, for no more rounds. One of them may be `own`. */
-  dynamic: History;
-  static: History;
+  /** If it has one of the paper's two triggers, the same scenario under each, for no more rounds. One of them is `own`. */
+  paper?: { dynamic: History; static: History };
 }
 
 /** `recorded` is the run's own result, if there was a run. */
@@ -43,17 +42,23 @@ export async function replay(given: Scenario, recorded?: Result, maxRounds = rou
   const shown = agentsToShow(scenario, result);
   const own = await recordHistory(scenario, lastRound, shown, truth);
 
-  const { method, step, ...wire } = scenario.algorithm;
+  const { method, trigger: ownTrigger } = scenario.algorithm;
   const under = async (trigger: TriggerName): Promise<History> => {
-    if (trigger === wire.trigger && !isRival(method)) return own;
-    const algorithm = isRival(method)
-      ? { ...wire, method: 'auto' as const }
-      : { ...scenario.algorithm, method: result.algorithm?.method ?? method };
+    if (trigger === ownTrigger) return own;
+    const algorithm = { ...scenario.algorithm, method: result.algorithm?.method ?? method };
     const rounds = Math.min(lastRound, roundsFor(OTHER_TRIGGER_SHARE * MAX_WORK, scenario));
     return recordHistory({ ...scenario, algorithm: { ...algorithm, trigger, codec: 'f64', every: undefined } }, rounds, shown);
   };
   const cut = result.status === 'interrupted' && maxRounds < (recorded?.rounds ?? Infinity);
-  return { scenario, result, cut, truth, own, dynamic: await under('dynamic'), static: await under('static') };
+  const isPapers = (ownTrigger === 'dynamic' || ownTrigger === 'static') && !isRival(method);
+  return {
+    scenario,
+    result,
+    cut,
+    truth,
+    own,
+    paper: isPapers ? { dynamic: await under('dynamic'), static: await under('static') } : undefined,
+  };
 }
 
 /** How a replay differs from the run, in words. Empty if the two agree to the last bit. */

@@ -1,6 +1,7 @@
 /** How closely a swarm follows a moving optimum, and for how many bytes: over bands, and over periodic rates. */
 import { InputError } from '../output/errors.js';
 import type { Status } from '../protocol/settings.js';
+import { withoutTelemetry } from '../protocol/traffic.js';
 import type { Result } from '../solver/result.js';
 import type { Scenario } from '../solver/settings.js';
 import { stopIfAborted } from './run-to-target.js';
@@ -64,7 +65,7 @@ export async function compareTracking(scenario: Scenario, { signal, onProgress }
     const trigger = every ? 'periodic' : algorithm.trigger === 'periodic' ? 'adaptive' : algorithm.trigger;
     const variant: Scenario = { ...scenario, track: band ?? scenario.track, algorithm: { ...algorithm, trigger, every } };
     const [{ status, bytes, broadcasts }, error] = await runTracked(variant, truth, signal);
-    return { ...(every ? { every } : { band }), status, error, bytes: bytes.total - bytes.telemetry, broadcasts };
+    return { ...(every ? { every } : { band }), status, error, bytes: withoutTelemetry(bytes), broadcasts };
   };
 
   const rates = new Map<number, TrackingRow>();

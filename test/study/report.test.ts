@@ -8,7 +8,7 @@ import { resolveScenario } from '../../src/scenario/resolve.js';
 import { simulateScenario } from '../../src/sim/simulate.js';
 import { Envelope } from '../../src/study/envelope.js';
 import { runReport } from '../../src/study/report/reports.js';
-import { scaleOf } from '../../src/study/report/scale.js';
+import { scaleOf } from '../../src/display/scale.js';
 import { allot, scratch } from '../support/programs.js';
 import { example, fixture } from '../support/shared.js';
 import { DEMANDS, relativeError, saved, small, smallInput, smallOptimum, traced } from './support.js';

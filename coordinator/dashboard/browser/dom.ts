@@ -1,5 +1,7 @@
 /** The page is built from nodes and text, never from markup, so a user's names cannot become elements. */
 
+import type { Picture } from '../../../src/display/shapes.js';
+
 type Attributes = Record<string, string | number>;
 type Child = Node | string;
 
@@ -23,6 +25,13 @@ export function svg<K extends keyof SVGElementTagNameMap>(
   ...children: Child[]
 ): SVGElementTagNameMap[K] {
   return furnish(document.createElementNS('http://www.w3.org/2000/svg', tag), attributes, children);
+}
+
+export function paint(target: SVGSVGElement, { height, shapes }: Picture, width: number): void {
+  target.setAttribute('viewBox', `0 0 ${width} ${height}`);
+  target.replaceChildren();
+  for (const { tag, attributes, text = '', title } of shapes)
+    target.append(svg(tag, attributes, title === undefined ? text : svg('title', {}, title)));
 }
 
 export function byId<E extends Element = HTMLElement>(id: string): E {

@@ -1,5 +1,5 @@
 import { byId, setText } from './dom.js';
-import { byteSize, counted, grouped, percent, significant } from './format.js';
+import { counted, grouped, percent, significant } from './format.js';
 import type { Swarm } from './swarm.js';
 
 function show(id: string, value: string, note: string): void {
@@ -8,7 +8,7 @@ function show(id: string, value: string, note: string): void {
 }
 
 /** The title, and the figures beneath it. */
-export function showFigures({ status, news: { tolerance, solution }, totals, samples }: Swarm): void {
+export function showFigures({ status, news: { tolerance, solution, units }, samples }: Swarm): void {
   const { name, algorithm, round, period, regroupings, residual, broadcasts, agents, dimension } = status;
   document.title = `${name} · allot`;
   setText(byId('name'), name);
@@ -26,9 +26,8 @@ export function showFigures({ status, news: { tolerance, solution }, totals, sam
   );
   const price =
     solution?.price.length === 1 && !solution.network
-      ? `price ${significant(solution.price[0], 6)}`
+      ? `price ${significant(solution.price[0], 6)} ${units?.price ?? ''}`.trim()
       : `imbalance ${significant(solution?.imbalance, 2)}`;
   show('cost', significant(solution?.cost ?? samples.at(-1)?.cost, 8), solution ? price : 'last sample');
   show('broadcasts', grouped(broadcasts), `${percent(broadcasts, agents * (round + 1))} of agent-rounds`);
-  show('data', byteSize(totals.bytes.data), `${percent(totals.bytes.data, totals.periodic.data)} of periodic (computed)`);
 }

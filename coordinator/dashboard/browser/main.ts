@@ -6,8 +6,8 @@ import { Controls } from './controls.js';
 import { showFaults } from './faults.js';
 import { Feed } from './feed.js';
 import { showFigures } from './figures.js';
-import { GridView } from './grid.js';
 import { NetworkView } from './network.js';
+import { Overview } from './overview.js';
 import { Plots } from './plots.js';
 import type { Focus, Swarm } from './swarm.js';
 import { showAgents, showLinks } from './tables.js';
@@ -28,7 +28,7 @@ const feed = new Feed({
 const actions = new Actions(() => feed.hurry());
 const controls = new Controls(actions, pick);
 const network = new NetworkView(actions, toggleAgent);
-const grid = new GridView();
+const overview = new Overview();
 const plots = new Plots(focus, redraw);
 const bytes = new BytesPanel();
 
@@ -47,7 +47,7 @@ function redraw(): void {
   showFigures(swarm);
   controls.show(swarm, focus);
   network.show(swarm, focus);
-  grid.show(swarm);
+  overview.show(swarm);
   showFaults(swarm, actions);
   plots.show(swarm);
   showAgents(swarm, focus, toggleAgent);

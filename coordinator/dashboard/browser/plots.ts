@@ -65,7 +65,7 @@ export class Plots implements Timeline {
     this.coordinate.parentElement!.hidden = coordinates.length < 2;
     offer(
       this.coordinate,
-      coordinates.map((_, d) => [d, `${d + 1} of ${status.dimension}`]),
+      coordinates.map((_, d) => [d, swarm.news.times?.[d] ?? `${d + 1} of ${status.dimension}`]),
       focus.coordinate,
     );
 
@@ -112,10 +112,13 @@ export class Plots implements Timeline {
       excuse,
     );
     this.cost.show([line('cost', 'accent', ({ cost }) => cost)], excuse);
-    this.eta.show(
-      byAgent(({ eta }, agent) => eta[agent]),
-      samples.length > 1 && samples.every(({ eta }) => !eta.some(Boolean)) ? 'This trigger has no η.' : excuse,
-    );
+    const hasEta = samples.some(({ eta }) => eta.some(Boolean));
+    this.eta.chart.hidden = !hasEta;
+    if (hasEta)
+      this.eta.show(
+        byAgent(({ eta }, agent) => eta[agent]),
+        excuse,
+      );
     this.raster.show(swarm, focus);
     this.switching.show(swarm);
   }

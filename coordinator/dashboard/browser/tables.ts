@@ -16,13 +16,20 @@ function rowsOf(id: string, count: number, create: (position: number) => HTMLTab
 
 const emptyCells = (count: number): HTMLElement[] => Array.from({ length: count }, () => html('td'));
 
-export function showAgents({ status: { members, dimension }, samples }: Swarm, focus: Focus, toggleAgent: (agent: number) => void): void {
+export function showAgents(
+  { status: { members, dimension }, samples, news }: Swarm,
+  focus: Focus,
+  toggleAgent: (agent: number) => void,
+): void {
   const sample = samples.at(-1);
   const amounts = members.map((_, agent) => sample?.allocation[agent]?.[focus.coordinate]);
   const known = amounts.flatMap((amount) => amount ?? []);
   const low = Math.min(0, ...known);
   const range = Math.max(0, ...known) - low || 1;
-  setText(byId('allocation-title'), dimension > 1 ? `Allocation, coordinate ${focus.coordinate + 1}` : 'Allocation');
+  setText(
+    byId('allocation-title'),
+    dimension > 1 ? `Allocation, ${news.times?.[focus.coordinate] ?? `coordinate ${focus.coordinate + 1}`}` : 'Allocation',
+  );
 
   const rows = rowsOf('agents', members.length, (agent) => {
     const name = html('td', {}, html('i', { class: 'swatch' }), html('span'));

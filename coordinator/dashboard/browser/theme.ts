@@ -1,8 +1,7 @@
 import { byId } from './dom.js';
+import { COLOURS } from './pictures.js';
 
 const STORAGE_KEY = 'allot-theme';
-/** Mid-tones that stand out from both backgrounds, and from the amber of a firing. */
-const AGENT_COLOURS = ['#3b7fe0', '#e2692c', '#1fa97f', '#c765b0', '#8a73e6', '#8f9a27', '#26a6c9', '#a9785a'];
 const GOLDEN_ANGLE = 137.508;
 
 const root = document.documentElement;
@@ -15,7 +14,7 @@ export function colour(name: string): string {
 }
 
 export function agentColour(agent: number): string {
-  return AGENT_COLOURS[agent] ?? `hsl(${Math.round((agent * GOLDEN_ANGLE) % 360)} 55% 52%)`;
+  return COLOURS[agent] ?? `hsl(${Math.round((agent * GOLDEN_ANGLE) % 360)} 55% 52%)`;
 }
 
 /** Follows the system until the user chooses. */

@@ -8,6 +8,7 @@ interface ReportFlags {
   out?: string;
   maxRounds?: number;
   compare: boolean;
+  period?: number;
 }
 
 const WARNINGS = {
@@ -15,7 +16,7 @@ const WARNINGS = {
   differs: 'the replay does not match result.json, so the curves show the scenario and not the run',
 };
 
-function roundsFlag(text: string): number {
+function countFlag(text: string): number {
   const count = Number(text);
   if (!Number.isInteger(count) || count < 1 || count > MAX_ROUNDS)
     throw new InvalidArgumentError(`Give a whole number from 1 to ${MAX_ROUNDS}.`);
@@ -43,7 +44,8 @@ export function addReportCommand(program: Command): void {
     .description('write one self-contained HTML page for a finished run')
     .argument('<dir>', 'the --out folder of `allot run` or `allot simulate`')
     .option('--out <file>', 'where to write it (default: report.html in the folder)')
-    .option('--max-rounds <k>', 'the most rounds to replay (default: by the size of the swarm)', roundsFlag)
+    .option('--max-rounds <k>', 'the most rounds to replay (default: by the size of the swarm)', countFlag)
+    .option('--period <n>', 'the period whose grid is drawn first, from 1 (default: the most congested)', countFlag)
     .option('--no-compare', 'leave out the other modes and methods, which take most of the time')
     .action(report);
 }

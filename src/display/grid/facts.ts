@@ -23,7 +23,7 @@ export const isCongested = ({ flow, limit, price }: Line): boolean =>
 export const congestedLines = ({ lines }: SolvedGrid): Line[] => lines.filter(isCongested).sort((a, b) => b.price - a.price);
 
 /** The grid in each period of a horizon, or else the grid alone. */
-export const periodsOf = ({ buses, lines, generators, transfers, stores }: SolvedGrid<ByPeriod>): SolvedGrid[] =>
+export const gridsOf = ({ buses, lines, generators, transfers, stores }: SolvedGrid<ByPeriod>): SolvedGrid[] =>
   [buses[0].price].flat().map((_, t) => ({
     buses: buses.map((bus) => ({ ...bus, price: valueIn(bus.price, t) })),
     lines: lines.map((line) => ({ ...line, flow: valueIn(line.flow, t), price: valueIn(line.price, t) })),
@@ -32,16 +32,11 @@ export const periodsOf = ({ buses, lines, generators, transfers, stores }: Solve
     stores: stores?.map((store) => ({ ...store, output: valueIn(store.output, t), energy: valueIn(store.energy, t) })),
   }));
 
-/** What stands for a horizon: the period in which the congested lines' flows are worth most at their prices. `when` says which it is. */
-export function shownPeriod(whole: SolvedGrid<ByPeriod>, times?: string[]): { network: SolvedGrid; when?: string } {
-  const periods = periodsOf(whole);
-  if (periods.length === 1) return { network: periods[0] };
-  const congested = periods.filter(({ lines }) => lines.some(isCongested));
-  const worthOf = ({ lines }: SolvedGrid): number => sum(lines.map(({ flow, price }) => Math.abs(flow) * price));
-  const network = congested.toSorted((a, b) => worthOf(b) - worthOf(a))[0] ?? periods[0];
-  const why = congested.length > 0 ? `the most congested (lines are congested in ${congested.length})` : 'with no line congested in any';
-  const period = periods.indexOf(network);
-  return { network, when: `period ${period + 1} of ${periods.length}${times ? ` (${times[period]})` : ''}, ${why}` };
+/** The period in which the congested lines' flows are worth most at their prices, if any has such a line. */
+export function mostCongested(grids: readonly SolvedGrid[]): number | undefined {
+  const worths = grids.map(({ lines }) => (lines.some(isCongested) ? sum(lines.map(({ flow, price }) => Math.abs(flow) * price)) : -1));
+  const worst = worths.reduce((best, worth, t) => (worth > worths[best] ? t : best), 0);
+  return worths[worst] >= 0 ? worst : undefined;
 }
 
 /** In the direction of its flow. */

@@ -1,23 +1,11 @@
-/** A solved grid as SVG shapes, which the report writes as markup and the dashboard builds as nodes. */
+/** A solved grid as a picture. */
 import { sum } from '../../math/vector.js';
 import { significant } from '../../output/format.js';
 import type { BusId } from '../../problem/area.js';
 import { layOutGraph } from '../layout.js';
+import { type Picture, pixel, type Shape, text } from '../shapes.js';
 import { busesByPrice, isCongested, isIdle, type Line, lineText, type SolvedGrid, wiresOf } from './facts.js';
 import { colourAt, type PriceScale, priceScale } from './price-scale.js';
-
-export interface Shape {
-  tag: 'path' | 'circle' | 'rect' | 'text';
-  attributes: Record<string, string | number>;
-  text?: string;
-  /** Shown on pointing at it. */
-  title?: string;
-}
-
-export interface Picture {
-  height: number;
-  shapes: Shape[];
-}
 
 type Point = [x: number, y: number];
 
@@ -35,13 +23,6 @@ const MARGIN = 20;
 const LEGEND_HEIGHT = 46;
 const LEGEND_STEPS = 40;
 
-const rounded = (value: number): number => Math.round(value * 10) / 10;
-const text = (x: number, y: number, content: string, more: Shape['attributes'] = {}): Shape => ({
-  tag: 'text',
-  attributes: { x, y, dy: '.35em', 'text-anchor': 'middle', 'font-size': 12, ...more },
-  text: content,
-});
-
 /** Fills the frame, even if that stretches the grid. */
 function placeBuses({ buses }: SolvedGrid, lines: Line[], width: number, height: number): Map<BusId, Point> {
   const positions = new Map(buses.map(({ id }, position) => [id, position]));
@@ -53,7 +34,7 @@ function placeBuses({ buses }: SolvedGrid, lines: Line[], width: number, height:
     const sorted = values.toSorted();
     const span = sorted.at(-1)! - sorted[0];
     // Less than a hop across is a row of buses, which stays a row.
-    return values.map((value) => rounded(span < 0.5 ? size / 2 : MARGIN + ((size - 2 * MARGIN) * (value - sorted[0])) / span));
+    return values.map((value) => pixel(span < 0.5 ? size / 2 : MARGIN + ((size - 2 * MARGIN) * (value - sorted[0])) / span));
   };
   const [xs, ys] = [fit(x, width), fit(y, height)];
   return new Map(buses.map(({ id }, position) => [id, [xs[position], ys[position]]]));
@@ -77,18 +58,23 @@ function legend({ labels, colourOf }: PriceScale, width: number, top: number): S
   ];
 }
 
-/** `width` is 620 or more. */
-export function gridPicture(network: SolvedGrid, width: number): Picture {
+/** Draws any period of this grid, with its buses in the same places. `width` is 660 or more. */
+export function gridPainter(first: SolvedGrid, width: number): (network: SolvedGrid) => Picture {
+  const { length } = first.buses;
+  const height = Math.round(width * (length <= 15 ? 0.36 : length <= MAX_NAMED_BUSES ? 0.55 : 0.68));
+  const places = placeBuses(first, wiresOf(first), width, height);
+  return (network) => gridPicture(network, places, width, height);
+}
+
+function gridPicture(network: SolvedGrid, places: Map<BusId, Point>, width: number, height: number): Picture {
   const [{ buses }, lines] = [network, wiresOf(network)];
   const named = buses.length <= MAX_NAMED_BUSES;
-  const height = Math.round(width * (buses.length <= 15 ? 0.36 : named ? 0.55 : 0.68));
-  const places = placeBuses(network, lines, width, height);
   const prices = new Map(busesByPrice(network).map(({ id, price }) => [id, price]));
   const scale = priceScale([...prices.values()]);
-  const radius = rounded(Math.min(13, Math.max(1.5, 0.15 * Math.sqrt((width * height) / buses.length))));
+  const radius = pixel(Math.min(13, Math.max(1.5, 0.15 * Math.sqrt((width * height) / buses.length))));
   const pathOf = ({ from, to }: { from: BusId; to: BusId }): string => `M${places.get(from)!.join(' ')}L${places.get(to)!.join(' ')}`;
 
-  const thickness = named ? 1.6 : rounded(Math.max(0.6, radius / 7));
+  const thickness = named ? 1.6 : pixel(Math.max(0.6, radius / 7));
   // A large grid has one path for all lines of a kind, to keep the page small.
   const wires = (named ? lines.map((line) => [line]) : [lines.filter(isIdle), lines.filter((line) => !isIdle(line))])
     .filter((group) => group.length > 0)
@@ -99,7 +85,7 @@ export function gridPicture(network: SolvedGrid, width: number): Picture {
   const ringed = buses.length > MAX_UNRINGED_BUSES;
   const marks = lines.filter(isCongested).flatMap((line): Shape[] => {
     const [from, to, title] = [places.get(line.from)!, places.get(line.to)!, lineText(line)];
-    const [cx, cy] = [0, 1].map((axis) => rounded((from[axis] + to[axis]) / 2));
+    const [cx, cy] = [0, 1].map((axis) => pixel((from[axis] + to[axis]) / 2));
     const stroke: Shape = { tag: 'path', attributes: { ...CONGESTED, 'stroke-width': ringed ? 3 : 5, d: pathOf(line) }, title };
     return ringed ? [stroke, { tag: 'circle', attributes: { ...CONGESTED, 'stroke-width': 1.5, cx, cy, r: 9 }, title }] : [stroke];
   });
@@ -110,8 +96,8 @@ export function gridPicture(network: SolvedGrid, width: number): Picture {
     const own = buses.filter((bus) => bus.area === area).map(({ id }) => ({ from: id, to: id }));
     const d = [...own, ...lines.filter(({ from, to }) => areaOf.get(from) === area && areaOf.get(to) === area)].map(pathOf).join('');
     const stroke = `hsl(${(GOLDEN_ANGLE * k) % 360} 70% 50%)`;
-    const band: Shape = { tag: 'path', attributes: { ...BAND, stroke, 'stroke-width': rounded(2 * radius + 12), d }, title: area };
-    const [x, y] = [0, 1].map((axis) => rounded(sum(own.map(({ from }) => places.get(from)![axis])) / own.length));
+    const band: Shape = { tag: 'path', attributes: { ...BAND, stroke, 'stroke-width': pixel(2 * radius + 12), d }, title: area };
+    const [x, y] = [0, 1].map((axis) => pixel(sum(own.map(({ from }) => places.get(from)![axis])) / own.length));
     return [
       { band, label: text(x, Math.max(8, y - radius - 12), area, { 'font-size': 14, 'font-weight': 700, 'pointer-events': 'none' }) },
     ];
@@ -121,7 +107,7 @@ export function gridPicture(network: SolvedGrid, width: number): Picture {
     const [cx, cy] = places.get(id)!;
     const title = `bus ${id}${area === undefined ? '' : ` in ${area}`}: ${Number.isFinite(price) ? `price ${significant(price, 6)}` : 'no price'}`;
     const dot: Shape = { tag: 'circle', attributes: { cx, cy, r: radius, fill: scale.colourOf(price) }, title };
-    const size = rounded(Math.min(12, (3.2 * radius) / Math.max(3, String(id).length)));
+    const size = pixel(Math.min(12, (3.2 * radius) / Math.max(3, String(id).length)));
     // A name is too long to stand in its dot.
     if (named && typeof id === 'string' && id.length > 4)
       return [

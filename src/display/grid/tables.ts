@@ -1,6 +1,6 @@
 /** A solved grid as rows for CSV, each list with its header. */
 import type { Result } from '../../solver/result.js';
-import { periodsOf, type SolvedGrid } from './facts.js';
+import { gridsOf, type SolvedGrid } from './facts.js';
 
 type Cell = string | number;
 
@@ -33,8 +33,11 @@ export function networkRows({ network, periods, times }: Pick<Result, 'network' 
     return header ? [[name, ...(names ? ['time'] : []), ...header], ...rows] : [];
   };
   const tableOf = (solved: Result['network']): Cell[][] => {
-    const tables = solved ? periodsOf(solved).map((period) => rowsOf(period, list)) : [];
-    return tables.length === 1 ? tables[0] : numbered(periods ? 'coordinate' : 'period', tables, times);
+    const tables = solved ? gridsOf(solved).map((period) => rowsOf(period, list)) : [];
+    // The columns of a grid by generators are released, and have no time among them.
+    return tables.length === 1
+      ? tables[0]
+      : numbered(periods ? 'coordinate' : 'period', tables, solved && 'generators' in solved ? times : undefined);
   };
   return periods
     ? numbered(

@@ -9,6 +9,16 @@ export interface Storage {
   dischargeEfficiency: number;
 }
 
+/** What a store holds after each period, if it wastes only what it must so as not to overfill. `overfills` is told of that. */
+export function energyOver(storage: Storage, outputs: ArrayLike<number>, overfills?: (t: number, by: number) => void): Float64Array {
+  let energy = storage.initial;
+  return Float64Array.from(outputs, (x, t) => {
+    energy -= x > 0 ? x / storage.dischargeEfficiency : x * storage.chargeEfficiency;
+    if (energy > storage.capacity) overfills?.(t, energy - storage.capacity);
+    return (energy = Math.min(energy, storage.capacity));
+  });
+}
+
 /**
  * What an output x = discharge − charge draws from a store. Charging and discharging at once wastes energy,
  * so x may draw anything from `leastDraw` to `mostDraw`. That freedom is what makes the set of schedules convex.

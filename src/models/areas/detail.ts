@@ -52,10 +52,11 @@ export function joinDetails(details: [string, Detail][], periods: number): { net
   const byPeriod = (values: Float64Array): ByPeriod => (periods === 1 ? values[0] : [...values]);
   const all = <T extends { index: number }>(part: (detail: Detail, area: string) => T[]): T[] =>
     details.flatMap(([area, detail]) => part(detail, area)).sort((a, b) => a.index - b.index);
-  const plantOf = ({ id, bus, carrier, output }: Detail['generators'][number]): AreasResult<ByPeriod>['generators'][number] => ({
+  const plantOf = ({ id, bus, carrier, sign, output }: Detail['generators'][number]): AreasResult<ByPeriod>['generators'][number] => ({
     id,
     bus: unpackBus(bus),
     ...(carrier !== undefined && { carrier }),
+    ...(sign !== undefined && { sign }),
     output: byPeriod(output),
   });
   const buses = all((detail, area) => detail.buses.map((bus) => ({ ...bus, area })));

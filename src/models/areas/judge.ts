@@ -6,6 +6,7 @@ import { listed } from '../../output/format.js';
 import type { SharedSpec } from '../../problem/spec.js';
 import { ask, type Inquiry } from '../../protocol/coordinator/poll.js';
 import type { Member } from '../../protocol/coordinator/roster.js';
+import { sumTerms, TERM_BYTES, unitFor } from '../../protocol/masked-sum.js';
 import type { AnswerOf } from '../../protocol/topic.js';
 import { checkDimension, insist } from '../../protocol/violation.js';
 import { coarse, finite } from '../../protocol/wire/level.js';
@@ -27,6 +28,8 @@ const LENIENCE = 1.8;
 const MARGIN = 1e-9;
 /** A line, an area or a constraint is named if it carries this share of what the heaviest of its kind does. */
 const NAMED = 0.03;
+/** The masked sum of the loads has room for them to grow by this factor while the swarm tracks. */
+const LOAD_ROOM = 2 ** 50;
 const RUNAWAY =
   'An output has grown past a million times the load, so the problem seems unbounded. Give every generator and link its limits.';
 
@@ -93,6 +96,8 @@ export class AreasJudge implements Judge {
       name: constraint!,
       value: flows.constraints[k],
       price: min === max ? prices.constraints[k] : Math.abs(prices.constraints[k]),
+      ...(min > -Infinity && { min }),
+      ...(max < Infinity && { max }),
     }));
     const runaway = breaches.some((own) => own.runaway) ? { status: 'diverged' as const, reason: RUNAWAY } : undefined;
     const findings = { costEstimate, imbalance: finite(norm(imbalances)), ...(rows.length > 0 && { constraints }) };
@@ -123,12 +128,21 @@ export class AreasJudge implements Judge {
     return { status: 'infeasible', reason: `The load of ${where} cannot be met within the limits of ${within}.` };
   }
 
-  *describe(): Inquiry<ModelResults & { price: number[] }> {
+  *describe(): ReturnType<Judge['describe']> {
+    const { dimension } = this.shared;
     const details: [string, Detail][] = [];
+    const loadUnit = unitFor(LOAD_ROOM * this.units.volume);
     for (let page = 0; page === 0 || details.some(([, { pages }]) => page < pages); page++)
-      yield* ask(DETAIL, { page }, (detail, { id }) => details.push([id, detail]));
+      yield* ask(DETAIL, { page, loadUnit: page === 0 ? loadUnit : undefined }, (detail, { id }) => {
+        insist(detail.load?.length === (page === 0 ? TERM_BYTES * dimension : undefined), 'an area has not given its load');
+        details.push([id, detail]);
+      });
+    const demand = sumTerms(
+      details.flatMap(([, { load }]) => (load ? [load] : [])),
+      loadUnit,
+    );
     // `Result` gives every grid the shape of one by generators, which differs in the buses' ids alone.
-    return joinDetails(details, this.shared.dimension) as ModelResults & { price: number[] };
+    return { ...(joinDetails(details, dimension) as ModelResults & { price: number[] }), demand };
   }
 
   private get network(): Network {

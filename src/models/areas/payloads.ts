@@ -3,7 +3,20 @@
  * between areas, are in the order of the outline, for one period after another.
  */
 import { type AnswerOf, type QuestionOf, topic } from '../../protocol/topic.js';
-import { count, flag, list, oneOf, optional, positive, real, struct, text, type ValueOf, vector } from '../../protocol/wire/fields.js';
+import {
+  bytes,
+  count,
+  flag,
+  list,
+  oneOf,
+  optional,
+  positive,
+  real,
+  struct,
+  text,
+  type ValueOf,
+  vector,
+} from '../../protocol/wire/fields.js';
 import { coarseLevel } from '../../protocol/wire/level.js';
 
 const tie = { number: count, area: text };
@@ -69,12 +82,12 @@ export const SETTLE = topic(
 
 /** A bus's id is a number or a name. */
 const bus = struct({ number: optional(real), name: optional(text) });
-const plant = { index: count, id: text, bus, carrier: optional(text), output: vector };
+const plant = { index: count, id: text, bus, carrier: optional(text), output: vector, sign: optional(real) };
 
-/** Asks for a page of the area's part of the result, as it was last settled. Both ends of a tie list it. */
+/** Asks for a page of the area's part of the result, as it was last settled. Both ends of a tie list it. `loadUnit` asks for its load too, masked. */
 export const DETAIL = topic(
   8,
-  { page: count },
+  { page: count, loadUnit: optional(positive) },
   {
     pages: count,
     buses: list(struct({ index: count, id: bus, price: vector })),
@@ -82,6 +95,7 @@ export const DETAIL = topic(
     generators: list(struct(plant)),
     transfers: list(struct({ index: count, id: text, from: bus, to: bus, flow: vector })),
     stores: list(struct({ ...plant, energy: vector })),
+    load: optional(bytes),
   },
 );
 

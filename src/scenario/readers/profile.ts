@@ -1,6 +1,7 @@
 /** `--profile`: one table that moves the demand of a whole scenario. */
 import type { Numbers } from '../../problem/costs/cost.js';
 import { significant } from '../../output/format.js';
+import { isName } from '../area-schema.js';
 import type { AgentInput } from '../input.js';
 import { LIMITS } from '../limits.js';
 import { idOf } from '../roster.js';
@@ -47,7 +48,7 @@ export function withProfile(
   text: TableText,
   power: PowerUnit | undefined,
   options: ReadOptions,
-): { agents: AgentInput[]; notes: string[]; length: (need: string) => PeriodLength } {
+): { agents: AgentInput[]; notes: string[]; times?: string[]; length: (need: string) => PeriodLength } {
   const ids = agents.map(idOf);
   const profile = tableOf(ids, text, namesIn(options.profileColumn));
   const { table, dataColumns, refuse } = profile;
@@ -92,6 +93,7 @@ export function withProfile(
       kind === 'own' && own[position] === undefined ? agent : { ...agent, profile: profileOf(position) },
     ),
     notes,
+    times: periods.times?.every(isName) ? periods.times : undefined,
     length,
   });
   const byColumn = new Map(used.map((column, at) => [column, columns[at].values]));

@@ -2,18 +2,15 @@
  * What all charts share. Colours are written as attributes, for a light ground, so that an exported SVG stands on
  * its own; the page's style sheet overrides them by class for the dark theme.
  */
+import { NEUTRAL, pixel, textWidth } from '../../display/shapes.js';
 import { html, type Markup } from './markup.js';
-import type { Scale } from './scale.js';
+import type { Scale } from '../../display/scale.js';
 
 export const WIDTH = 480;
 export const FONT_SIZE = 13;
-/** The mean width of a character, on the high side since the reader's font is unknown. */
-const CHARACTER_WIDTH = 7.5;
 
 export const LIGHT = {
-  ink: '#22272e',
-  grid: '#e2e5e9',
-  faint: '#98a0aa',
+  ...NEUTRAL,
   series: ['#1965b0', '#d55e00', '#00865f', '#b0408f', '#b58900', '#2b9fd0', '#7a4fc9', '#8c564b', '#c81e3c', '#66801a'],
 };
 
@@ -39,14 +36,6 @@ export interface Box {
 }
 
 export type Panel = Pick<Box, 'left' | 'height'>;
-
-export const pixel = (value: number): number => Math.round(value * 10) / 10;
-export const textWidth = (text: string): number => Math.ceil([...text].length * CHARACTER_WIDTH);
-
-export function shortened(text: string, most: number): string {
-  const characters = [...text];
-  return characters.length > most ? `${characters.slice(0, most - 1).join('')}…` : text;
-}
 
 export function label(x: number, y: number, text: string, anchor: 'start' | 'middle' | 'end' = 'middle', size = FONT_SIZE): Markup {
   return html`<text x="${pixel(x)}" y="${pixel(y)}" dy=".35em" text-anchor="${anchor}"${size !== FONT_SIZE && html` font-size="${size}"`}>${text}</text>`;

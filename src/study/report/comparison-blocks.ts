@@ -6,7 +6,7 @@ import { type Curve, curveFigure, levelCurve, ROUNDS, thinningNote, TRUE_ERROR }
 import { lineChart } from './line-chart.js';
 import { html, type Markup } from './markup.js';
 import { type Figure, figures, footnotes, paragraph, tableBlock } from './page.js';
-import type { Axis } from './scale.js';
+import type { Axis } from '../../display/scale.js';
 import { bytesText, errorBytesFigure } from './tracking-figure.js';
 
 /** Runs that never arrive are drawn this far past the slowest that did, and this far above the first error. */
@@ -23,7 +23,7 @@ export function bytesFigure(caption: string, y: Axis, curves: readonly ErrorCurv
   const rows = curves.flatMap(({ name, points }) => points.map(({ round, bytes, value }) => [name, round, bytes, value]));
   return {
     name: 'error-by-bytes',
-    title: '9. Error against bytes',
+    title: 'Error against bytes',
     caption: `${caption} Bytes are computed, with the set-up and without the final collection of results.${thinningNote(curves)}`,
     chart: lineChart(
       x,
@@ -53,7 +53,7 @@ function comparisonFigures({ rows: modes, baseline, target, seeds, tracking }: C
   const caption = `Seed ${seeds[0]}, each down to ${targetText(target)}.`;
   const hasBoth = ['quantized', 'lookahead'].every((id) => curves.some(({ name }) => name === id));
   const overlap = hasBoth ? ' Lookahead changes no iterate, so it lies on + quantized.' : '';
-  const text = { name: 'error-by-method', title: '8. Error by method', caption: caption + overlap };
+  const text = { name: 'error-by-method', title: 'Error by method', caption: caption + overlap };
   return [
     curveFigure(text, y, [...curves, levelCurve('target', target, lastRound)], { ...ROUNDS, max: lastRound }),
     bytesFigure(caption, y, curves),

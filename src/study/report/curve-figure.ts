@@ -1,7 +1,7 @@
 import type { Point } from '../envelope.js';
 import { type Line, lineChart } from './line-chart.js';
 import type { Figure } from './page.js';
-import type { Axis } from './scale.js';
+import type { Axis } from '../../display/scale.js';
 
 export const ROUNDS: Axis = { label: 'round k', whole: true, min: 0 };
 export const TRUE_ERROR: Axis = { label: 'true error', log: true };

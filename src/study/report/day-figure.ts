@@ -1,16 +1,20 @@
-/** Demand, supply, price and the marks of broadcasts, on one axis of rounds. */
+/** The figures of a run that goes by rounds. */
+import { scheduleByRound } from '../../display/overview/figures.js';
 import { grouped, plural } from '../../output/format.js';
+import { goesByRounds } from '../compare.js';
 import type { Replay } from '../replay.js';
-import type { Chart } from './canvas.js';
+import { type Chart, WIDTH } from './canvas.js';
 import { type Curve, ROUNDS, thinningNote } from './curve-figure.js';
 import { lineChart } from './line-chart.js';
 import { html } from './markup.js';
+import { figureOf } from './overview-section.js';
 import type { Figure } from './page.js';
 import { rasterChart } from './raster-chart.js';
 
 const PANEL = { left: 78, height: 105 };
 
-export function dayFigure({ scenario, own }: Replay): Figure {
+/** Demand, supply, price and the marks of broadcasts, on one axis of rounds. */
+function dayFigure({ scenario, own }: Replay): Figure {
   const { demand, supply, price, raster, lastRound, broadcasts } = own;
   const balance: Curve[] = [
     { label: 'supply', colour: 0, points: supply.points },
@@ -23,7 +27,11 @@ export function dayFigure({ scenario, own }: Replay): Figure {
     return lineChart({ ...ROUNDS, max: lastRound + 1 }, { label }, lines, PANEL);
   };
   let height = 0;
-  const charts = [panel('total', balance), ...prices.map((curve) => panel('mean price', [curve])), rasterChart(raster, lastRound, PANEL)];
+  const charts = [
+    panel(scenario.units?.allocation ?? 'total', balance),
+    ...prices.map((curve) => panel(scenario.units?.price ?? 'mean price', [curve])),
+    rasterChart(raster, lastRound, PANEL),
+  ];
   const panels = charts.map((chart) => {
     const top = height;
     height += chart.height;
@@ -40,4 +48,15 @@ export function dayFigure({ scenario, own }: Replay): Figure {
     chart: { height, body: html`${panels}` },
     data: [['series', 'round', 'value'], ...rows],
   };
+}
+
+export function dayFigures(replay: Replay): Figure[] {
+  const { scenario, own } = replay;
+  const { agents, carriers, units, balanced, dimension } = scenario;
+  if (!goesByRounds(scenario) || balanced === false) return [];
+  const rows = own.outputs.map(({ outputs, ...row }) => ({
+    ...row,
+    plants: agents.flatMap(({ id, grid }, k) => (grid ? [] : [{ id, carrier: carriers?.[k] ?? undefined, output: outputs[k] }])),
+  }));
+  return [...(dimension === 1 && rows.length > 1 ? [figureOf(scheduleByRound(rows, units, WIDTH))] : []), dayFigure(replay)];
 }

@@ -1,5 +1,6 @@
 import type { Link } from '../../protocol/settings.js';
-import { type Chart, label, pixel, shortened, stroke, textWidth, WIDTH } from './canvas.js';
+import { pixel, shortened, textWidth } from '../../display/shapes.js';
+import { type Chart, label, stroke, WIDTH } from './canvas.js';
 import { html } from './markup.js';
 
 const MAX_COLUMNS = 3;

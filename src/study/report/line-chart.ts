@@ -1,6 +1,7 @@
-import { bottomAxis, type Box, type Chart, label, type Panel, pixel, shortened, stroke, textWidth, WIDTH } from './canvas.js';
+import { pixel, shortened, textWidth } from '../../display/shapes.js';
+import { bottomAxis, type Box, type Chart, label, type Panel, stroke, WIDTH } from './canvas.js';
 import { html, type Markup } from './markup.js';
-import { type Axis, scaleOf } from './scale.js';
+import { type Axis, scaleOf } from '../../display/scale.js';
 
 const PLOT_HEIGHT = 220;
 const LEGEND_LINE = 19;

@@ -1,4 +1,4 @@
-/** The page and its blocks. It loads nothing, and its policy lets only its own export script run. */
+/** The page and its blocks. It loads nothing, and its policy lets only its own script run. */
 import { createHash } from 'node:crypto';
 import { csvText } from '../../scenario/csv.js';
 import { type Chart, svgOf } from './canvas.js';
@@ -15,7 +15,11 @@ export interface Figure {
   data: (string | number)[][];
 }
 
-const EXPORT_SCRIPT = `
+const SCRIPT = `
+document.addEventListener('change', ({ target }) => {
+  const { content } = document.querySelectorAll('template')[target.selectedIndex];
+  document.getElementById('map').replaceChildren(content.cloneNode(true));
+});
 document.addEventListener('click', ({ target }) => {
   const format = target.dataset.format;
   if (!format) return;
@@ -32,7 +36,7 @@ export function figureBlock({ name, title, caption, chart, data }: Figure): Mark
   const button = (format: string): Markup =>
     html`<button data-format="${format.toLowerCase()}" aria-label="Save ${title} as ${format}">${format}</button>`;
   return html`<figure id="${name}" data-csv="${csvText(data)}">
-<header><h3>${title}</h3>${button('SVG')}${button('CSV')}</header>${svgOf(chart, title)}<figcaption>${caption}</figcaption></figure>\n`;
+<header><h3>${title}</h3>${button('SVG')}${button('CSV')}</header><div class="scroll">${svgOf(chart, title)}</div><figcaption>${caption}</figcaption></figure>\n`;
 }
 
 /** As in a terminal's messages, backticks enclose a command. */
@@ -61,7 +65,7 @@ export function tableBlock([header, ...rows]: readonly (readonly string[])[]): M
 }
 
 export function page(title: string, lead: string, sections: readonly Markup[]): string {
-  const scriptHash = createHash('sha256').update(EXPORT_SCRIPT).digest('base64');
+  const scriptHash = createHash('sha256').update(SCRIPT).digest('base64');
   return html`<!doctype html>
 <html lang="en">
 <head>
@@ -76,7 +80,7 @@ export function page(title: string, lead: string, sections: readonly Markup[]): 
 <h1>${title}</h1>
 <p class="lead">${lead}</p>
 ${sections}</main>
-<script>${new Markup(EXPORT_SCRIPT)}</script>
+<script>${new Markup(SCRIPT)}</script>
 </body>
 </html>
 `.text;

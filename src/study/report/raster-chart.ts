@@ -1,7 +1,8 @@
 import type { Raster } from '../history.js';
-import { bottomAxis, type Box, type Chart, label, type Panel, pixel, shortened, stroke, textWidth, WIDTH } from './canvas.js';
+import { pixel, shortened, textWidth } from '../../display/shapes.js';
+import { bottomAxis, type Box, type Chart, label, type Panel, stroke, WIDTH } from './canvas.js';
 import { html } from './markup.js';
-import { scaleOf } from './scale.js';
+import { scaleOf } from '../../display/scale.js';
 
 const PLOT_HEIGHT = 220;
 const MAX_LABELS = 14;

@@ -9,8 +9,9 @@ import { differences, replay, type Replay } from '../replay.js';
 import { roundsFor } from '../traced-run.js';
 import { bytesFigure, comparisonBlocks } from './comparison-blocks.js';
 import { TRUE_ERROR } from './curve-figure.js';
-import { gridSection } from './grid-section.js';
+import { dayFigures } from './day-figure.js';
 import { html, type Markup } from './markup.js';
+import { overviewSections } from './overview-section.js';
 import { figures, notice, page, paragraph, section } from './page.js';
 import { runFigures } from './run-figures.js';
 import { runSummary } from './run-summary.js';
@@ -26,6 +27,8 @@ export interface ReportOptions {
   maxRounds?: number;
   /** Whether to run the other modes and methods too. Default: true. */
   compare?: boolean;
+  /** The period whose grid is drawn first, from 1. Default: the most congested. */
+  period?: number;
 }
 
 export interface RunReport {
@@ -96,15 +99,16 @@ async function comparisonSection({ scenario, result, own }: Replay, wanted: bool
 export async function runReport(
   scenario: Scenario,
   recorded: Result,
-  { maxRounds, compare = true }: ReportOptions = {},
+  { maxRounds, compare = true, period }: ReportOptions = {},
 ): Promise<RunReport> {
   const replayed = await replay(scenario, recorded, maxRounds);
   const [verdict, check] = replayCheck(recorded, replayed);
   const where = recorded.accounting === 'measured' ? 'on real processes' : 'in the simulator';
   const lead = `${plural(recorded.agents.length, 'agent')} ${where}: ${recorded.status} after ${plural(recorded.rounds, 'round')}.`;
+  const byRound = dayFigures(replayed);
   const sections = [
+    overviewSections(recorded, byRound, period, byRound.length > 0 && verdict !== 'matched' ? check : undefined),
     section(`The run, as ${recorded.accounting}`, runSummary(recorded)),
-    gridSection(recorded),
     section('Round by round', check, figures(runFigures(replayed))),
     await comparisonSection(replayed, compare),
   ];
@@ -116,7 +120,7 @@ export async function scenarioBlocks(scenario: Scenario, prefix = ''): Promise<M
   const replayed = await replay(scenario);
   const { trigger, codec, sync } = scenario.algorithm;
   const text = `Computed in the simulator, with the scenario's own settings (${trigger}, ${codec}, ${sync}) and stopping rule.`;
-  return html`${paragraph(replayed.cut ? `${text} ${cutText(replayed)}.` : text)}${figures(runFigures(replayed), prefix)}`;
+  return html`${paragraph(replayed.cut ? `${text} ${cutText(replayed)}.` : text)}${figures([...dayFigures(replayed), ...runFigures(replayed)], prefix)}`;
 }
 
 export async function comparisonReport(scenario: Scenario, comparison: Comparison): Promise<string> {

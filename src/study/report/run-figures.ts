@@ -8,7 +8,6 @@ import { isRival } from '../modes.js';
 import type { Replay } from '../replay.js';
 import { errorDefinition } from '../truth.js';
 import { type Curve, curveFigure, ROUNDS, TRUE_ERROR } from './curve-figure.js';
-import { dayFigure } from './day-figure.js';
 import { graphChart } from './graph-chart.js';
 import type { Figure } from './page.js';
 import { rasterChart } from './raster-chart.js';
@@ -17,6 +16,10 @@ const MAX_GRAPHS = 6;
 const MAX_LINKS = 1500;
 /** Below this share of its start, a threshold is under the rounding of any price. */
 const SMALLEST_ETA = 1e-16;
+
+/** A cell is busy if more than this share of its rounds have a broadcast, and a raster needs this share of other cells. */
+const BUSY = 0.8;
+const FEW_CELLS = 0.1;
 
 const someOf = (shown: number, all: number, noun: string): string =>
   shown < all ? `${grouped(shown)} of ${plural(all, noun)}` : plural(all, noun);
@@ -30,7 +33,7 @@ function graphsFigure({ agents, topology, faults }: Scenario): Figure {
     (faults.length > 0 ? ', before faults' : '');
   return {
     name: 'graphs',
-    title: '1. Communication graphs',
+    title: 'Communication graphs',
     caption: `${someOf(graphs.length, topology.graphs.length, 'graph')} on ${plural(ids.length, 'agent')}, with ${links}.`,
     chart: graphChart(ids, graphs),
     data: [
@@ -44,20 +47,20 @@ function switchingFigure({ scenario, own }: Replay): Figure {
   const count = scenario.topology.graphs.length;
   const span =
     own.switching.length <= own.lastRound ? `, for the first ${own.switching.length} of ${grouped(own.lastRound + 1)} rounds` : '';
-  const caption = count === 1 ? 'There is one graph, so nothing switches.' : `The graph in use${span}.`;
+  const caption = `The graph in use${span}.`;
   const curves = [{ points: own.switching, colour: 0, stepped: true }];
   const axis = { label: 'graph', whole: true, min: 0.5, max: count + 0.5 };
-  return curveFigure({ name: 'switching', title: '2. Switching signal δ(k)', caption }, axis, curves);
+  return curveFigure({ name: 'switching', title: 'Switching signal δ(k)', caption }, axis, curves);
 }
 
-function etaFigure({ scenario, own, dynamic }: Replay): Figure {
+function etaFigure({ scenario, own }: Replay, dynamic: History): Figure {
   const curves = dynamic.agents.map(({ id, eta }, colour) => ({ label: id, colour, points: eta.points }));
   const values = curves.flatMap(({ points }) => points.map(({ value }) => value)).filter((value) => value > 0);
   const floor = SMALLEST_ETA * Math.max(...values);
   const source = dynamic === own ? '' : ' This run used another trigger, so these come from the same scenario under the dynamic one.';
   const caption = `The dynamic trigger's internal variable, for ${someOf(curves.length, scenario.agents.length, 'agent')}.${source}`;
   const axis = { label: 'η', log: true, min: values.some((value) => value < floor) ? floor : undefined };
-  return curveFigure({ name: 'eta', title: '3. Dynamic threshold η(k)', caption }, axis, curves);
+  return curveFigure({ name: 'eta', title: 'Dynamic threshold η(k)', caption }, axis, curves);
 }
 
 function statesFigure({ scenario: { agents, dimension }, own }: Replay): Figure {
@@ -70,14 +73,14 @@ function statesFigure({ scenario: { agents, dimension }, own }: Replay): Figure 
   const which =
     dimension > 1 ? ` Coordinates 1 to ${shown} of ${dimension}, drawn ${['solid', 'dashed', 'dotted'].slice(0, shown).join(', ')}.` : '';
   const caption = `${someOf(own.agents.length, agents.length, 'agent')}${spread}.${which}`;
-  return curveFigure({ name: 'states', title: '4. Allocations X(k)', caption }, { label: 'allocation' }, curves);
+  return curveFigure({ name: 'states', title: 'Allocations X(k)', caption }, { label: 'allocation' }, curves);
 }
 
-function pricesFigure({ scenario: { agents, dimension, byAreas }, own }: Replay): Figure {
+function pricesFigure({ scenario: { agents, dimension }, own }: Replay): Figure {
   const curves = own.agents.map(({ id, price }, colour) => ({ label: id, colour, points: price.points }));
-  const which = byAreas ? ", each on its first tie and in the solver's units" : dimension > 1 ? ', in coordinate 1' : '';
+  const which = dimension > 1 ? ', in coordinate 1' : '';
   const caption = `${someOf(curves.length, agents.length, 'agent')}${which}.`;
-  return curveFigure({ name: 'prices', title: 'Prices s(k)', caption }, { label: 'price' }, curves);
+  return curveFigure({ name: 'prices', title: "The agents' prices s(k)", caption }, { label: 'price' }, curves);
 }
 
 function costFigure({ scenario, own }: Replay): Figure {
@@ -90,7 +93,7 @@ function costFigure({ scenario, own }: Replay): Figure {
     (optimal.length === 0 ? ' The problem has no optimum.' : undercuts ? ' It can lie below the optimum while demand is unmet.' : '');
   const reference: Curve[] = optimal.length > 0 ? [{ label: 'central optimum', colour: 'ink', dash: 2, points: optimal }] : [];
   const swarm = { label: 'swarm', colour: 0, points: own.cost.points };
-  return curveFigure({ name: 'cost', title: '5. Cost', caption }, { label: 'cost' }, [swarm, ...reference]);
+  return curveFigure({ name: 'cost', title: 'Cost', caption }, { label: 'cost' }, [swarm, ...reference]);
 }
 
 function rasterFigure(name: string, title: string, history: History, { scenario, own }: Replay): Figure {
@@ -119,21 +122,32 @@ function errorFigure({ scenario, own, truth }: Replay): Figure {
   return curveFigure({ name: 'error', title: 'True error of this run', caption }, TRUE_ERROR, curves, axis);
 }
 
+/** A raster in which nearly every cell has the same shade shows nothing that the count of broadcasts does not. */
+function hasPattern({ raster: { counts, width } }: History): boolean {
+  const shares = counts.flatMap((bins) => bins.slice(0, -1).map((count) => count / width));
+  return shares.filter((share) => share <= BUSY).length > FEW_CELLS * shares.length;
+}
+
+/** A run with one of the paper's triggers gets the paper's figures, and any other only those that have something to say. */
 export function runFigures(replay: Replay): Figure[] {
-  const { scenario, own, dynamic, static: fixed } = replay;
+  const { scenario, own, paper } = replay;
   const { method, trigger } = scenario.algorithm;
-  const ownTitle = `Broadcasts of this run, ${isRival(method) ? `${method} method` : `${trigger} trigger`}`;
-  return [
-    ...(goesByRounds(scenario) && scenario.balanced !== false ? [dayFigure(replay)] : []),
-    graphsFigure(scenario),
-    switchingFigure(replay),
-    etaFigure(replay),
+  const switches = scenario.topology.graphs.length > 1;
+  const ownTitle = `Broadcasts, ${isRival(method) ? `${method} method` : `${trigger} trigger`}`;
+  const numbered: (Figure | false | undefined)[] = [
+    (paper !== undefined || switches) && graphsFigure(scenario),
+    switches && switchingFigure(replay),
+    paper && etaFigure(replay, paper.dynamic),
     statesFigure(replay),
-    pricesFigure(replay),
     costFigure(replay),
+    paper && rasterFigure('raster-dynamic', 'Broadcasts, dynamic trigger', paper.dynamic, replay),
+    paper && rasterFigure('raster-static', 'Broadcasts, static trigger', paper.static, replay),
+  ];
+  return [
+    ...numbered.flatMap((figure, k) => (figure ? [{ ...figure, title: paper ? `${k + 1}. ${figure.title}` : figure.title }] : [])),
+    // The prices of areas are in the solver's own units.
+    ...(scenario.byAreas ? [] : [pricesFigure(replay)]),
     errorFigure(replay),
-    rasterFigure('raster-dynamic', '6. Broadcasts, dynamic trigger', dynamic, replay),
-    rasterFigure('raster-static', '7. Broadcasts, static trigger', fixed, replay),
-    ...(own === dynamic || own === fixed ? [] : [rasterFigure('raster', ownTitle, own, replay)]),
+    ...(!paper && !goesByRounds(scenario) && hasPattern(own) ? [rasterFigure('raster', ownTitle, own, replay)] : []),
   ];
 }

@@ -35,6 +35,8 @@ td[colspan] { color: var(--muted); text-align: left; white-space: normal }
 .figures { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 400px), 1fr)); gap: 32px 40px; margin-top: 20px }
 figure { max-width: 620px; margin: 0; break-inside: avoid }
 #grid { max-width: 1000px; margin-bottom: 16px }
+#grid .chart { min-width: 620px }
+select { padding: 3px; font: inherit }
 figure header { display: flex; gap: 6px; align-items: center; margin-bottom: 6px }
 figcaption { margin-top: 4px; color: var(--muted); font-size: .87rem }
 .chart { display: block; width: 100%; height: auto }
@@ -58,7 +60,7 @@ button:hover { border-color: var(--muted); color: var(--ink) }
   main { padding: 0 }
   button { display: none }
   .figures { grid-template-columns: 1fr 1fr; gap: 18px }
-  .tiles { grid-template-columns: repeat(5, 1fr) }
+  .tiles { grid-template-columns: repeat(4, 1fr) }
   .scroll { overflow: visible }
   table { font-size: 7.5pt; break-inside: avoid }
   th, td { padding: 3px 4px; overflow-wrap: normal; white-space: normal }

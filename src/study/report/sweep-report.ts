@@ -2,10 +2,10 @@
 import type { Sweep } from '../sweep/row.js';
 import { errorMeasures, type Group, groupBy, groupsOf, type Measure, measuresOf, spreadOf, valueText } from '../sweep/summary.js';
 import { sweepCells, sweepHeading, sweepNotes } from '../sweep/text.js';
-import { shortened } from './canvas.js';
+import { shortened } from '../../display/shapes.js';
 import { type Line, lineChart } from './line-chart.js';
 import { type Figure, figures, footnotes, page, section, tableBlock } from './page.js';
-import type { Axis } from './scale.js';
+import type { Axis } from '../../display/scale.js';
 import { errorBytesFigure } from './tracking-figure.js';
 
 /** More lines than this cannot be told apart, so they go on to another figure. */

@@ -2,6 +2,7 @@
 import type { AreaSpec } from '../../../problem/area.js';
 import type { GridSpec } from '../../../problem/grid.js';
 import { InputError } from '../../../output/errors.js';
+import { isName } from '../../area-schema.js';
 import { assignAreas } from '../../areas/assign.js';
 import { splitGrid } from '../../areas/split.js';
 import type { AgentInput, LinkInput, ScenarioInput } from '../../input.js';
@@ -27,10 +28,12 @@ const SINGLE_BUS = 'This is single-bus economic dispatch: line limits and losses
 /** From here on, an agent for each generator is slow. */
 const LARGE_BUSES = 500;
 const TRY_AREAS = 'A grid of this size is solved far sooner with an agent for each area: try --areas 8.';
+const UNITS = { allocation: 'MW', price: '$/MWh' };
 const UNMODELLED = { dcline: 'DC lines', reserves: 'reserves', if: 'interface limits', softlims: 'soft limits', storage: 'storage units' };
 
 interface Generator {
   id: string;
+  carrier?: string;
   bus: number;
   min: number;
   max: number;
@@ -57,8 +60,15 @@ export function readCase(
     failAtLine(source, undefined, `has ${grouped(generators.length)} generators in service, and the limit is ${grouped(LIMITS.agents)}`);
 
   const shares = shareDemand(options.demand ?? load, generators);
-  const agents = generators.map(({ id, min, max, costRow }, index): AgentInput => {
-    return { id, cost: costOf(costRow, min === max ? min : undefined, source), min, max, demand: network ? 0 : shares[index] };
+  const agents = generators.map(({ id, carrier, min, max, costRow }, index): AgentInput => {
+    return {
+      id,
+      ...(carrier && { carrier }),
+      cost: costOf(costRow, min === max ? min : undefined, source),
+      min,
+      max,
+      demand: network ? 0 : shares[index],
+    };
   });
 
   const branches = needsBranches ? readBranches(data, connected, source) : ifSound(() => readBranches(data, connected, source));
@@ -99,7 +109,12 @@ export function readCase(
     const whole: AreaSpec = {
       buses: grid.buses.map((bus, index) => ({ index, id: bus.id, load: demand === load ? bus.load : bus.load * (demand / load) })),
       branches: grid.branches.map((branch, index) => ({ index, ...branch })),
-      generators: generators.map((generator, index) => ({ index, bus: generator.bus, ...termsOf(generator, source) })),
+      generators: generators.map((generator, index) => ({
+        index,
+        bus: generator.bus,
+        carrier: generator.carrier,
+        ...termsOf(generator, source),
+      })),
       transfers,
     };
     const own = (): string[] =>
@@ -107,13 +122,13 @@ export function readCase(
         Number.isInteger(area) ? `area${area}` : failAtLine(source, line, `this bus's area (column 7) is ${area}; give a whole number`),
       );
     return {
-      data: { version: 1, notes, agents: splitGrid(whole, assignAreas(whole, options, source, notes, own)) },
+      data: { version: 1, notes, units: UNITS, agents: splitGrid(whole, assignAreas(whole, options, source, notes, own)) },
       lineOf: () => undefined,
       ramps,
     };
   }
 
-  const scenario: ScenarioInput = { version: 1, notes, agents };
+  const scenario: ScenarioInput = { version: 1, notes, units: UNITS, agents };
   if (followsBranches) {
     // The network agent has no bus, so it is linked as if it were on the first generator's.
     const { links } = branchGraph(grid ? [...busOf, busOf[0]] : busOf, branches!);
@@ -171,13 +186,14 @@ function readGenerators(data: CaseData, buses: Map<number, boolean>, source: str
       `mpc.gencost has ${costs.length} rows for ${rows.length} generators; give one for each, in the same order`,
     );
   }
+  const fuels = data.fuels?.length === rows.length && data.fuels.every(isName) ? data.fuels : [];
   return rows.flatMap((row, index) => {
     const [bus, status, min, max] = [GEN.bus, GEN.status, GEN.min, GEN.max].map((column) => row.values[column]);
     if (status <= 0) return [];
     if ([status, min, max].some(Number.isNaN)) failAtLine(source, row.line, "a generator's status, Pmax and Pmin must be numbers, not NaN");
     if (!buses.has(bus))
       failAtLine(source, row.line, `this generator is on bus ${bus}, which mpc.bus does not have; add the bus or correct the number`);
-    return [{ id: `gen${index + 1}`, bus, min, max, row, costRow: costs[index] }];
+    return [{ id: `gen${index + 1}`, carrier: fuels[index], bus, min, max, row, costRow: costs[index] }];
   });
 }
 

@@ -18,6 +18,8 @@ export interface CaseData {
   matrices: Partial<Record<MatrixName, MatrixRow[]>>;
   /** The other fields that the case sets. */
   fields: Set<string>;
+  /** The words of `genfuel`, which only label the generators. */
+  fuels?: string[];
   /** Absent unless it is certain. */
   baseMVA?: number;
   /** The line of a statement, not followed, that changes the `ELECTRICAL` columns. */
@@ -183,6 +185,7 @@ class CaseReader {
       this.fail(
         `${this.struct}.${field} adds constraints or costs of its own, which are not modelled; to solve the case without them, delete the statements that set it`,
       );
+    if (field === 'genfuel') this.data.fuels = value.match(/(?<=')[^';,\s][^']*(?=')/g) ?? undefined;
     this.data.fields.add(field);
   }
 

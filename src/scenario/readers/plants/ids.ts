@@ -1,4 +1,5 @@
-/** The column that names the plants. */
+/** The columns that name the plants and their carriers. */
+import { isName } from '../../area-schema.js';
 import { quote } from '../../wording.js';
 import { looksNumeric } from '../table-rows.js';
 import { isSummary } from '../table.js';
@@ -6,6 +7,7 @@ import type { Column, PlantTable } from './plant-table.js';
 import { cure, type Cure } from './questions.js';
 
 const PREFERRED = ['id', 'name', 'agent', 'plant', 'generator', 'gen', 'unit'];
+const CARRIERS = ['carrier', 'fuel', 'fueltype', 'technology', 'tech', 'type'];
 
 /** Of several, the plainest name whose cells all differ. Failing any, a first column of distinct words. */
 export function findIds(plants: PlantTable): Column | undefined {
@@ -26,6 +28,12 @@ export function findIds(plants: PlantTable): Column | undefined {
   }
   if (ids) ids.field = 'id';
   return ids;
+}
+
+/** By row, from a column of words that gives nothing else. */
+export function findCarriers(plants: PlantTable): string[] | undefined {
+  const named = CARRIERS.flatMap((name) => plants.columns.filter(({ used, words }) => !used && words.join('') === name));
+  return named.map((column) => plants.cells(column)).find((cells) => cells.every((cell) => !cell || (isName(cell) && !looksNumeric(cell))));
 }
 
 export function checkIds(plants: PlantTable, ids: Column): void {

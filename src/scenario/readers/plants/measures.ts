@@ -1,5 +1,7 @@
 /** Checks that the columns that were read measure one thing, and says in which units. */
 import { significant } from '../../../output/format.js';
+import type { Units } from '../../../problem/spec.js';
+import { isName } from '../../area-schema.js';
 import type { AgentInput } from '../../input.js';
 import { quote } from '../../wording.js';
 import { isUnit, parseHeading } from '../heading.js';
@@ -65,6 +67,14 @@ export function checkMeasures(plants: PlantTable): PowerUnit | undefined {
       );
   }
   return power ?? base;
+}
+
+/** For the labels of a result. The cost of a power is for an hour, so its price is by energy. */
+export function unitsOf(output: PowerUnit | undefined, money: string | undefined): Units | undefined {
+  if (!output?.name) return undefined;
+  const allocation = output.size && output.isEnergy ? `${output.name}h` : output.name;
+  const price = output.size && output.name !== 'pu' && money ? `${money}/${output.name}h` : undefined;
+  return isName(allocation) ? { allocation, ...(isName(price) && { price }) } : undefined;
 }
 
 const shown = (value: unknown): string => significant(Number(value), 6);

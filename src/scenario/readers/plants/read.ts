@@ -16,10 +16,10 @@ import { isChosen, locate, parseChoices, type Choice } from './choices.js';
 import { captionedPower, checkDemandUnit, powerUnitOf } from './conversion.js';
 import { readCosts } from './cost.js';
 import { splitCurves } from './equations.js';
-import { checkIds, findIds } from './ids.js';
+import { checkIds, findCarriers, findIds } from './ids.js';
 import { callOuts, refuseDoubtful, unusedColumns } from './leftovers.js';
 import { isCost, meaningOf, type Meaning } from './meaning.js';
-import { checkMeasures, unitNotes } from './measures.js';
+import { checkMeasures, unitNotes, unitsOf } from './measures.js';
 import { askingAll } from './questions.js';
 import { labels, NO_DEMAND, PlantTable } from './plant-table.js';
 import { horizonRamps, narrowByRamps } from './ramps.js';
@@ -94,10 +94,12 @@ function readAs(choices: Choice[], text: TableText, options: ReadOptions): Plant
 
   // The demand beside a plant that is out of service still has to be met.
   const demands = options.demand !== undefined || stranded !== 0 ? shareDemand(total!, ranges) : own;
+  const carriers = findCarriers(plants);
   const agents = plants.rows.map((row, index): AgentInput => {
     const { min, max } = ranges[index];
     return {
       ...(ids || out.length > 0 ? { id: names.get(row) } : {}),
+      ...(carriers?.[index] && { carrier: carriers[index] }),
       cost: costs[index],
       ...(min === -Infinity ? {} : { min }),
       ...(max === Infinity ? {} : { max }),
@@ -121,8 +123,9 @@ function readAs(choices: Choice[], text: TableText, options: ReadOptions): Plant
     ...seriesNote(text.source),
   ];
   const { rows } = plants;
+  const units = unitsOf(output, money);
   return {
-    data: { version: 1, notes, agents },
+    data: { version: 1, notes, ...(units && { units }), agents },
     lineOf: ([key, index]) => (key === 'agents' && !table.turned ? rows[index as number]?.line : undefined),
     power: output ?? captionedPower(plants),
     ramps,

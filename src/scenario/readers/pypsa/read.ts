@@ -84,7 +84,8 @@ export function readNetwork(dir: string, options: ReadOptions): ScenarioInput {
   notes.unshift(
     `This is PyPSA's linear optimal power flow with fixed capacities, over ${plural(times.length, 'snapshot')}: line losses are not modelled.`,
   );
-  if (weights.objective.some((weight) => weight !== 1))
+  const isWeighted = weights.objective.some((weight) => weight !== 1);
+  if (isWeighted)
     notes.push("A price is for one MW over a whole snapshot; divide it by the snapshot's objective weighting for PyPSA's marginal_price.");
 
   const own = (): string[] =>
@@ -97,6 +98,7 @@ export function readNetwork(dir: string, options: ReadOptions): ScenarioInput {
     notes,
     dimension: times.length,
     times,
+    units: { allocation: 'MW', price: isWeighted ? 'per MW and snapshot' : 'per MWh', energy: 'MWh' },
     agents,
     ...(used.size > 0 && { constraints: Object.fromEntries(constraints) }),
   };

@@ -20,6 +20,8 @@ export interface Periods {
   series: Row[][];
   /** The columns that tell them apart. */
   columns: number[];
+  /** The time of each period, as the file writes it. */
+  times?: string[];
   /** For the note on how the profile was read. */
   text: string;
   /** Refuses where the times do not show it. `need` says what needs it. */
@@ -48,7 +50,8 @@ export function periodsOf(profile: ProfileTable, used: Set<number>, how: string 
   }
 
   const { times, columns, scale } = timeline;
-  const label = (at: number): string => quote(columns.map((column) => rows[at].cells[column]).join(' '));
+  const written = (at: number): string => columns.map((column) => rows[at].cells[column]).join(' ');
+  const label = (at: number): string => quote(written(at));
   const repeats = occurrences(times);
   const zone = (repeats.includes(1) ? free : []).find(
     (column) => !columns.includes(column) && !profile.isLabel(column) && isZone(rows, column, times),
@@ -108,6 +111,7 @@ export function periodsOf(profile: ProfileTable, used: Set<number>, how: string 
   return {
     series: ordered.map((each) => each.map((at) => rows[at])),
     columns: [...columns, ...picked, ...(zone === undefined ? [] : [zone])],
+    times: order.map(written),
     text: text.filter(Boolean).join(', '),
     length,
   };

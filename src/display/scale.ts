@@ -1,4 +1,4 @@
-import { clamp } from '../../math/vector.js';
+import { clamp } from '../math/vector.js';
 
 export interface Axis {
   label: string;

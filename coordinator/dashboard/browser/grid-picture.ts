@@ -1,2 +1,0 @@
-export { congestedLines, lineText, priceRangeText, shownPeriod } from '../../../src/display/grid/facts.js';
-export { gridPicture } from '../../../src/display/grid/picture.js';

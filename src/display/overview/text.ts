@@ -1,0 +1,49 @@
+/** What a run found, as a table for the terminal. */
+import { formatterFor, grouped, plural, table } from '../../output/format.js';
+import type { Units } from '../../problem/spec.js';
+import { shortened } from '../shapes.js';
+import { withUnit } from './figures.js';
+import { labelOf, type Period } from './periods.js';
+import { demandOf, groupsOf, pricesOf, type Series } from './series.js';
+
+const MOST = { rows: 48, thinnedRows: 24, columns: 7, stores: 2, plants: 13, characters: 20 };
+const ALL = '--out DIR writes them all';
+
+export function outputsTable(period: Period, { allocation }: Units = {}): string[] {
+  const groups = groupsOf([period], 'output', MOST.plants);
+  const format = formatterFor(groups.flatMap(({ values }) => values));
+  const rows = table([['plant', withUnit('output', allocation)], ...groups.map(({ name, values }) => [name, format(values[0])])]);
+  return groups.length < period.plants.length
+    ? [...rows, `${plural(period.plants.length, 'output')} in ${groups.length} groups; ${ALL}`]
+    : rows;
+}
+
+export function scheduleTable(periods: readonly Period[], units: Units = {}): string[] {
+  const outputs = groupsOf(periods, 'output', MOST.columns);
+  const stores = groupsOf(periods, 'energy', MOST.stores).map(({ name, values }) => ({ name: `in ${name}`, values }));
+  const prices = pricesOf(periods, 1).filter(({ name }) => name !== 'median price');
+  const kinds: [what: string, unit: string | undefined, series: Series[]][] = [
+    ['outputs', units.allocation, [...outputs, ...demandOf(periods)]],
+    ['prices', units.price, prices],
+    ['stored energy', units.energy, stores],
+  ];
+  const columns = kinds.flatMap(([, , series]) => {
+    const format = formatterFor(series.flatMap(({ values }) => values));
+    return series.map(({ name, values }) => [shortened(name, MOST.characters), ...values.map(format)]);
+  });
+  columns.unshift(['period', ...periods.map(labelOf)]);
+  if (periods.some(({ status }) => status !== periods[0].status))
+    columns.push(['', ...periods.map(({ status }) => (status === 'converged' ? '' : status))]);
+
+  const stride = periods.length > MOST.rows ? Math.ceil(periods.length / MOST.thinnedRows) : 1;
+  const rows = [0, ...periods.flatMap((_, t) => (t % stride === 0 ? [t + 1] : []))].map((row) => columns.map((column) => column[row]));
+  const { length } = periods[0].plants;
+  const cuts = [
+    stride > 1 && `one in ${grouped(stride)} of ${plural(periods.length, 'period')}`,
+    outputs.length < length && `${plural(length, 'output')} in ${outputs.length} groups`,
+  ].filter(Boolean);
+  const named = kinds.flatMap(([what, unit, series]) =>
+    unit && series.length > 0 ? [`${what} ${unit.startsWith('per ') ? '' : 'in '}${unit}`] : [],
+  );
+  return [...table(rows), ...(named.length > 0 ? [named.join(', ')] : []), ...(cuts.length > 0 ? [`${cuts.join(', and ')}; ${ALL}`] : [])];
+}
