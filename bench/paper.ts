@@ -12,7 +12,8 @@ import { comparisonBlocks } from '../src/study/report/comparison-blocks.js';
 import { figures, page, paragraph, section, tableBlock } from '../src/study/report/page.js';
 import { scenarioBlocks } from '../src/study/report/reports.js';
 import { seeded } from '../src/study/seeds.js';
-import { byAccuracy, oneAtATime, overTheGrid, PUBLISHED, ratioFigure, sweepCsv, type Sweeps } from './paper/sweep-tables.js';
+import { sweepGraphsAndSteps, type Trial, trialsCsv, trialsTable } from './paper/random-graphs.js';
+import { byAccuracy, oneAtATime, PUBLISHED, ratioFigure, sweepCsv, type Sweeps } from './paper/sweep-tables.js';
 import { sweep } from './paper/sweep.js';
 import { linearRate, withoutStrongConvexity } from './paper/theorems.js';
 
@@ -50,11 +51,14 @@ async function withFixedGraphRow(comparison: Comparison, scenario: Scenario): Pr
 
 const forms = { separable: await example('paper'), coupled: await example('paper-coupled') };
 const sweeps: Sweeps = {};
+const trials: Record<string, Trial[]> = {};
 for (const [form, scenario] of Object.entries(forms)) {
   process.stderr.write(`Sweeping the ${form} form …\n`);
   sweeps[form] = await sweep(scenario);
+  trials[form] = await sweepGraphsAndSteps(scenario);
 }
 writeAtomically(join(OUT, 'sweep.csv'), sweepCsv(sweeps));
+writeAtomically(join(OUT, 'random-graphs.csv'), trialsCsv(trials));
 
 const [convex, linear] = [await withoutStrongConvexity([await example('flat'), forms.coupled]), await linearRate(forms.separable)];
 const sections = [
@@ -64,12 +68,12 @@ const sections = [
       `The paper counts ${PUBLISHED.static} and ${PUBLISHED.dynamic}. Its h, ρ, X(0), accuracy and graphs are not in its text; these are ours.`,
     ),
     printed('Broadcasts, by accuracy', byAccuracy(sweeps)),
-    paragraph(
-      'One thing changed at a time. A random X(0) is uniform on [0, 10]. Twice the step and these values of β lie outside the proof.',
-    ),
+    paragraph('One thing changed at a time. A random X(0) is uniform on [0, 10]. These values of β lie outside the proof.'),
     printed('One change at a time', oneAtATime(sweeps)),
-    paragraph('Every combination of h, ρ, X(0) and accuracy. sweep.csv lists them.'),
-    printed('Over the whole grid', overTheGrid(sweeps)),
+    paragraph(
+      `Random graphs, and steps up to instability. The dynamic rule is counted where the static rule has made ${PUBLISHED.static} broadcasts. Cells give the least, median and most, and random-graphs.csv lists the settings.`,
+    ),
+    printed('Random graphs and steps: least / median / most', trialsTable(trials)),
     figures(Object.entries(sweeps).map(([form, outcomes]) => ratioFigure(form, outcomes))),
   ),
   section(

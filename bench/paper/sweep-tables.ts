@@ -1,16 +1,14 @@
 import { grouped } from '../../src/output/format.js';
 import { csvText } from '../../src/scenario/csv.js';
-import { median } from '../../src/study/median.js';
 import { lineChart } from '../../src/study/report/line-chart.js';
 import type { Figure } from '../../src/study/report/page.js';
-import { ACCURACIES, type Outcome, type Setting, VALUES } from './sweep.js';
+import { ACCURACIES, KEYS, type Outcome, type Setting, VALUES } from './sweep.js';
 
 /** The broadcasts that section IV of arXiv:2606.03277 reports. */
 export const PUBLISHED = { static: 1168, dynamic: 658 };
 const PUBLISHED_RATIO = PUBLISHED.dynamic / PUBLISHED.static;
 
-const KEYS = Object.keys(VALUES) as (keyof Setting)[];
-const NAMES: Record<keyof Setting, string> = { step: 'h ×', rho: 'ρ =', start: 'X(0) =', beta: 'β =' };
+const NAMES: Record<keyof Setting, string> = { rho: 'ρ =', start: 'X(0) =', beta: 'β =' };
 const FINEST = Math.min(...ACCURACIES);
 
 /** By form of the problem. */
@@ -61,23 +59,6 @@ export function oneAtATime(sweeps: Sweeps): string[][] {
   return countsTable(sweeps, `to ${FINEST.toExponential()}`, [['as in the example', FINEST], ...changes]);
 }
 
-export function overTheGrid(sweeps: Sweeps): string[][] {
-  const rows = Object.entries(sweeps).flatMap(([form, outcomes]) =>
-    VALUES.beta.map((beta) => {
-      const all = outcomes.filter((outcome) => outcome.beta === beta).map(ratioOf);
-      const ratios = all.filter(Number.isFinite);
-      const spread = [Math.min(...ratios), median(ratios), Math.max(...ratios)].map((ratio) => ratio.toFixed(2));
-      return [
-        `${form}, β = ${beta}`,
-        `${ratios.length} of ${all.length}`,
-        ...spread,
-        String(ratios.filter((ratio) => ratio <= PUBLISHED_RATIO).length),
-      ];
-    }),
-  );
-  return [['dynamic / static', 'reached', 'least', 'median', 'most', `at or under ${PUBLISHED_RATIO.toFixed(2)}`], ...rows];
-}
-
 export function ratioFigure(form: string, outcomes: Outcome[]): Figure {
   const lines = VALUES.beta.map((beta, colour) => ({
     label: `β = ${beta}`,
@@ -112,6 +93,5 @@ export function sweepCsv(sweeps: Sweeps): string {
       ...[outcome.static, outcome.dynamic].flatMap((count) => [count?.rounds ?? '', count?.broadcasts ?? '']),
     ]),
   );
-  const header = KEYS.map((key) => (key === 'step' ? 'step_factor' : key));
-  return csvText([['form', ...header, 'accuracy', 'static_rounds', 'static_broadcasts', 'dynamic_rounds', 'dynamic_broadcasts'], ...rows]);
+  return csvText([['form', ...KEYS, 'accuracy', 'static_rounds', 'static_broadcasts', 'dynamic_rounds', 'dynamic_broadcasts'], ...rows]);
 }

@@ -1,10 +1,9 @@
-/** Static against dynamic, over everything that the paper leaves open. */
+/** Static against dynamic on the example's own graphs and step, with one of ρ, X(0) and β changed at a time. */
 import { sweep as runSweep } from '../../src/index.js';
 import { seededRandom } from '../../src/math/random.js';
 import { norm } from '../../src/math/vector.js';
 import { toInput } from '../../src/scenario/to-input.js';
 import type { Scenario } from '../../src/solver/settings.js';
-import { firstChoice } from '../../src/study/modes.js';
 import type { Arrival } from '../../src/study/sweep/row.js';
 import { truthOf } from '../../src/study/truth.js';
 
@@ -14,8 +13,6 @@ export const ACCURACIES = [1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6];
 const SETTINGS = { method: 'gradient', codec: 'f64', sync: 'lockstep', tolerance: 1e-9, maxRounds: 20_000 } as const;
 
 export interface Setting {
-  /** Times the default, which is just under Theorem 1's bound. */
-  step: number;
   rho: number;
   start: 'demand' | 'zero' | 'random';
   /** For every agent; `paper` keeps each one's published value. */
@@ -24,11 +21,12 @@ export interface Setting {
 
 /** The first of each is the example's own. */
 export const VALUES: { [Key in keyof Setting]: Setting[Key][] } = {
-  step: [1, 0.5, 2],
   rho: [1, 0.1, 10],
   start: ['demand', 'zero', 'random'],
   beta: ['paper', 0.9, 0.95, 0.98],
 };
+
+export const KEYS = Object.keys(VALUES) as (keyof Setting)[];
 
 export interface Outcome extends Setting {
   accuracy: number;
@@ -44,26 +42,18 @@ function startingAt(scenario: Scenario, start: Setting['start']): Scenario {
 }
 
 export async function sweep(scenario: Scenario, values = VALUES): Promise<Outcome[]> {
-  const { step: defaultStep } = await firstChoice(scenario);
   const size = norm((await truthOf(scenario))(0).optimum!.allocation.flat());
   const options = { ...SETTINGS, targets: ACCURACIES.map((accuracy) => accuracy / size) };
-  const vary = { beta: values.beta.map((beta) => (beta === 'paper' ? null : beta)), step: values.step.map((step) => step * defaultStep) };
+  const own: Setting = { rho: values.rho[0], start: values.start[0], beta: values.beta[0] };
+  const changed = KEYS.flatMap((key) => values[key].slice(1).map((value): Setting => ({ ...own, [key]: value })));
   const outcomes: Outcome[] = [];
-  for (const start of values.start) {
-    const input = toInput(startingAt(scenario, start));
-    // The static rule has no ρ.
-    const fixed = await runSweep(input, { ...options, trigger: 'static', vary });
-    const dynamic = await runSweep(input, { ...options, trigger: 'dynamic', vary: { ...vary, rho: values.rho } });
-    dynamic.rows.forEach((row, index) => {
-      const twin = fixed.rows[Math.floor(index / values.rho.length)];
-      const failure = [row, twin].find(({ status }) => status === 'failed');
-      if (failure) throw new Error(failure.reason);
-      const { beta, step, rho } = row.values as { beta: number | null; step: number; rho: number };
-      const setting: Setting = { beta: beta ?? 'paper', step: values.step[vary.step.indexOf(step)], start, rho };
-      outcomes.push(
-        ...ACCURACIES.map((accuracy, at) => ({ ...setting, accuracy, static: twin.arrivals![at], dynamic: row.arrivals![at] })),
-      );
-    });
+  for (const setting of [own, ...changed]) {
+    const vary = { trigger: ['static', 'dynamic'], rho: [setting.rho], beta: [setting.beta === 'paper' ? null : setting.beta] };
+    const { rows } = await runSweep(toInput(startingAt(scenario, setting.start)), { ...options, vary });
+    const failure = rows.find(({ status }) => status === 'failed');
+    if (failure) throw new Error(failure.reason);
+    const [fixed, dynamic] = rows.map(({ arrivals }) => arrivals!);
+    outcomes.push(...ACCURACIES.map((accuracy, at) => ({ ...setting, accuracy, static: fixed[at], dynamic: dynamic[at] })));
   }
   return outcomes;
 }
