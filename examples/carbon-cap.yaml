@@ -4,7 +4,7 @@ description: >-
   Five made-up plants meet a night, a day and an evening of demand, in MW, and may emit 7,000 tonnes of CO2 in all.
   The cap's price is what one more tonne would save: the carbon tax that would give the same dispatch.
 times: [night, day, evening]
-units: {allocation: MW, price: € per MW and block}
+units: {allocation: MW, price: EUR per MW and block}
 
 constraints:
   co2: {max: 7000}

@@ -4,7 +4,7 @@ description: >-
   Tomorrow's dispatch of a made-up region, in MW. Each of the 24 coordinates is one hour,
   and a single number stands for the same value in every hour.
 times: ['00:00', '01:00', '02:00', '03:00', '04:00', '05:00', '06:00', '07:00', '08:00', '09:00', '10:00', '11:00', '12:00', '13:00', '14:00', '15:00', '16:00', '17:00', '18:00', '19:00', '20:00', '21:00', '22:00', '23:00']
-units: {allocation: MW, price: €/MWh, energy: MWh}
+units: {allocation: MW, price: EUR/MWh, energy: MWh}
 notes:
   - Every unit is on all day; starting and stopping units is not modelled.
 

@@ -3,7 +3,8 @@ name: microgrid
 description: >-
   Six plants of a made-up island grid follow a day, in MW. A round is half a minute, so an hour is 120 rounds.
   Each profile is the load at that plant's site, every two hours from midnight.
-units: {allocation: MW, price: €/MWh}
+times: ['00:00', '02:00', '04:00', '06:00', '08:00', '10:00', '12:00', '14:00', '16:00', '18:00', '20:00', '22:00', '24:00']
+units: {allocation: MW, price: EUR/MWh}
 
 track: 1e-3 # rest while prices agree to within 0.1%
 spread: smooth

@@ -1,4 +1,5 @@
 import { createHash, randomUUID } from 'node:crypto';
+import { type TimeMark, timeMarksOf } from '../../src/display/overview/time-marks.js';
 import type { SharedSpec } from '../../src/problem/spec.js';
 import { CHARTED_COORDINATES } from '../../src/solver/history.js';
 import { statusOf, type SwarmStatus } from '../../src/solver/view.js';
@@ -16,6 +17,7 @@ const LIFE = randomUUID().slice(0, 8);
 /** `times` are only those of the coordinates that the samples have. */
 export interface News extends Pick<SharedSpec, 'times' | 'units' | 'carriers'> {
   status: SwarmStatus;
+  marks?: TimeMark[];
   tolerance: number;
   /** The estimate takes a price to have one number for each coordinate, which fails with constraints and on a grid. */
   estimatesPeriodic: boolean;
@@ -65,6 +67,7 @@ export function updateOf(
     tolerance: settings.stop.tolerance,
     estimatesPeriodic: !settings.constraints && !settings.byAreas && settings.networkAgent === undefined,
     times: settings.times?.slice(0, CHARTED_COORDINATES),
+    marks: timeMarksOf(settings),
     units: settings.units,
     carriers: settings.carriers,
     solution,

@@ -1,4 +1,4 @@
-# From round 40, b hears a price from a that is 5 too high. Compare --method gradient, with and without --defence off.
+# From round 40, b hears a price from a that is 5 too high. Compare --method gradient --rounds 2000, with and without --defence off.
 agents:
   - { id: a, cost: { type: quadratic, a: 0.10, b: 12 }, demand: 60 }
   - { id: b, cost: { type: quadratic, a: 0.16, b: 10 }, demand: 25 }

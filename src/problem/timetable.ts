@@ -32,13 +32,16 @@ function latest(entries: readonly { round: number }[], round: number): number {
   return low;
 }
 
-function spread(spec: ProblemSpec, { periodRounds, rounds, smooth }: Spreading): DemandChange[] {
+export const roundsOfPeriod = ({ periodRounds, rounds }: Spreading, periods: number): number =>
+  periodRounds ?? (rounds === undefined ? DEFAULT_PERIOD_ROUNDS : rounds / periods);
+
+function spread(spec: ProblemSpec, spreading: Spreading): DemandChange[] {
   const { profile = [] } = spec;
-  const length = periodRounds ?? (rounds === undefined ? DEFAULT_PERIOD_ROUNDS : rounds / profile.length);
+  const length = roundsOfPeriod(spreading, profile.length);
   const steps = profile.map((_, period) => ({ round: Math.ceil(period * length), demand: atPeriod(spec, period).demand }));
   return steps.map(({ round, demand }, period): DemandChange => {
     const next = steps[period + 1];
-    if (!smooth || !(next?.round > round)) return { round, demand };
+    if (!spreading.smooth || !(next?.round > round)) return { round, demand };
     const slope = demand.map((amount, d) => (next.demand[d] - amount) / (next.round - round));
     return { round, demand, slope: slope.some(Boolean) ? slope : undefined };
   });

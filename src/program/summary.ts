@@ -39,7 +39,7 @@ function vectorText(values: readonly number[]): string {
 }
 
 const isByPeriod = ({ periods, times, agents }: Result): boolean =>
-  (periods ?? times) !== undefined || agents.some(({ allocation }) => allocation.length > FEW_COORDINATES);
+  (periods?.length ?? 0) > 1 || agents.some(({ allocation }) => allocation.length > (times ? 1 : FEW_COORDINATES));
 
 function constraintText({ name, value, min, max, price }: ConstraintResult, status: Status): string {
   const [values, prices] = [[value].flat(), hasPrices(status) ? [price].flat() : []];
@@ -113,7 +113,7 @@ function facts(result: Result): [string, string | undefined][] {
     ['verified', result.verification && verificationText(result.verification)],
     ...(result.quarantined ?? []).map(({ link, round, cut }): [string, string] => [
       'false data',
-      `on ${link.join(' – ')}, found in round ${grouped(round)}; the link ${cut ? 'was cut' : 'is needed, and stayed in use'}`,
+      `on ${link.join(' – ')}, found in round ${grouped(round)}; the link ${cut ? 'was cut' : 'stayed in use, since it is needed or the run ended first'}`,
     ]),
     ...left.map(({ id, round, reason, demand }): [string, string] => [
       'left',
@@ -141,7 +141,7 @@ function agentsTable({ agents, units }: Result): string[] {
 function answerOf(result: Result): string[] {
   const periods = periodsOf(result);
   const isSmall = result.agents.length <= SHOWN_AGENTS + 1 && periods[0].plants.every(({ kind }) => !kind);
-  if (isSmall && (periods.length === 1 || !isByPeriod(result))) return agentsTable(result);
+  if (isSmall && !isByPeriod(result)) return agentsTable(result);
   return periods.length > 1 ? scheduleTable(periods, result.units) : outputsTable(periods[0], result.units);
 }
 

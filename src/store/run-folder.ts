@@ -35,7 +35,7 @@ function allocationRows({ agents, periods }: Result): (string | number)[][] {
   ];
 }
 
-/** The folder that `--out` names. docs/cli.md lists its files. */
+/** The folder that `--out` names. docs/results.md lists its files. */
 export class RunFolder {
   readonly scenarioFile: string;
   readonly resultFile: string;

@@ -1,5 +1,6 @@
 /** A run keeps no history, since telemetry would add to its bytes. The simulator runs it again to get one. */
 import { isDeepStrictEqual } from 'node:util';
+import { sum } from '../math/vector.js';
 import type { TriggerName } from '../methods/settings.js';
 import { simulateScenario } from '../sim/simulate.js';
 import type { Result } from '../solver/result.js';
@@ -12,6 +13,8 @@ import { type Truth, truthOf } from './truth.js';
 /** The most work that a replay does unless told otherwise. The other of the paper's triggers gets a share of that on top. */
 const MAX_WORK = 2e6;
 const OTHER_TRIGGER_SHARE = 0.05;
+/** A grid by areas has few agents, so its work goes by its buses, branches and generators, times its periods. */
+const MAX_GRID_SIZE = 20_000;
 
 export interface Replay {
   scenario: Scenario;
@@ -23,6 +26,15 @@ export interface Replay {
   own: History;
   /** If it has one of the paper's two triggers, the same scenario under each, for no more rounds. One of them is `own`. */
   paper?: { dynamic: History; static: History };
+}
+
+/** Why a report replays no round unless it is told to. */
+export function reasonNotToReplay({ agents, dimension, byAreas, spread }: Scenario): string | undefined {
+  const things = sum(agents.map(({ area }) => (area ? area.buses.length + area.branches.length + area.generators.length : 0)));
+  if (byAreas && spread === 'smooth')
+    return 'A smooth demand by areas has too many optima to hold the rounds against, so the run is not replayed.';
+  if (things * dimension <= MAX_GRID_SIZE) return undefined;
+  return 'To replay a grid of this size takes longer than the run did, so that is left to `allot report --max-rounds K`.';
 }
 
 /** `recorded` is the run's own result, if there was a run. */

@@ -1,8 +1,8 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { shownPeriod } from '../../src/display/grid/facts.js';
-import { gridPicture } from '../../src/display/grid/picture.js';
+import { gridsOf } from '../../src/display/grid/facts.js';
+import { gridPainter } from '../../src/display/grid/picture.js';
 import { formatSummary } from '../../src/program/summary.js';
 import { loadScenario } from '../../src/scenario/load.js';
 import { simulateScenario } from '../../src/sim/simulate.js';
@@ -26,7 +26,8 @@ test("the summary, the files and the map have the network's names and times", ()
   );
   folder.removeResult();
   expect(folder.areaFiles.filter(existsSync)).toEqual([join(folder.dir, 'transfers.csv')]);
-  const texts = gridPicture(shownPeriod(result.network).network, 900).shapes.map(({ text }) => text);
+  const [first] = gridsOf(result.network);
+  const texts = gridPainter(first, 900)(first).shapes.map(({ text }) => text);
   expect(texts).toEqual(expect.arrayContaining(['area1', 'area2', 'north']));
 });
 

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { shownPeriod } from '../../src/display/grid/facts.js';
 import { networkRows } from '../../src/display/grid/tables.js';
 import { compare, loadScenario as loadInput, simulate, sweep } from '../../src/index.js';
+import { networkFacts } from '../../src/program/network-summary.js';
 import { formatSummary } from '../../src/program/summary.js';
 import { formatScenario } from '../../src/scenario/convert.js';
 import { loadScenario, readScenarioInput } from '../../src/scenario/load.js';
@@ -46,7 +46,9 @@ describe('a day on a grid with a cap, ramps and a battery', async () => {
   });
 
   test('is summed up by its most congested period, and stored in full', () => {
-    expect(formatSummary(result)).toMatch(/period 19 of 24, the most congested.*\n +bus prices +49.84\d* at bus 1 to 54.99\d* at bus 3/);
+    expect(formatSummary(result)).toMatch(
+      /period 19 of 24 \(18:00\), the most congested.*\n +bus prices +49.84\d* at bus 1 to 54.99\d* at bus 3/,
+    );
     const folder = new RunFolder(scratch());
     folder.writeResult(result);
     expect(readFinishedRun(folder.dir).result.network).toEqual(result.network);
@@ -57,7 +59,7 @@ describe('a day on a grid with a cap, ramps and a battery', async () => {
 
 test('a horizon with no congestion says so, and one within a profile keeps both its numbers', () => {
   const network = { buses: [{ id: 7, price: [1, 2] }], lines: [{ from: 7, to: 7, flow: [0, 0], limit: 5, price: [0, 0] }] };
-  expect(shownPeriod(network).when).toBe('period 1 of 2, with no line congested in any');
+  expect(networkFacts({ status: 'converged', network })).toContainEqual(['grid shown', 'period 1 of 2, with no line congested in any']);
   const rows = networkRows({ periods: [{}, { network }] }, 'buses');
   expect(rows.map(String)).toEqual(['period,coordinate,bus,price', '2,1,7,1', '2,2,7,2']);
 });

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { gridPicture } from '../../src/display/grid/picture.js';
+import { gridPainter } from '../../src/display/grid/picture.js';
 import { colourAt, priceScale } from '../../src/display/grid/price-scale.js';
 import { layOutGraph } from '../../src/display/layout.js';
 import { simulate } from '../../src/index.js';
@@ -25,6 +25,8 @@ const network: NetworkResult = {
 };
 const plain = await simulate(EXAMPLE.file);
 const result = { ...plain, network };
+
+const gridPicture = (grid, width) => gridPainter(grid, width)(grid);
 
 test('the summary has the range of prices, and the binding lines in the direction of their flow', () => {
   expect(formatSummary(result)).toMatch(

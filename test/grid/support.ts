@@ -41,7 +41,7 @@ export function expectDayOptimum({ status, cost, agents, constraints, network }:
   expect(status).toBe('converged');
   const { high } = optimumOf({ ...parse(readFileSync(DAY, 'utf8')), dimension: 24 });
   expect(Math.abs(cost / high - 1)).toBeLessThan(1e-5);
-  expect(constraints).toEqual([{ name: 'co2', value: expect.closeTo(3300, 1), price: expect.closeTo(30.3, 1) }]);
+  expect(constraints).toEqual([{ name: 'co2', max: 3300, value: expect.closeTo(3300, 1), price: expect.closeTo(30.3, 1) }]);
   expect(Math.max(...network!.lines[1].flow)).toBeCloseTo(105, 2);
   const [coal, , , battery] = agents.map(({ allocation }) => allocation);
   expect(Math.max(...coal.slice(1).map((output, t) => output - coal[t]))).toBeCloseTo(15, 6);

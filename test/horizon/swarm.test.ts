@@ -21,7 +21,7 @@ test('the price of the carbon cap is the tax that gives the same emissions', asy
   const result = await simulate({ constraints, ...scenario }, { verify: true });
   const [{ price }] = result.constraints;
   expect([result.status, result.verification.status, result.verification.contradiction]).toEqual(['converged', 'optimal', undefined]);
-  expect(formatSummary(result)).toMatch(/constraint +co2 is (7000|6999\.9)[\d.]*, at a price of \d/);
+  expect(formatSummary(result)).toMatch(/constraint +co2 is 7,000 of at most 7,000, price 25\.8/);
 
   const taxed = scenario.agents.map(({ uses, cost, ...agent }) => ({
     ...agent,

@@ -1,3 +1,5 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { simulate } from '../../src/index.js';
@@ -64,4 +66,13 @@ test('a request that waits is held until there is news, and silent rounds are ha
   await ctl('resume');
   expect((await held).news.status.paused).toBe(false);
   expect((await ask('GET', '/api/telemetry?wait=soon')).status).toBe(400);
+});
+
+test('the time to solve leaves out the time at rest', async () => {
+  const swarm = await serve(triangle());
+  const first = await swarm.rest();
+  await sleep(3000);
+  await swarm.ctl('stop');
+  await swarm.ended;
+  expect(JSON.parse(readFileSync(join(swarm.dir, 'result.json'), 'utf8')).seconds.solve - first.seconds.solve).toBeLessThan(2);
 });

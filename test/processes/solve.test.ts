@@ -9,7 +9,7 @@ test("the summary shows the paper's X*, and the folder keeps the run", async () 
   const out = scratch();
   const { code, stdout, stderr } = await allot('run', example('paper.json'), '--out', out);
   expect({ code, stderr }).toEqual({ code: 0, stderr: '' });
-  expect(stdout).toMatch(/a6 +1\.08, 1\.48, 0\.74/);
+  expect(stdout).toMatch(/^ +1( +1\.08){6} .*\n +2( +1\.48){6} .*\n +3( +0\.74){6} /m);
   expect(stdout).toMatch(/bytes .* measured: setup .* data .* control/);
   const { bytes, agents, coordinator, links } = readJson(out, 'result.json');
   expect([coordinator, ...agents].reduce((sum, writer) => sum + writer.bytes.total, 0)).toBe(bytes.total);

@@ -124,8 +124,8 @@ describe('at the limits', () => {
     const result = await simulate({ agents });
     expect(result.periods.map(({ status }) => status)).toEqual(['converged', 'infeasible', 'converged']);
     const summary = formatSummary(result);
-    expect(summary).toMatch(/period 2 cannot be met, and is shown/);
-    expect(summary).toMatch(/a1 +10 .*\n +a2 +15 /);
+    expect(summary).toMatch(/period 2 cannot be met, and the figures below are its own/);
+    expect(summary).toMatch(/^ +2 +10\.00 +15\.00 +10\.00 +– +infeasible$/m);
     expect(summary).not.toMatch(/^ *price/m);
   });
 

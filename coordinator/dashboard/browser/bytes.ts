@@ -10,7 +10,7 @@ function coloured(name: string, className = ''): HTMLElement {
   return element;
 }
 
-/** Measured bytes beside those of the same rounds with no trigger. Telemetry stays out of every count, since only watching causes it. */
+/** Measured bytes beside those of the same rounds with periodic doubles. Telemetry stays out of every count, since only watching causes it. */
 export class BytesPanel {
   private readonly bars = [0, 1].map(() => COMPARED.map((name) => coloured(name)));
   private readonly cells = [...COMPARED, 'sum', 'telemetry'].map((name) => {
@@ -25,7 +25,7 @@ export class BytesPanel {
     byId('byte-bars').append(
       'measured',
       html('div', { class: 'stack' }, ...measured),
-      'no trigger',
+      'periodic',
       html('div', { class: 'stack computed' }, ...periodic),
     );
   }
@@ -41,7 +41,7 @@ export class BytesPanel {
     const rows = pairs.map(([measured, computed]) => [byteSize(measured), byteSize(computed)]);
     rows.push([byteSize(bytes.telemetry), NOTHING]);
     setText(byId('sent'), byteSize(sums[0]));
-    setText(byId('sent-note'), `${byteSize(bytes.data)} of it prices · no telemetry`);
+    setText(byId('sent-note'), `${byteSize(bytes.data)} of prices · telemetry left out`);
     rows.forEach((texts, row) => texts.forEach((text, column) => setText(this.cells[row][column], text)));
   }
 }

@@ -60,7 +60,7 @@ export class Overview {
         output: allocation[agent]?.[0] ?? NaN,
       })),
     }));
-    return [scheduleByRound(rows, news.units, width)];
+    return [scheduleByRound(rows, news, width)];
   }
 
   private draw(): void {
@@ -73,7 +73,7 @@ export class Overview {
     byId('grid').classList.toggle('stale', !isPresent);
     holder.classList.toggle('stale', !isPresent && !tracks);
     const verdict = !isPresent ? 'as it was when the swarm last came to rest' : result.status === 'converged' ? '' : 'not an optimum';
-    setText(byId('answer-note'), tracks ? 'within the band, which is not an optimum' : verdict);
+    setText(byId('answer-note'), tracks ? 'as it follows the demand, with no claim of an optimum' : verdict);
 
     const room = byId('figures').clientWidth - 2 * GAP;
     const inputs = [result, room, tracks && samples];

@@ -34,7 +34,7 @@ async function report(dir: string, { out = join(dir, 'report.html'), ...options 
   const { scenarioFile, result } = readFinishedRun(dir);
   const { html, replay } = await runReport(await loadScenario(scenarioFile), result, options);
   writeAtomically(out, html);
-  if (replay !== 'matched') process.stderr.write(`warning: ${WARNINGS[replay]}\n`);
+  if (replay === 'cut' || replay === 'differs') process.stderr.write(`warning: ${WARNINGS[replay]}\n`);
   process.stdout.write(`${out}\n`);
 }
 

@@ -69,6 +69,8 @@ export function priceRangeText(network: SolvedGrid): string | undefined {
   const buses = busesByPrice(network);
   if (buses.length === 0) return undefined;
   const ends = [buses[0], buses.at(-1)!];
-  const [low, high] = ends.map(({ price }) => significant(price, 6));
+  // A price that is lost in the digits of the other is 0.
+  const least = 1e-6 * Math.max(...ends.map(({ price }) => Math.abs(price)));
+  const [low, high] = ends.map(({ price }) => significant(Math.abs(price) < least ? 0 : price, 6));
   return low === high ? `${low} at every bus` : `${low} at bus ${ends[0].id} to ${high} at bus ${ends[1].id}`;
 }

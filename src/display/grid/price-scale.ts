@@ -35,7 +35,8 @@ export function priceScale(prices: readonly number[]): PriceScale {
   const inner = ends(Math.floor(OUTLIERS * prices.length));
   const [low, high] = differ(...inner) ? inner : [least, most];
   const varies = differ(low, high);
-  const text = (price: number): string => significant(price, high - low < 0.01 * Math.abs(high) ? 6 : 4);
+  const text = (price: number): string =>
+    significant(Math.abs(price) < SAME * (high - low) ? 0 : price, high - low < 0.01 * Math.abs(high) ? 6 : 4);
   const labels = varies
     ? [(differ(least, low) ? '≤ ' : '') + text(low), text((low + high) / 2), (differ(high, most) ? '≥ ' : '') + text(high)]
     : prices.slice(0, 1).map(text);

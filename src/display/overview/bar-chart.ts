@@ -23,7 +23,7 @@ export function barChart(bars: readonly Bar[], width: number): Picture {
     return [
       text(2, top - 8, shortened(name, Math.max(8, Math.floor(width / 7) - note.length - 2)), { 'text-anchor': 'start' }),
       text(width - 2, top - 8, note, { 'text-anchor': 'end' }),
-      neutralPath('grid', `M2 ${top + ROW.bar / 2}H${width - 2}`, { 'stroke-width': ROW.bar }),
+      ...(marks ? [neutralPath('grid', `M2 ${top + ROW.bar / 2}H${width - 2}`, { 'stroke-width': ROW.bar })] : []),
       {
         tag: 'rect',
         attributes: {

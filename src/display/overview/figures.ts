@@ -5,11 +5,11 @@ import type { Units } from '../../problem/spec.js';
 import { COLOURS, type Picture } from '../shapes.js';
 import { barChart } from './bar-chart.js';
 import { colourOf, MAX_STEPS, type PeriodChart, periodChart } from './period-chart.js';
-import { type Bounded, boundedText, labelOf, type Period } from './periods.js';
+import { axisOf, type Bounded, boundedText, labelOf, type Period } from './periods.js';
 import { demandOf, groupsOf, isFlat, pricesOf, type Series, sizeOf } from './series.js';
+import type { TimeMark } from './time-marks.js';
 
-const MOST = { groups: COLOURS.length + 1, buses: 6, constraintBars: 12, constraintCharts: 6 };
-const DATE_AND_TIME = /^(\d{4}-\d\d-\d\d)[ T](\d\d:\d\d)(?::00)?$/;
+const MOST = { groups: COLOURS.length, buses: 6, constraintBars: 12, constraintCharts: 6 };
 
 export interface Drawing {
   /** The name of the exported files. */
@@ -25,15 +25,6 @@ type Heading = Pick<Drawing, 'name' | 'title' | 'caption'>;
 
 export const withUnit = (name: string, unit?: string): string => (unit === undefined ? name : `${name}, ${unit}`);
 const someOf = (shown: number, all: number): string => (all > shown ? ` These are the first ${shown} of ${grouped(all)}.` : '');
-
-/** Times within one day leave their date to the title. */
-function axisOf(periods: readonly Period[]): PeriodChart['across'] {
-  const labels = periods.map(labelOf);
-  const parts = labels.map((label) => DATE_AND_TIME.exec(label));
-  if (!parts.every((part) => part !== null)) return { title: periods[0].time === undefined ? 'period' : '', labels };
-  const isOneDay = parts.every(([, date]) => date === parts[0][1]);
-  return { title: isOneDay ? parts[0][1] : '', labels: parts.map(([, date, time]) => (isOneDay ? time : `${date} ${time}`)) };
-}
 
 function overPeriods(heading: Heading, chart: PeriodChart, names: readonly (string | number)[], width: number): Drawing {
   const all = [chart.stack, chart.lines, chart.references].flatMap((series = []) => series);
@@ -56,11 +47,16 @@ function scheduleHeading(periods: readonly Pick<Period, 'plants'>[], stack: read
 /** The outputs of a swarm that follows a moving demand, in some of its rounds. */
 export function scheduleByRound(
   rows: readonly (Pick<Period, 'plants' | 'demand'> & { round: number })[],
-  units: Units = {},
+  { units = {}, marks }: { units?: Units; marks?: TimeMark[] },
   width: number,
 ): Drawing {
   const [stack, rounds] = [groupsOf(rows, 'output', MOST.groups), rows.map(({ round }) => round)];
-  const chart = { across: { title: 'round k', rounds }, title: withUnit('output', units.allocation), stack, references: demandOf(rows) };
+  const chart = {
+    across: { title: marks ? '' : 'round k', rounds, marks },
+    title: withUnit('output', units.allocation),
+    stack,
+    references: demandOf(rows),
+  };
   return overPeriods(scheduleHeading(rows, stack), chart, rounds, width);
 }
 
@@ -112,7 +108,10 @@ export function drawingsOf(periods: readonly Period[], units: Units = {}, width:
   if (!isFlat(prices.flatMap(({ values }) => values)))
     drawings.push(drawn({ name: 'prices-by-period', title: 'Prices', caption }, { title: withUnit('price', units.price), lines: prices }));
 
+  // A store keeps its colour from the schedule, if all of them have one there.
   const stores = groupsOf(periods, 'energy', MOST.groups);
+  const places = stores.map((store) => stack.findIndex(({ name, colour }) => name === store.name && !colour));
+  if (!places.includes(-1)) stores.forEach((store, k) => (store.colour = COLOURS[places[k] % COLOURS.length]));
   const storage = { name: 'storage', title: 'Stored energy', caption: 'What is held at the end of each period.' };
   if (!stores.every(({ values }) => isFlat(values)))
     drawings.push(drawn(storage, { title: withUnit('energy', units.energy), lines: stores, atEnds: true }));

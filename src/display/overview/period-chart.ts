@@ -1,9 +1,10 @@
 /** Stacked areas and lines over periods or rounds. */
-import { sum } from '../../math/vector.js';
+import { clamp, sum } from '../../math/vector.js';
 import { formatterFor } from '../../output/format.js';
 import { scaleOf } from '../scale.js';
-import { COLOURS, NEUTRAL, neutralPath, type Picture, pixel, type Shape, shortened, text, textWidth } from '../shapes.js';
+import { COLOURS, neutralPath, type Picture, pixel, type Shape, shortened, text, textWidth } from '../shapes.js';
 import type { Series } from './series.js';
+import type { TimeMark } from './time-marks.js';
 
 const PLOT = { top: 8, height: 220, right: 12 };
 const LEGEND = { line: 19, key: 18, characters: 30 };
@@ -13,9 +14,17 @@ export const MAX_STEPS = 400;
 /** Labels stand this many periods apart, which suits hours and quarters of an hour. */
 const LABEL_STRIDES = [1, 2, 3, 4, 6, 12, 24, 48, 96];
 
+/** Up to so many periods have their labels in the middle, and more have them where they begin. */
+const FEW_PERIODS = 8;
+
+interface Label {
+  share: number;
+  text: string;
+}
+
 export interface PeriodChart {
   /** The horizontal axis: a label for each period, or the round in which each begins. */
-  across: { title: string; labels: string[] } | { title: string; rounds: number[] };
+  across: { title: string; labels: string[] } | { title: string; rounds: number[]; marks?: TimeMark[] };
   title: string;
   /** What is negative is stacked downwards. */
   stack?: Series[];
@@ -26,27 +35,34 @@ export interface PeriodChart {
   atEnds?: boolean;
 }
 
-export const colourOf = ({ rest }: Pick<Series, 'rest'>, position: number): string =>
-  rest ? NEUTRAL.faint : COLOURS[position % COLOURS.length];
+export const colourOf = ({ colour }: Series, position: number): string => colour ?? COLOURS[position % COLOURS.length];
 
-/** Where each period begins and the last ends, from 0 to 1, and the axis's labels. */
-function placesOf(across: PeriodChart['across'], length: number): { edges: number[]; ticks: { share: number; text: string }[] } {
-  if ('rounds' in across) {
-    const ends = [...across.rounds, across.rounds.at(-1)! + 1];
-    const { share, ticks } = scaleOf({ label: '', whole: true, min: ends[0], max: ends.at(-1) }, []);
-    const fit = ticks.every(({ text }) => textWidth(text) + 8 < length / ticks.length);
+/** Where each period begins and the last ends, from 0 to 1, and every label that the axis could have. */
+function placesOf(across: PeriodChart['across']): { edges: number[]; labels: Label[] } {
+  if ('labels' in across) {
+    const { length } = across.labels;
+    const offset = length > FEW_PERIODS ? 0 : 0.5;
     return {
-      edges: ends.map(share),
-      ticks: ticks.filter((_, k) => fit || k % 2 === 0).map(({ value, text }) => ({ share: share(value), text })),
+      edges: Array.from({ length: length + 1 }, (_, t) => t / length),
+      labels: across.labels.map((text, t) => ({ share: (t + offset) / length, text })),
     };
   }
-  const labels = across.labels.map((label) => shortened(label, MAX_LABEL));
-  const needed = (labels.length * (labels.reduce((most, label) => Math.max(most, textWidth(label)), 0) + 10)) / length;
-  const stride = LABEL_STRIDES.find((some) => some >= needed) ?? 24 * Math.ceil(needed / 24);
+  const ends = [...across.rounds, across.rounds.at(-1)! + 1];
+  const { share, ticks } = scaleOf({ label: '', whole: true, min: ends[0], max: ends.at(-1) }, []);
+  const labels = across.marks?.map(({ round, time }) => ({ value: round, text: time })) ?? ticks;
   return {
-    edges: Array.from({ length: labels.length + 1 }, (_, t) => t / labels.length),
-    ticks: labels.flatMap((text, t) => (t % stride === 0 ? [{ share: (t + 0.5) / labels.length, text }] : [])),
+    edges: ends.map(share),
+    labels: labels.map(({ value, text }) => ({ share: share(value), text })).filter(({ share }) => share >= 0 && share <= 1),
   };
+}
+
+/** As many as fit on an axis of this length. */
+function thinned(all: readonly Label[], length: number): Label[] {
+  const labels = all.map(({ share, text }) => ({ share, text: shortened(text, MAX_LABEL) }));
+  const room = labels.length > 1 ? length * (labels[1].share - labels[0].share) : length;
+  const needed = (labels.reduce((most, { text }) => Math.max(most, textWidth(text)), 0) + 10) / (room || length / labels.length);
+  const stride = LABEL_STRIDES.find((some) => some >= needed) ?? 24 * Math.ceil(needed / 24);
+  return labels.filter((_, k) => k % stride === 0);
 }
 
 function legend(keys: [name: string, draw: (d: string) => Shape][], top: number, width: number): Picture {
@@ -80,7 +96,8 @@ export function periodChart({ across, title, atEnds, ...given }: PeriodChart, wi
   const y = scaleOf({ label: title }, drawn.flat(), 0.04);
   const left = 28 + Math.max(14, ...y.ticks.map(({ text }) => textWidth(text)));
   const [length, bottom] = [width - left - PLOT.right, PLOT.top + PLOT.height];
-  const { edges, ticks } = placesOf(across, length);
+  const { edges, labels } = placesOf(across);
+  const ticks = thinned(labels, length);
   const xs = [...starts, names.length].map((t) => pixel(left + length * edges[t]));
   const up = (value: number): number => pixel(bottom - PLOT.height * y.share(value));
 
@@ -130,7 +147,7 @@ export function periodChart({ across, title, atEnds, ...given }: PeriodChart, wi
     ...lines.map(({ name }, k): Key => [name, (d) => line(k, d)]),
     ...references.map(({ name }): Key => [name, dashed]),
   ];
-  const key = legend(keys.length === 1 && title.startsWith(keys[0][0]) ? [] : keys, bottom + 46, width);
+  const key = legend(keys.length === 1 && title.startsWith(keys[0][0]) ? [] : keys, bottom + (across.title ? 46 : 28), width);
   const tickAt = (share: number): number => pixel(left + length * share);
   return {
     height: key.height,
@@ -142,7 +159,9 @@ export function periodChart({ across, title, atEnds, ...given }: PeriodChart, wi
       ...lines.map(({ name, values }, k) => line(k, trace(values, atEnds), { 'data-series': name })),
       ...references.map(({ name, values }) => dashed(trace(values), { 'data-series': name })),
       neutralPath('faint', `M${left} ${bottom}h${length}${ticks.map(({ share }) => `M${tickAt(share)} ${bottom}v4`).join('')}`),
-      ...ticks.map((tick) => text(Math.min(tickAt(tick.share), width - 2 - textWidth(tick.text) / 2), bottom + 14, tick.text)),
+      ...ticks.map((tick) =>
+        text(clamp(tickAt(tick.share), textWidth(tick.text) / 2, width - textWidth(tick.text) / 2), bottom + 14, tick.text),
+      ),
       text(left + length / 2, bottom + 33, across.title),
       ...pointers,
       ...key.shapes,

@@ -49,6 +49,17 @@ export const hasPrices = (status: Status): boolean => status !== 'infeasible' &&
 export const labelOf = ({ period, coordinate, time }: Period): string =>
   coordinate === undefined ? (time ?? String(period)) : `${period}: ${time ?? coordinate}`;
 
+const DATE_AND_TIME = /^(\d{4}-\d\d-\d\d)[ T](\d\d:\d\d)(?::00)?$/;
+
+/** Short labels for the periods. Times within one day leave their date to the title. */
+export function axisOf(periods: readonly Period[]): { title: string; labels: string[] } {
+  const labels = periods.map(labelOf);
+  const parts = labels.map((label) => DATE_AND_TIME.exec(label));
+  if (!parts.every((part) => part !== null)) return { title: periods[0].time === undefined ? 'period' : '', labels };
+  const isOneDay = parts.every(([, date]) => date === parts[0][1]);
+  return { title: isOneDay ? parts[0][1] : '', labels: parts.map(([, date, time]) => (isOneDay ? time : `${date} ${time}`)) };
+}
+
 /** Such as "6,998 of at most 7,000, price 12.4". */
 export function boundedText({ value, min, max, price }: Omit<Bounded, 'id' | 'overall'>): string {
   const format = formatterFor([value, min ?? 0, max ?? 0]);
@@ -72,6 +83,7 @@ function plantsOf({ buses, generators, stores = [] }: SolvedGrid): Plant[] | und
 
 export function periodsOf(result: Result): Period[] {
   const solutions: PeriodResult[] = result.periods ?? [result];
+  const { times = [] } = result;
   const carriers = new Map(result.agents.map(({ id, carrier }) => [id, carrier]));
   const dimension = solutions.flatMap(({ agents }) => agents).reduce((most, { allocation }) => Math.max(most, allocation.length), 1);
   return solutions.flatMap(({ status, agents, demand, price, network, constraints = [] }, p) => {
@@ -82,7 +94,8 @@ export function periodsOf(result: Result): Period[] {
       return {
         period: (result.periods ? p : t) + 1,
         coordinate: result.periods && dimension > 1 ? t + 1 : undefined,
-        time: result.times?.[dimension > 1 ? t : p],
+        // A run that spreads a profile over its rounds has one solution, which is that of no period.
+        time: dimension > 1 ? times[t] : result.periods || times.length === 1 ? times[p] : undefined,
         status,
         plants:
           (grid && plantsOf(grid)) ??

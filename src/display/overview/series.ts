@@ -2,14 +2,15 @@
 import { sum } from '../../math/vector.js';
 import { grouped } from '../../output/format.js';
 import { busesByPrice } from '../grid/facts.js';
+import { NEUTRAL } from '../shapes.js';
 import { hasPrices, type Period, type Plant } from './periods.js';
 
 /** A value by period, and NaN where there is none. */
 export interface Series {
   name: string;
   values: number[];
-  /** It stands for all the plants that are not named. */
-  rest?: boolean;
+  /** Default: by its position. */
+  colour?: string;
 }
 
 /** Numbers that differ by less than this share are the same, as far as a run can tell. */
@@ -57,7 +58,7 @@ export function groupsOf(periods: readonly Pick<Period, 'plants'>[], quantity: '
       name: members.length > 1 ? `${name} (${grouped(members.length)})` : name,
       values: added(members),
     })),
-    ...(rest.length > 0 ? [{ name: `${grouped(rest.length)} others`, values: added(rest), rest: true }] : []),
+    ...(rest.length > 0 ? [{ name: `${grouped(rest.length)} others`, values: added(rest), colour: NEUTRAL.faint }] : []),
   ];
 }
 

@@ -3,11 +3,15 @@ import { formatterFor, grouped, plural, table } from '../../output/format.js';
 import type { Units } from '../../problem/spec.js';
 import { shortened } from '../shapes.js';
 import { withUnit } from './figures.js';
-import { labelOf, type Period } from './periods.js';
+import { axisOf, type Period } from './periods.js';
 import { demandOf, groupsOf, pricesOf, type Series } from './series.js';
 
-const MOST = { rows: 48, thinnedRows: 24, columns: 7, stores: 2, plants: 13, characters: 20 };
+const MOST = { rows: 48, thinnedRows: 24, columns: 7, stores: 2, plants: 13, characters: 14 };
 const ALL = '--out DIR writes them all';
+
+/** A heading on several lines, to keep its column narrow. */
+const wrapped = (name: string): string[] =>
+  (shortened(name, 2 * MOST.characters).match(/\S.{0,7}(?!\S)|\S+/gu) ?? []).map((line) => shortened(line.trim(), MOST.characters));
 
 export function outputsTable(period: Period, { allocation }: Units = {}): string[] {
   const groups = groupsOf([period], 'output', MOST.plants);
@@ -29,14 +33,20 @@ export function scheduleTable(periods: readonly Period[], units: Units = {}): st
   ];
   const columns = kinds.flatMap(([, , series]) => {
     const format = formatterFor(series.flatMap(({ values }) => values));
-    return series.map(({ name, values }) => [shortened(name, MOST.characters), ...values.map(format)]);
+    return series.map(({ name, values }) => ({ name, cells: values.map(format) }));
   });
-  columns.unshift(['period', ...periods.map(labelOf)]);
+  const { title, labels } = axisOf(periods);
+  columns.unshift({ name: title, cells: labels });
   if (periods.some(({ status }) => status !== periods[0].status))
-    columns.push(['', ...periods.map(({ status }) => (status === 'converged' ? '' : status))]);
+    columns.push({ name: '', cells: periods.map(({ status }) => (status === 'converged' ? '' : status)) });
 
+  const headings = columns.map(({ name }) => wrapped(name));
+  const depth = Math.max(...headings.map((lines) => lines.length));
   const stride = periods.length > MOST.rows ? Math.ceil(periods.length / MOST.thinnedRows) : 1;
-  const rows = [0, ...periods.flatMap((_, t) => (t % stride === 0 ? [t + 1] : []))].map((row) => columns.map((column) => column[row]));
+  const rows = [
+    ...Array.from({ length: depth }, (_, line) => headings.map((lines) => lines[line - depth + lines.length] ?? '')),
+    ...periods.flatMap((_, t) => (t % stride === 0 ? [columns.map(({ cells }) => cells[t])] : [])),
+  ];
   const { length } = periods[0].plants;
   const cuts = [
     stride > 1 && `one in ${grouped(stride)} of ${plural(periods.length, 'period')}`,

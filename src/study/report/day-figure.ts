@@ -1,5 +1,6 @@
 /** The figures of a run that goes by rounds. */
 import { scheduleByRound } from '../../display/overview/figures.js';
+import { timeMarksOf } from '../../display/overview/time-marks.js';
 import { grouped, plural } from '../../output/format.js';
 import { goesByRounds } from '../compare.js';
 import type { Replay } from '../replay.js';
@@ -58,5 +59,8 @@ export function dayFigures(replay: Replay): Figure[] {
     ...row,
     plants: agents.flatMap(({ id, grid }, k) => (grid ? [] : [{ id, carrier: carriers?.[k] ?? undefined, output: outputs[k] }])),
   }));
-  return [...(dimension === 1 && rows.length > 1 ? [figureOf(scheduleByRound(rows, units, WIDTH))] : []), dayFigure(replay)];
+  return [
+    ...(dimension === 1 && rows.length > 1 ? [figureOf(scheduleByRound(rows, { units, marks: timeMarksOf(scenario) }, WIDTH))] : []),
+    dayFigure(replay),
+  ];
 }

@@ -10,7 +10,7 @@ import { grouped, plural, significant } from '../../output/format.js';
 import type { Result } from '../../solver/result.js';
 import { type Chart, WIDTH } from './canvas.js';
 import { html, type Markup } from './markup.js';
-import { type Figure, figureBlock, figures, paragraph, section, tableBlock } from './page.js';
+import { type Figure, figureBlock, figures, footnotes, paragraph, section, tableBlock } from './page.js';
 import { runVerdict } from './run-summary.js';
 
 const GRID_WIDTH = 900;
@@ -55,13 +55,14 @@ function mapBlocks({ status }: Period, grid: SolvedGrid, picture: Picture): Mark
 }
 
 /** The page's script puts the template of the period that the reader chooses in the place of the first map. */
-function gridSection(all: readonly Period[], asked?: number): Markup | false {
+export function gridSection(result: Result, asked?: number): Markup {
+  const all = periodsOf(result);
   const periods = all.filter(({ grid }) => grid);
   if (asked !== undefined && !all[asked - 1]?.grid)
     throw new InputError(
       `--period: ${periods.length > 0 ? `there is no map of period ${asked}; give one from 1 to ${all.length}` : 'this result has no grid to draw; leave the flag out'}`,
     );
-  if (periods.length === 0) return false;
+  if (periods.length === 0) return html``;
   const grids = periods.map(({ grid }) => grid!);
   const paint = gridPainter(grids[0], GRID_WIDTH);
   const mapOf = (t: number): Markup => mapBlocks(periods[t], grids[t], paint(grids[t]));
@@ -85,10 +86,9 @@ function gridSection(all: readonly Period[], asked?: number): Markup | false {
 }
 
 /** `byRound` are the figures of a run whose problem changed on the way. They come before those of its end. */
-export function overviewSections(result: Result, byRound: Figure[], period?: number, warning?: Markup): Markup {
-  const periods = periodsOf(result);
+export function answerSection(result: Result, byRound: Figure[] = [], warning?: Markup | false): Markup {
   const atEnd = (own: Figure): Figure => ({ ...own, name: `last-${own.name}`, title: `${own.title} at the end` });
-  const last = drawingsOf(periods, result.units, WIDTH).map(figureOf);
+  const last = drawingsOf(periodsOf(result), result.units, WIDTH).map(figureOf);
   const charts = [...byRound, ...(byRound.length > 0 ? last.map(atEnd) : last)];
-  return html`${section('The answer', runVerdict(result), warning, figures(charts))}${gridSection(periods, period)}`;
+  return section('The answer', runVerdict(result), warning, figures(charts), result.notes.length > 0 && footnotes(result.notes));
 }

@@ -5,13 +5,13 @@ import type { Scenario } from '../../solver/settings.js';
 import { compareBands, compareModes, type Comparison, comparisonTruth, goesByRounds } from '../compare.js';
 import { goalText, targetText } from '../comparison-text.js';
 import { MODES } from '../modes.js';
-import { differences, replay, type Replay } from '../replay.js';
+import { differences, reasonNotToReplay, replay, type Replay } from '../replay.js';
 import { roundsFor } from '../traced-run.js';
 import { bytesFigure, comparisonBlocks } from './comparison-blocks.js';
 import { TRUE_ERROR } from './curve-figure.js';
 import { dayFigures } from './day-figure.js';
 import { html, type Markup } from './markup.js';
-import { overviewSections } from './overview-section.js';
+import { answerSection, gridSection } from './overview-section.js';
 import { figures, notice, page, paragraph, section } from './page.js';
 import { runFigures } from './run-figures.js';
 import { runSummary } from './run-summary.js';
@@ -33,8 +33,8 @@ export interface ReportOptions {
 
 export interface RunReport {
   html: string;
-  /** Whether the replay ended as the run did, was cut short before that could be told, or did not. */
-  replay: 'matched' | 'cut' | 'differs';
+  /** Whether the replay ended as the run did, was cut short before that could be told, or did not, if there was one. */
+  replay: 'matched' | 'cut' | 'differs' | 'none';
 }
 
 const cutText = ({ own }: Replay): string => `Only the first ${plural(own.lastRound, 'round')} are drawn`;
@@ -101,14 +101,24 @@ export async function runReport(
   recorded: Result,
   { maxRounds, compare = true, period }: ReportOptions = {},
 ): Promise<RunReport> {
-  const replayed = await replay(scenario, recorded, maxRounds);
-  const [verdict, check] = replayCheck(recorded, replayed);
   const where = recorded.accounting === 'measured' ? 'on real processes' : 'in the simulator';
   const lead = `${plural(recorded.agents.length, 'agent')} ${where}: ${recorded.status} after ${plural(recorded.rounds, 'round')}.`;
+  const run = section(`The run, as ${recorded.accounting}`, runSummary(recorded));
+  const grid = gridSection(recorded, period);
+  const reason = maxRounds === undefined && reasonNotToReplay(scenario);
+  if (reason)
+    return {
+      html: page(recorded.name, lead, [answerSection(recorded), grid, run, section('Round by round', paragraph(reason))]),
+      replay: 'none',
+    };
+
+  const replayed = await replay(scenario, recorded, maxRounds);
+  const [verdict, check] = replayCheck(recorded, replayed);
   const byRound = dayFigures(replayed);
   const sections = [
-    overviewSections(recorded, byRound, period, byRound.length > 0 && verdict !== 'matched' ? check : undefined),
-    section(`The run, as ${recorded.accounting}`, runSummary(recorded)),
+    answerSection(recorded, byRound, byRound.length > 0 && verdict !== 'matched' && check),
+    grid,
+    run,
     section('Round by round', check, figures(runFigures(replayed))),
     await comparisonSection(replayed, compare),
   ];

@@ -6,7 +6,7 @@ import { TRAFFIC_CLASSES, withoutTelemetry } from '../../protocol/traffic.js';
 import type { Result } from '../../solver/result.js';
 import { isRival } from '../modes.js';
 import { html, type Markup } from './markup.js';
-import { footnotes, notice, tableBlock } from './page.js';
+import { notice, tableBlock } from './page.js';
 
 const MAX_ROWS = 200;
 const MAX_LISTED = 6;
@@ -82,7 +82,7 @@ export function runVerdict(result: Result): Markup {
 }
 
 export function runSummary(result: Result): Markup {
-  const { rounds, broadcasts, bytes, frames, accounting, seconds, agents, periods, notes } = result;
+  const { rounds, broadcasts, bytes, frames, accounting, seconds, agents, periods } = result;
   const tiles: [string, string][] = [
     ['Rounds', grouped(rounds)],
     ['Broadcasts', grouped(broadcasts)],
@@ -112,6 +112,5 @@ export function runSummary(result: Result): Markup {
     tableBlock([[accounting, 'in all', ...counted, 'telemetry, not counted'], ...trafficRows]),
     foldedTable('agent', ['agent', 'allocation', 'broadcasts', 'bytes sent'], agentRows),
     periodRows && foldedTable('period', ['period', 'status', 'last round', 'cost', 'price'], periodRows),
-    notes.length > 0 && footnotes(notes),
   ]}`;
 }

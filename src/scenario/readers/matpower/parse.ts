@@ -41,6 +41,9 @@ export function parseCase(text: string, source: string, withBranches: boolean, w
   const reader = new CaseReader(source, withDcLines ? [...guarded, 'dcline', 'dclinecost'] : guarded);
   for (const statement of statementsOf(text, source)) reader.read(statement);
   const data = reader.finish();
+  // Statements come without the contents of their strings.
+  if (data.fields.has('genfuel'))
+    data.fuels = [...(/\.genfuel\s*=\s*\{([^{}]*)\}/.exec(text)?.[1].matchAll(/%.*|'([^'\n]*)'/g) ?? [])].flatMap(([, fuel]) => fuel ?? []);
   const { branch, switch: switches } = data.matrices;
   try {
     if (branch && switches) data.matrices.branch = [...branch, ...switchesAsBranches(switches, text, source)];
@@ -185,7 +188,6 @@ class CaseReader {
       this.fail(
         `${this.struct}.${field} adds constraints or costs of its own, which are not modelled; to solve the case without them, delete the statements that set it`,
       );
-    if (field === 'genfuel') this.data.fuels = value.match(/(?<=')[^';,\s][^']*(?=')/g) ?? undefined;
     this.data.fields.add(field);
   }
 
