@@ -2,6 +2,8 @@
 import { allot, inRepo, jsonFrom, median, publicCase, show, sideBySide } from './support.js';
 
 export async function start(): Promise<void> {
+  // With it Node parses a file of certificates in every process, which would hide the difference between the two sides.
+  delete process.env.NODE_EXTRA_CA_CERTS;
   const rows = [['', 'processes', 'bare, s', 'allot, s', 'ratio', 'its rounds, s', 'the whole command, s']];
   for (const file of [inRepo('examples/paper.json'), publicCase('case118.m')]) {
     if (!file) continue;

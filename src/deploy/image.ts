@@ -40,6 +40,8 @@ export function imageContext(): Files {
   const copy = (folder: string): void => {
     for (const entry of readdirSync(folder, { withFileTypes: true })) {
       const path = join(folder, entry.name);
+      // It fits only this machine's Node, and a run may be replacing it.
+      if (entry.name === 'bytecode') continue;
       if (entry.isDirectory()) copy(path);
       else if (!/(\.d\.ts|\.tsbuildinfo|^lock\.json)$/.test(entry.name))
         files[relative(root, path).replaceAll(sep, '/')] = readFileSync(path);

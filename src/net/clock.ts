@@ -10,7 +10,8 @@ function after(ms: number, action: () => void): Cancellable {
 
 export const systemClock: Clock = {
   get now() {
-    return performance.now();
+    // This is the clock of `performance.now()`, without the modules that its first use loads.
+    return 1000 * process.uptime();
   },
   after,
   background: after,

@@ -10,9 +10,8 @@ const LOADED_MS = 3000;
  * A small young generation keeps a process's memory down, at no cost to work that allocates so little. As a flag of the command it
  * would void the code cache of Node's own modules, which adds a fifth to the start-up, so it is set once those have loaded.
  */
-function limitYoungGeneration(): void {
-  const limit = async (): Promise<void> => (await import('node:v8')).setFlagsFromString('--semi-space-growth-factor=1');
-  setTimeout(limit, LOADED_MS).unref();
+async function limitYoungGeneration(): Promise<void> {
+  (await import('node:v8')).setFlagsFromString('--semi-space-growth-factor=1');
 }
 
 export function tellLauncher(report: ChildReport): Promise<void> {
@@ -30,7 +29,7 @@ async function exitWith(error: unknown): Promise<never> {
 }
 
 /** Waits for the brief, runs `main` on it, and exits. The process also exits as soon as the launcher is gone. */
-export async function runAsChild<Brief>(main: (brief: Brief) => Promise<void>): Promise<never> {
+export async function runAsChild<Brief>(main: (brief: Brief) => Promise<void>, saveBytecode?: () => void): Promise<never> {
   // A terminal signals the whole process group, and the launcher ends the run in good order.
   process.on('SIGINT', () => {}).on('SIGHUP', () => {});
   // Only the launcher can tell whether this was meant for the group or for this process alone.
@@ -39,8 +38,14 @@ export async function runAsChild<Brief>(main: (brief: Brief) => Promise<void>): 
   process.once('exit', () => process.connected && void tellLauncher({ kind: 'exiting' }));
   process.once('disconnect', () => process.exit(EXIT.failure));
   if (!process.connected) process.exit(EXIT.failure);
-  limitYoungGeneration();
+  setTimeout(() => {
+    // V8 accepts bytecode only under the flags with which it was saved.
+    saveBytecode?.();
+    saveBytecode = undefined;
+    void limitYoungGeneration();
+  }, LOADED_MS).unref();
   await main(await new Promise((resolve) => process.once('message', (brief) => resolve(brief as Brief)))).catch(exitWith);
   await tellLauncher({ kind: 'finished' });
+  saveBytecode?.();
   process.exit();
 }

@@ -1,12 +1,13 @@
 // Preloaded into every process of a swarm, it writes down each WebSocket frame that the process receives.
+import { EventEmitter } from 'node:events';
 import { appendFileSync } from 'node:fs';
-import { WebSocket } from 'ws';
 
-const { emit } = WebSocket.prototype;
+// The processes have their own copy of ws, which cannot be imported from here.
+const { emit } = EventEmitter.prototype;
 const connections = new WeakMap();
 
-WebSocket.prototype.emit = function (event, ...rest) {
-  if (event === 'message') {
+EventEmitter.prototype.emit = function (event, ...rest) {
+  if (event === 'message' && this._socket) {
     if (!connections.has(this))
       connections.set(this, { localPort: this._socket.localPort, remotePort: this._socket.remotePort, sequence: 0 });
     const connection = connections.get(this);
