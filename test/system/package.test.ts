@@ -4,6 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { describe, expect, test } from 'vitest';
 import { put, readJson } from '../deploy/support.js';
 import { scratch, start } from '../support/programs.js';
+import { ONCE_INSTALLED, typeReadme } from '../support/readme.js';
 import { fixture } from '../support/shared.js';
 
 const ROOT = fileURLToPath(new URL('../..', import.meta.url));
@@ -31,8 +32,10 @@ async function run(cwd, command, ...args) {
 /** Installs into an empty folder, and does there all that a new user does first. */
 async function expectUsable(source) {
   const dir = scratch();
-  put(dir, 'package.json', { private: true, type: 'module' });
+  put(dir, 'package.json', { private: true });
   await run(dir, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', source);
+  await typeReadme(ONCE_INSTALLED, dir);
+
   const npx = (...args) => run(dir, 'npx', '--no', '--', ...args);
   expect(JSON.parse(await npx('allot', 'run', PAPER, '--json')).cost).toBeCloseTo(cost, 4);
   for (const bin of ['allot-agent', 'allot-coordinator']) expect(await npx(bin, '--help')).toContain(`Usage: ${bin}`);
@@ -41,10 +44,11 @@ async function expectUsable(source) {
   for (const path of ['image/Dockerfile', 'image/package-lock.json', 'image/dist/agents/main.js', 'secrets/agent-cafe/cost.mjs']) {
     expect(existsSync(join(dir, 'deployment', path)), path).toBe(true);
   }
+  expect(existsSync(join(dir, 'deployment/image/dist/bytecode'))).toBe(false);
 
-  put(dir, 'program.ts', PROGRAM);
-  await run(dir, join(ROOT, 'node_modules/.bin/tsc'), '--strict', '--module', 'nodenext', '--target', 'es2022', 'program.ts');
-  expect(JSON.parse(await run(dir, process.execPath, 'program.js'))).toEqual({ cost: expect.closeTo(cost, 4), refused: true });
+  put(dir, 'program.mts', PROGRAM);
+  await run(dir, join(ROOT, 'node_modules/.bin/tsc'), '--strict', '--module', 'nodenext', '--target', 'es2022', 'program.mts');
+  expect(JSON.parse(await run(dir, process.execPath, 'program.mjs'))).toEqual({ cost: expect.closeTo(cost, 4), refused: true });
 }
 
 describe('the package', { timeout: 600_000 }, () => {
@@ -55,7 +59,7 @@ describe('the package', { timeout: 600_000 }, () => {
     const paths = files.map(({ path }) => path);
     expect(paths).toEqual(expect.arrayContaining(['LICENSE', 'dist/src/index.d.ts', 'dist/agents/index.d.ts', 'examples/paper.json']));
     expect(paths.filter((path) => /dashboard.*\/index\.html$/.test(path))).toHaveLength(1);
-    expect(paths.filter((path) => /tsbuildinfo|\.test\.|^(test|src|\.ci)\//.test(path))).toEqual([]);
+    expect(paths.filter((path) => /tsbuildinfo|bytecode\/|\.test\.|^(test|src|\.ci)\//.test(path))).toEqual([]);
     expect(statSync(join(dir, filename)).size).toBeLessThan(1_000_000);
     await expectUsable(join(dir, filename));
   });
