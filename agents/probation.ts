@@ -1,5 +1,5 @@
 import { isModule } from '../src/problem/costs/user-module.js';
-import type { AgentCheckpoint } from '../src/solver/machines.js';
+import type { AgentCheckpoint } from '../src/solver/agent-machine.js';
 import type { AgentChanges } from './amend.js';
 
 /** How long an owner's answer is held back, so that it can still be a refusal. */

@@ -12,7 +12,7 @@ import type { Message } from '../src/protocol/messages.js';
 import { isAgentId, type Status } from '../src/protocol/settings.js';
 import { addCounts, bytesOf, CLASS_INDEX, countFrame, framesOf, wireSize } from '../src/protocol/traffic.js';
 import { frameSize } from '../src/protocol/wire/frame.js';
-import type { CoordinatorMachine } from '../src/solver/machines.js';
+import type { CoordinatorMachine } from '../src/solver/coordinator-machine.js';
 import { assembleResult, type Measurements, type Outcome, type Result, type TraceRow } from '../src/solver/result.js';
 import type { CheckpointFile } from '../src/store/checkpoint.js';
 import type { CoordinatorRecord } from '../src/store/records.js';

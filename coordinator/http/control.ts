@@ -3,7 +3,7 @@ import { agentKey, keyToText } from '../../src/net/keys.js';
 import { NO_JOINING, noLeaving } from '../../src/program/grid-refusals.js';
 import { isDeparture } from '../../src/protocol/faults/index.js';
 import { isAgentId } from '../../src/protocol/settings.js';
-import type { CoordinatorMachine } from '../../src/solver/machines.js';
+import type { CoordinatorMachine } from '../../src/solver/coordinator-machine.js';
 import { statusOf } from '../../src/solver/view.js';
 import type { CoordinatorRuntime } from '../runtime.js';
 import { type Call, HttpError, type Route } from './route.js';

@@ -5,7 +5,7 @@ import type { FaultOrder, LinkTally, Message, Peer } from '../protocol/messages.
 import { DEFAULT_TIMING } from '../protocol/timing.js';
 import { Violation } from '../protocol/violation.js';
 import type { AgentHost } from '../solver/agent-solver.js';
-import { type AgentCheckpoint, AgentMachine } from '../solver/machines.js';
+import { type AgentCheckpoint, AgentMachine } from '../solver/agent-machine.js';
 import type { Holding } from '../solver/memory.js';
 import type { Channel } from './channel.js';
 import { Checkpointer, type Disk } from './checkpointer.js';

@@ -2,7 +2,7 @@ import type { Log } from '../output/log.js';
 import type { Message } from '../protocol/messages.js';
 import { HANDSHAKE_MS } from '../protocol/timing.js';
 import { insist } from '../protocol/violation.js';
-import type { CoordinatorMachine } from '../solver/machines.js';
+import type { CoordinatorMachine } from '../solver/coordinator-machine.js';
 import type { CoordinatorRecord } from '../store/records.js';
 import type { Channel, ChannelHandler } from './channel.js';
 import type { Clock } from './clock.js';

@@ -6,7 +6,7 @@ import type { FaultOrder, Message } from '../protocol/messages.js';
 import { type Timing, timingFor } from '../protocol/timing.js';
 import { addCounts } from '../protocol/traffic.js';
 import { Violation } from '../protocol/violation.js';
-import { CoordinatorMachine } from '../solver/machines.js';
+import { CoordinatorMachine } from '../solver/coordinator-machine.js';
 import type { Measurements, Outcome } from '../solver/result.js';
 import type { RunSettings } from '../solver/settings.js';
 import type { CoordinatorHost } from '../solver/supervisor.js';

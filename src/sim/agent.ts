@@ -4,7 +4,7 @@ import type { Cancellable } from '../host/clock.js';
 import type { Attempt, Sockets } from '../host/sockets.js';
 import type { Peer } from '../protocol/messages.js';
 import { LONGEST_RETRY_MS } from '../protocol/timing.js';
-import type { AgentMachine } from '../solver/machines.js';
+import type { AgentMachine } from '../solver/agent-machine.js';
 import type { Holding } from '../solver/memory.js';
 import type { SimCoordinator } from './coordinator.js';
 import type { Party, SimNetwork } from './network.js';

@@ -1,7 +1,7 @@
 import { type CoordinatorSetup, HostedCoordinator } from '../host/coordinator.js';
 import type { Log } from '../output/log.js';
 import { LINK_KEY_BYTES } from '../protocol/messages.js';
-import type { CoordinatorMachine } from '../solver/machines.js';
+import type { CoordinatorMachine } from '../solver/coordinator-machine.js';
 import type { Outcome } from '../solver/result.js';
 import type { CoordinatorHost } from '../solver/supervisor.js';
 import type { CoordinatorRecord } from '../store/records.js';

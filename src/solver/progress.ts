@@ -1,5 +1,5 @@
 import type { Phase } from '../protocol/coordinator/state.js';
-import type { CoordinatorMachine } from './machines.js';
+import type { CoordinatorMachine } from './coordinator-machine.js';
 
 export interface Progress {
   phase: Phase;

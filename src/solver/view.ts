@@ -1,7 +1,7 @@
 import type { FaultEntry } from '../protocol/coordinator/fault-schedule.js';
 import type { Quarantined } from '../protocol/coordinator/quarantine.js';
 import type { Status } from '../protocol/settings.js';
-import type { CoordinatorMachine } from './machines.js';
+import type { CoordinatorMachine } from './coordinator-machine.js';
 import { type Progress, progressOf } from './progress.js';
 import type { Algorithm } from './result.js';
 

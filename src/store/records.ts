@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import type { LinkTally } from '../protocol/messages.js';
 import type { Status } from '../protocol/settings.js';
 import type { Counts } from '../protocol/traffic.js';
-import type { AgentCheckpoint } from '../solver/machines.js';
+import type { AgentCheckpoint } from '../solver/agent-machine.js';
 import type { AgentSpec } from '../solver/settings.js';
 import type { CoordinatorCheckpoint } from '../solver/state.js';
 import { CheckpointFile } from './checkpoint.js';

@@ -1,5 +1,5 @@
 import { expect, test, vi } from 'vitest';
-import { AgentMachine } from '../../src/solver/machines.js';
+import { AgentMachine } from '../../src/solver/agent-machine.js';
 import { chaosFailures } from '../support/chaos.js';
 
 test('the fault simulation fails when a change does nothing', async () => {

@@ -1,13 +1,8 @@
-/** The two state machines that real processes and the simulator both run: the protocol, with the solver filled in. */
+/** The agent's state machine, which real processes and the simulator both run: the protocol, with the solver filled in. */
 import { AgentProtocol } from '../protocol/agent/machine.js';
 import type { LinkMemory } from '../protocol/agent/settlement.js';
-import { type CoordinatorOptions, CoordinatorProtocol } from '../protocol/coordinator/machine.js';
 import { type AgentHost, OwnSolver, type SavedSolver } from './agent-solver.js';
 import type { Holding, Memory } from './memory.js';
-import type { Solution } from './result.js';
-import type { RunSettings } from './settings.js';
-import { type CoordinatorCheckpoint, RunState } from './state.js';
-import { type CoordinatorHost, RunSupervisor, type SupervisorOptions } from './supervisor.js';
 
 export interface AgentCheckpoint extends SavedSolver {
   /** Undefined if the agent was changed before any run welcomed it. */
@@ -44,20 +39,5 @@ export class AgentMachine extends AgentProtocol {
   change(holding: Holding, unseen?: Holding): void {
     if (this.own.change(holding, unseen)) this.wake();
     else this.report();
-  }
-}
-
-export class CoordinatorMachine extends CoordinatorProtocol<RunState> {
-  constructor(settings: RunSettings, saved: CoordinatorCheckpoint, host: CoordinatorHost, options: CoordinatorOptions & SupervisorOptions) {
-    const state = new RunState(saved, settings);
-    super(state, new RunSupervisor(state, host, options), host, options);
-  }
-
-  /** Tells the true imbalance and a bound on the cost gap, as soon as the swarm has rounds running or a rest. It changes no iterate. */
-  enquire(listener: (state: Solution) => void): void {
-    const { state } = this;
-    if (state.phase === 'resting' && state.solution) return listener(state.solution);
-    state.enquirers.add(listener);
-    state.epoch?.requestAudit(false);
   }
 }
