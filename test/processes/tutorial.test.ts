@@ -4,7 +4,12 @@ import { expect, test } from 'vitest';
 import { BIN, scratch, start } from '../support/programs.js';
 
 const text = readFileSync(new URL('../../docs/tutorial.md', import.meta.url), 'utf8');
-const blocks = [...text.matchAll(/^```(\w+)\n(.*?)^```$/gms)].map(([, language, body]) => ({ language, body }));
+/** A file's name is the last that the text gives before it. */
+const blocks = [...text.matchAll(/^```(\w+)\n(.*?)^```$/gms)].map(({ 1: language, 2: body, index }) => ({
+  language,
+  body,
+  file: text.slice(0, index).match(/(?<=as `)[\w.]+/g)?.at(-1),
+}));
 
 /** A line of shown output, in which … stands for anything. */
 function patternOf(line: string): RegExp {
@@ -16,9 +21,9 @@ test('the tutorial, typed straight through, does what it says', async () => {
   const cwd = scratch();
   const running: ReturnType<typeof start>[] = [];
   let output = '';
-  for (const { language, body } of blocks) {
+  for (const { language, body, file } of blocks) {
     const lines = body.split('\n').filter((line) => line.trim() !== '');
-    if (language === 'csv') writeFileSync(join(cwd, 'plants.csv'), body);
+    if (language === 'csv') writeFileSync(join(cwd, file), body);
     else if (language === 'text') for (const line of lines) expect(output).toMatch(patternOf(line));
     else {
       output = '';
@@ -40,5 +45,5 @@ test('the tutorial, typed straight through, does what it says', async () => {
     status: 'converged',
     price: [expect.closeTo(29.21, 2)],
   });
-  for (const file of ['lossy/allocation.csv', 'lossy/report.html']) expect(existsSync(join(cwd, file))).toBe(true);
+  for (const file of ['day/dispatch.csv', 'day/prices.csv', 'day/report.html']) expect(existsSync(join(cwd, file))).toBe(true);
 });
