@@ -1,4 +1,5 @@
 /** A child's side of the pipe to the launcher. */
+import { setFlagsFromString } from 'node:v8';
 import { CostError } from '../cost-loader/cost-error.js';
 import { InputError, messageOf, RunError } from '../output/errors.js';
 import { EXIT } from './exit.js';
@@ -10,9 +11,7 @@ const LOADED_MS = 3000;
  * A small young generation keeps a process's memory down, at no cost to work that allocates so little. As a flag of the command it
  * would void the code cache of Node's own modules, which adds a fifth to the start-up, so it is set once those have loaded.
  */
-async function limitYoungGeneration(): Promise<void> {
-  (await import('node:v8')).setFlagsFromString('--semi-space-growth-factor=1');
-}
+const limitYoungGeneration = (): void => setFlagsFromString('--semi-space-growth-factor=1');
 
 export function tellLauncher(report: ChildReport): Promise<void> {
   return new Promise((resolve) => process.send!(report, () => resolve()));
@@ -42,7 +41,7 @@ export async function runAsChild<Brief>(main: (brief: Brief) => Promise<void>, s
     // V8 accepts bytecode only under the flags with which it was saved.
     saveBytecode?.();
     saveBytecode = undefined;
-    void limitYoungGeneration();
+    limitYoungGeneration();
   }, LOADED_MS).unref();
   await main(await new Promise((resolve) => process.once('message', (brief) => resolve(brief as Brief)))).catch(exitWith);
   await tellLauncher({ kind: 'finished' });
