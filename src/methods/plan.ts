@@ -121,9 +121,9 @@ function magnitudesOf(given: readonly Scales[], dimension: number): Pick<MethodP
     return { ...scales, quantity: coarse.toLevel(demands), ownStep: scales.ownStep && scales.ownStep / (WIDE * excess) };
   });
   const agents = all.map((scales) => ({
-    ...scales,
     prices: fromProportions(1, scales.priceProportions, dimension),
     quantities: fromProportions(1, scales.quantityProportions, dimension),
+    ...scales,
   }));
   const coordinates = Array.from({ length: dimension }, (_, d) => coordinateOf(agents, d));
   const highestPrice = largest(coordinates.map(({ price }) => price));

@@ -52,7 +52,7 @@ function* collect(
   const totalTerms = dimension * (asked.totals?.limitsWithin === undefined ? 1 : 3);
   const results = yield* ask(
     COLLECT,
-    (member) => ({ ...asked, withPrice: tellers.includes(member) || undefined }),
+    (member) => ({ withPrice: tellers.includes(member) || undefined, ...asked }),
     (result, member) => {
       checkDimension(dimension, result.allocation, result.excess);
       insist(!asked.totals || result.terms?.length === TERM_BYTES * totalTerms, 'a result lacks its terms');

@@ -177,7 +177,7 @@ export class OwnSolver implements AgentSolver {
       sharedRowsOf(spec, requirements, (name) => places.get(name)!),
       model,
     );
-    const origin = { ...this.memory, problem, form, flows, source, masks, identity: { ...place, id: spec.id, seed: this.seed } };
+    const origin = { problem, form, ...this.memory, flows, source, masks, identity: { id: spec.id, seed: this.seed, ...place } };
     const iterate = new Iterate(origin, spec.trigger, start, method, rulesOf(method, this.slice.modules ?? {}, start.sampling?.every));
     if (method.tracking) iterate.takeChange = (round) => (this.changeWaits ? this.sourceFrom(round) : undefined);
     iterate.history = this.host.history;

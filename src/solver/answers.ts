@@ -33,7 +33,9 @@ function ownProblemOf({ spec, iterate, masks }: EpochContext): OwnProblem {
   const { cost, limits, demand } = iterate.problem;
   const { form } = iterate.origin;
   return {
-    ...{ cost, limits, demand },
+    cost,
+    limits,
+    demand,
     allocation: iterate.agent.allocation.slice(),
     rows: form?.rows ?? sharedRowsOf(spec, undefined),
     separable: !spec.storage && (demand.length === 1 || !(spec.cost.type === 'module' || 'Q' in spec.cost || iterate.start.tracking)),

@@ -31,7 +31,8 @@ class Proximal implements Recursion {
     const { count } = agent.links;
     const [mids, heldWeights, turnsLeft, stepState] = carve([count * m, count, count, Infinity], agent.state);
     const [penalty, priceUnit, meanMid, reach, latest] = carve([m, m, m, m, count]);
-    this.admm = { ...agent, mids, heldWeights, penalty, priceUnit, meanMid, reach, stepState, priceLimit: Infinity };
+    // V8 gives each object that begins with a spread and then adds keys a hidden class of its own, which makes every read of it slow.
+    this.admm = { mids, heldWeights, penalty, priceUnit, meanMid, reach, stepState, priceLimit: Infinity, ...agent };
     this.averages = new Averages(this.admm);
     this.step = step;
     this.turnsLeft = turnsLeft.fill(tuning?.turns ?? Infinity);

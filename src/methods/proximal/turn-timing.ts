@@ -104,7 +104,7 @@ export class TurnTiming implements AuditTiming {
     const fallsBack = restarts.unstable && !this.synchronous && !this.window.uniform;
     if (unitShifts || fallsBack) restarts.beginAnew(turns);
     this.synchronous ||= fallsBack;
-    return { ...this.open(round + 1), release: true, ...advice, unitShifts };
+    return { release: true, unitShifts, ...this.open(round + 1), ...advice };
   }
 
   private moveAnchors(round: number, audits: Reading['audits']): Partial<Tuning> {

@@ -111,7 +111,7 @@ export class LineWatch implements Model {
       const baseOf = (r: number, t: number): number => (g === undefined ? 0 : column[r] * bases[r][g * periods + t]);
       const demand = offsets.map((_, at) => baseOf(Math.floor(at / periods), at % periods));
       demand.forEach((amount, at) => (offsets[at] -= amount));
-      plans.set(id, gridPlan.pack({ ...common, demand, column }));
+      plans.set(id, gridPlan.pack({ demand, column, ...common }));
     }
     return plans.set(this.keeper.id, gridPlan.pack({ ...common, demand: offsets, lines: this.watched }));
   }
@@ -224,16 +224,17 @@ export class LineWatch implements Model {
     const bound = (value: number): number => (Math.abs(value) < OVERFLOW ? value : value * Infinity);
     return this.factors.flatMap((factors, j) =>
       byPeriod.map((own, t): CheckedRow => {
-        const [used, when, place] = [dot(factors, own), periods > 1 ? ` in period ${t + 1}` : '', { block: t, coordinate: t }];
+        const [used, when, block, coordinate] = [dot(factors, own), periods > 1 ? ` in period ${t + 1}` : '', t, t];
         if (j < islands.length) {
           const name = `the balance${islands.length > 1 ? ` of the island of bus ${islands[j]}` : ''}${when}`;
           const load = loads[j * periods + t];
           const size = Math.max(Math.abs(load), EMPTY_ISLAND * wholes[t]);
-          return { ...place, name, balances: true, value: used, min: load, max: load, size, volume: size };
+          return { name, block, coordinate, balances: true, value: used, min: load, max: load, size, volume: size };
         }
         const { line, from, to, min, max, size } = lines[j - islands.length];
         const [name, value] = [`line ${line + 1} (bus ${from} to ${to})${when}`, flows[(j - islands.length) * periods + t]];
-        return { ...place, name, value, offset: value - used, min: bound(min), max: bound(max), size: LINE_LENIENCE * size, volume: size };
+        const offset = value - used;
+        return { name, block, coordinate, value, offset, min: bound(min), max: bound(max), size: LINE_LENIENCE * size, volume: size };
       }),
     );
   }

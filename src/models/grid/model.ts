@@ -29,10 +29,10 @@ function formOf(spec: ProblemSpec, dispatchRows: FormRow[], payload: Payload): F
   const constraints = dispatchRows.slice(periods);
   const whitenings = factors.map((factor) => new Whitening(factor, size));
   const whitening = blockWhiteningOf(whitenings, islands, periods, constraints.length);
-  const form = { rows: [...rows.slice(0, islands * periods), ...constraints, ...rows.slice(islands * periods)], whitening };
-  if (keeper) return { ...form, coupling: (ids, demands) => new LinesCoupling(whitening, ids, keeper.boundsOf(lines), demands) };
+  rows.splice(islands * periods, 0, ...constraints);
+  if (keeper) return { rows, whitening, coupling: (ids, demands) => new LinesCoupling(whitening, ids, keeper.boundsOf(lines), demands) };
   const island = column.findIndex(Boolean);
-  return { ...form, start: demand.slice(island * periods, (island + 1) * periods) };
+  return { rows, whitening, start: demand.slice(island * periods, (island + 1) * periods) };
 }
 
 export const gridByGenerators: ModelKind = {

@@ -143,7 +143,7 @@ export class Group {
       };
     });
     const { topology, seed } = this.settings;
-    const switching = lookahead ? { ...topology.switching, seed } : undefined;
+    const switching = lookahead ? { seed, ...topology.switching } : undefined;
     return { links, graphCount: this.graphCount, switching, sampling: this.sampling, outages: outages.length > 0 ? outages : undefined };
   }
 
@@ -192,7 +192,7 @@ export class Group {
 
   private get sampling(): Message<'start'>['sampling'] {
     const { algorithm, topology, seed } = this.settings;
-    return (algorithm.every ?? 1) > 1 ? { every: algorithm.every!, switching: { ...topology.switching, seed } } : undefined;
+    return (algorithm.every ?? 1) > 1 ? { every: algorithm.every!, switching: { seed, ...topology.switching } } : undefined;
   }
 
   private foresee(round: number): Prospects {

@@ -97,8 +97,8 @@ export class Roster {
     this.mend();
   }
 
-  private add(record: MemberRecord): Member {
-    const member: Member = { ...record, index: this.members.length, online: false };
+  private add({ id, broadcasts, left, joined, tallies }: MemberRecord): Member {
+    const member: Member = { id, broadcasts, left, joined, tallies, index: this.members.length, online: false };
     this.members.push(member);
     this.byId.set(member.id, member);
     return member;

@@ -77,7 +77,10 @@ export class RoundBarrier extends RoundSync {
       expected[agent] = 0;
       this.lastTicked[agent] = round;
       this.awaited++;
-      host.send(agent, lookBack === undefined ? tick : { ...tick, kind: 'check', lookBack });
+      host.send(
+        agent,
+        lookBack === undefined ? tick : { kind: 'check', expected: tick.expected, skip: tick.skip, graph: tick.graph, lookBack },
+      );
     }
     this.record(round, graph, fired);
   }
