@@ -31,11 +31,12 @@ function addTerms(terms: Uint8Array, others: Uint8Array, sign: number, width: nu
 
 /** One mask must never hide two different numbers, so each use of the same seeds needs a `label` of its own. */
 export function maskTerms(values: readonly number[], unit: number, seeds: readonly LinkSeed[], label = '', width = TERM_BYTES): Uint8Array {
-  const hexOf = (units: number): string =>
-    BigInt.asUintN(8 * width, BigInt(Number.isFinite(units) ? Math.round(units) : 0))
-      .toString(16)
-      .padStart(2 * width, '0');
-  const terms = new Uint8Array(Buffer.from(values.map((value) => hexOf(value / unit)).join(''), 'hex'));
+  const terms = new Uint8Array(values.length * width);
+  values.forEach((value, position) => {
+    // A byte takes a whole number modulo 256, and one that is not finite as 0.
+    for (let at = width - 1, rest = Math.round(value / unit); at >= 0; at--, rest = Math.floor(rest / 256))
+      terms[position * width + at] = rest;
+  });
   for (const { seed, adds } of seeds) {
     const masks = createHash('shake256', { outputLength: terms.length }).update(seed).update(`${unit} ${label}`).digest();
     addTerms(terms, masks, adds ? 1 : -1, width);

@@ -77,7 +77,19 @@ function numberSize(value: number): number {
 const binarySize = (length: number): number => length + (length < 256 ? 2 : length < 65536 ? 3 : 5);
 const sizeIfSet = (value: number): number => (value === 0 ? 0 : numberSize(value));
 
-/** The length of `encodeFrame`'s result. The messages of every round are sized without being encoded. */
+/** Of several packed values, one after the other. */
+function packedSize(values: readonly unknown[]): number {
+  let size = 0;
+  for (const value of values) {
+    if (typeof value === 'number') size += numberSize(value);
+    else if (value === null || typeof value === 'boolean') size++;
+    else if (Array.isArray(value)) size += packedSize(value) + (value.length < 16 ? 1 : value.length < 65536 ? 3 : 5);
+    else size += value instanceof Uint8Array ? binarySize(value.length) : packr.pack(value).length;
+  }
+  return size;
+}
+
+/** The length of `encodeFrame`'s result. The messages of every round are sized without being packed. */
 export function frameSize(message: Message): number {
   switch (message.kind) {
     case 'innovation': {
@@ -94,7 +106,9 @@ export function frameSize(message: Message): number {
     }
     case 'done':
       return 1 + sizeIfSet(message.promise);
-    default:
-      return encodeFrame(message, 0).length;
+    default: {
+      const layout = byKind[message.kind];
+      return numberSize(headerOf(layout, 0)) + packedSize(layout.body.pack(message) as unknown[]);
+    }
   }
 }

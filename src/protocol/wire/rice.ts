@@ -10,7 +10,8 @@ const PARAMETER_BITS = 6;
 const MAX_PARAMETER = 52;
 const MAX_CODES = 1 << 16;
 
-const fold = (code: number): number => (code < 0 ? -2 * code - 1 : 2 * code);
+/** Without a branch, since the signs are as good as random. */
+const fold = (code: number): number => 2 * Math.abs(code) - +(code < 0);
 const unfold = (folded: number): number => (folded % 2 === 1 ? -(folded + 1) / 2 : folded / 2);
 
 /** 2^k lies just below the mean, which keeps the unary parts to about two bits a number whatever the outliers. */
@@ -37,8 +38,9 @@ function encode(codes: Float64Array): Uint8Array {
   let at = PARAMETER_BITS;
   for (let d = 0; d < codes.length; d++) {
     const folded = fold(codes[d]);
-    let remainder = folded % unit;
-    at += (folded - remainder) / unit;
+    const quotient = Math.floor(folded / unit);
+    let remainder = folded - quotient * unit;
+    at += quotient;
     // The terminating zero is written as the remainder's top bit, which is never set.
     for (let bit = unit; bit >= 1; bit /= 2, at++) {
       if (remainder >= bit) remainder -= bit;
