@@ -15,13 +15,18 @@ export class SparseRows {
   readonly max: Float64Array;
 
   constructor(rows: readonly SparseRow[]) {
-    const kept = rows.map(({ columns, coefficients }) => columns.filter((_, k) => coefficients[k] !== 0));
-    this.starts = new Int32Array(rows.length + 1);
-    kept.forEach(({ length }, r) => (this.starts[r + 1] = this.starts[r] + length));
-    this.columns = Int32Array.from(kept.flat());
-    this.values = Float64Array.from(rows.flatMap(({ coefficients }) => coefficients.filter((value) => value !== 0)));
-    this.min = Float64Array.from(rows, ({ min }) => min);
-    this.max = Float64Array.from(rows, ({ max }) => max);
+    const [starts, columns, values]: number[][] = [[0], [], []];
+    for (const row of rows) {
+      for (let k = 0; k < row.columns.length; k++) {
+        if (row.coefficients[k] === 0) continue;
+        columns.push(row.columns[k]);
+        values.push(row.coefficients[k]);
+      }
+      starts.push(values.length);
+    }
+    [this.starts, this.columns, this.values] = [new Int32Array(starts), new Int32Array(columns), new Float64Array(values)];
+    this.min = new Float64Array(rows.map(({ min }) => min));
+    this.max = new Float64Array(rows.map(({ max }) => max));
   }
 
   dot(r: number, x: Float64Array): number {

@@ -46,7 +46,7 @@ export class Whitening {
 
   /** L⁻ᵀ s: the prices of the rows as they were, from those of the whitened ones. */
   rowPrices(signal: ArrayLike<number>): Float64Array {
-    const out = Float64Array.from(signal);
+    const out = new Float64Array(signal);
     for (let r = this.size - 1; r >= 0; r--) {
       for (let c = r + 1; c < this.size; c++) out[r] -= this.at(c, r) * out[c];
       out[r] /= this.at(r, r);

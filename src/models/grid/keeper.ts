@@ -10,6 +10,7 @@ import { PowerFlow } from './power-flow.js';
 
 /** The factorisation outlives a change of load. */
 const powerFlows = new WeakMap<GridSpec, PowerFlow>();
+const keepers = new WeakMap<ProblemSpec, GridKeeper>();
 
 /** The network agent's knowledge of the grid: it turns outputs into flows, and finds the lines that must be watched. */
 export class GridKeeper {
@@ -19,6 +20,8 @@ export class GridKeeper {
   private readonly busOf: number[];
   /** An island with neither a load nor a generator needs no row. */
   private readonly islands: number[];
+  private readonly islandLoads: Float64Array;
+  private readonly peakLoad: number;
 
   private constructor(
     private readonly grid: GridSpec,
@@ -33,12 +36,17 @@ export class GridKeeper {
     this.busOf = grid.generators.map(({ bus }) => powerFlow.positionOf(bus));
     const loaded = [...grid.buses.keys()].filter((bus) => grid.buses[bus].load !== 0 || this.loads.some((loads) => loads[bus] !== 0));
     this.islands = [...new Set([...this.busOf, ...loaded].map((bus) => powerFlow.islandOf[bus]))];
+    const loadIn = (loads: Float64Array, island: number): number => sum(loads.filter((_, bus) => powerFlow.islandOf[bus] === island));
+    this.islandLoads = overPeriods(this.loads.map((loads) => this.islands.map((island) => loadIn(loads, island))));
+    this.peakLoad = largest(this.loads.map((loads) => sum(loads.map(Math.abs))));
   }
 
-  static of({ grid, demand }: ProblemSpec): GridKeeper {
+  static of(spec: ProblemSpec): GridKeeper {
+    const { grid, demand } = spec;
     insist(grid !== undefined, 'only the network agent knows the grid');
     if (!powerFlows.has(grid)) powerFlows.set(grid, new PowerFlow(grid));
-    return new GridKeeper(grid, powerFlows.get(grid)!, demand);
+    if (!keepers.has(spec)) keepers.set(spec, new GridKeeper(grid, powerFlows.get(grid)!, demand));
+    return keepers.get(spec)!;
   }
 
   get outline(): GridOutline {
@@ -110,7 +118,7 @@ export class GridKeeper {
   /** The worst overload as a share of its line's size, or the worst imbalance of an island as a share of the whole load. */
   breachAt(outputs: ArrayLike<number>): number {
     const { loads, islands, powerFlow } = this;
-    const unmet = this.islandLoads;
+    const unmet = this.islandLoads.slice();
     this.busOf.forEach((bus, g) => {
       const island = islands.indexOf(powerFlow.islandOf[bus]);
       loads.forEach((_, t) => (unmet[island * loads.length + t] -= outputs[g * loads.length + t]));
@@ -121,22 +129,12 @@ export class GridKeeper {
 
   /** The lines that pass a bound by more than `margin` of their size in some period. */
   private overloadsOf(flows: Float64Array[], margin: number): (Omit<Overloads['lines'][number], 'factors'> & { excess: number })[] {
-    const load = this.peakLoad;
     return this.grid.branches.flatMap(({ from, to, min = -Infinity, max = Infinity, susceptance }, line) => {
       if (susceptance === 0) return [];
-      const size = lineSize(min, max, load);
+      const size = lineSize(min, max, this.peakLoad);
       const excess = largest(flows.map((inPeriod) => Math.max(inPeriod[line] - max, min - inPeriod[line]))) / size;
       return excess > margin ? [{ line, from, to, min: Math.max(min, -OVERFLOW), max: Math.min(max, OVERFLOW), size, excess }] : [];
     });
-  }
-
-  private get peakLoad(): number {
-    return largest(this.loads.map((loads) => sum(loads.map(Math.abs))));
-  }
-
-  private get islandLoads(): Float64Array {
-    const { islandOf } = this.powerFlow;
-    return overPeriods(this.loads.map((loads) => this.islands.map((island) => sum(loads.filter((_, bus) => islandOf[bus] === island)))));
   }
 
   /** By period and branch. */

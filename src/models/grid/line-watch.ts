@@ -43,6 +43,8 @@ export class LineWatch implements Model {
   /** By period and generator, how often it was off its limits lately. */
   private readonly freeShares: number[][];
   private patience = REWEIGHING.turns;
+  /** Those of this epoch's plans. Only a new epoch brings other rows or weights. */
+  private whitenings: Whitening[] = [];
 
   constructor(
     id: string,
@@ -98,7 +100,8 @@ export class LineWatch implements Model {
     const stranger = this.strangerAmong(present);
     if (stranger !== undefined)
       throw new InputError(`The grid has no bus for agent ${JSON.stringify(stranger)}. List it under the grid's generators.`);
-    const common = { islands: islands.length, factors: this.whiteningsOf(this.record.weights).map(({ factor }) => factor) };
+    this.whitenings = this.whiteningsOf(this.record.weights);
+    const common = { islands: islands.length, factors: this.whitenings.map(({ factor }) => factor) };
     const starts = generators.flatMap(({ start }) => new Array<number>(periods).fill(start));
     const bases = [...islands.map(() => starts), ...this.record.batches.flatMap(({ outputs, lines }) => lines.map(() => outputs))];
     const positions = new Map(generators.map(({ id }, g) => [id, g]));
@@ -124,7 +127,7 @@ export class LineWatch implements Model {
     const own = this.rowsOf(outputs, found);
     const constraints = point.rows.slice(periods);
     const balances = islands.length * periods;
-    const whitening = blockWhiteningOf(this.whiteningsOf(this.record.weights), islands.length, periods, constraints.length);
+    const whitening = blockWhiteningOf(this.whitenings, islands.length, periods, constraints.length);
     const load = largest(own.slice(0, balances).map(({ size }) => size));
     return {
       ...point,
@@ -175,8 +178,10 @@ export class LineWatch implements Model {
 
   /** A generator that has left produces nothing. */
   private outputsOf(ids: readonly string[], allocations: readonly Float64Array[]): Float64Array {
-    const byId = new Map(ids.map((id, position) => [id, [...allocations[position]]]));
-    return Float64Array.from(this.generators.flatMap(({ id }) => byId.get(id) ?? new Array<number>(this.periods).fill(0)));
+    const byId = new Map(ids.map((id, position) => [id, allocations[position]]));
+    const outputs = new Float64Array(this.generators.length * this.periods);
+    this.generators.forEach(({ id }, g) => outputs.set(byId.get(id) ?? [], g * this.periods));
+    return outputs;
   }
 
   private *survey(outputs: Float64Array, margin: number): Inquiry<Overloads> {
@@ -210,7 +215,7 @@ export class LineWatch implements Model {
     const roomsIn = (t: number): number[] =>
       lines.map(({ min, max, size }, l) => Math.min(flows[l * periods + t] - min, max - flows[l * periods + t]) / size);
     const weights = this.freeShares.flatMap((shares, t) => weightsOf(shares, roomsIn(t)));
-    const before = this.whiteningsOf(this.record.weights);
+    const before = this.whitenings;
     if (!this.whiteningsOf(weights).some((whitening, t) => differMuch(before[t] ?? before[0], whitening))) return false;
     this.record.weights = weights;
     this.patience *= REWEIGHING.growth;

@@ -5,6 +5,7 @@ import { AngleBasis, type Terms } from './angle-basis.js';
 import { branchName, type GridSpec } from '../../problem/grid.js';
 import { islandsOf } from './islands.js';
 import { SingularMatrix, SparseLu } from '../../math/sparse-lu.js';
+import { SparseRows } from '../../math/sparse-rows.js';
 
 /** A solution is accepted once its residual would change it by less than this share. */
 const ACCURATE = 1e-10;
@@ -29,6 +30,8 @@ export class PowerFlow {
   private readonly basis: AngleBasis;
   /** `terms` give the angle across the branch. */
   private readonly branches: { terms: Terms; susceptance: number; shift: number }[];
+  /** The same terms, with a row for each branch. */
+  private readonly across: SparseRows;
   private readonly factors: SparseLu;
 
   constructor(private readonly grid: GridSpec) {
@@ -38,6 +41,14 @@ export class PowerFlow {
     this.branches = placed.map(({ from, to, susceptance, shift = 0 }) => {
       return { terms: susceptance === 0 ? [] : this.basis.across(from, to), susceptance, shift };
     });
+    this.across = new SparseRows(
+      this.branches.map(({ terms }) => ({
+        columns: terms.map(([bus]) => bus),
+        coefficients: terms.map(([, sign]) => sign),
+        min: 0,
+        max: 0,
+      })),
+    );
     const islands = islandsOf(grid);
     this.islandCount = islands.length;
     this.islandOf = new Int32Array(grid.buses.length);
@@ -56,7 +67,7 @@ export class PowerFlow {
 
   /** MW by branch, for MW by bus position. Each island's mismatch is taken at its first bus. */
   flows(injections: Float64Array): Float64Array {
-    const shifts = Float64Array.from(this.branches, ({ shift }) => shift);
+    const shifts = new Float64Array(this.branches.map(({ shift }) => shift));
     // Where a shift drives no flow at all, the flows are nothing but its rounding.
     const least = Math.max(largestMagnitude(injections), largestMagnitude(shifts));
     return this.solve(injections, shifts, 'flows', least);
@@ -75,9 +86,7 @@ export class PowerFlow {
     const totals = this.basis.gather(injections);
     const stepFrom = (flows: Float64Array, shifts?: Float64Array): Record<typeof wanted, Float64Array> => {
       const residual = totals.slice();
-      this.branches.forEach(({ terms }, branch) => {
-        for (const [bus, sign] of terms) residual[bus] -= sign * flows[branch];
-      });
+      for (let branch = 0; branch < flows.length; branch++) this.across.addTo(branch, -flows[branch], residual);
       const offsets = this.factors.solve(residual);
       return { offsets, flows: this.flowsAt(offsets, shifts) };
     };
@@ -96,10 +105,8 @@ export class PowerFlow {
 
   private flowsAt(offsets: Float64Array, shifts?: Float64Array): Float64Array {
     const flows = new Float64Array(this.branches.length);
-    this.branches.forEach(({ terms, susceptance }, branch) => {
-      let angle = 0;
-      for (const [bus, sign] of terms) angle += sign * offsets[bus];
-      if (susceptance !== 0) flows[branch] = susceptance * (angle - (shifts?.[branch] ?? 0));
+    this.branches.forEach(({ susceptance }, branch) => {
+      if (susceptance !== 0) flows[branch] = susceptance * (this.across.dot(branch, offsets) - (shifts?.[branch] ?? 0));
     });
     return flows;
   }

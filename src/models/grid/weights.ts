@@ -23,7 +23,7 @@ export function whiteningOf(factors: readonly number[][], islands: number, weigh
   const total = sum(Array.from({ length: generators }, (_, g) => weights[g] ?? 1)) || 1;
   return Whitening.of(factors.length, (r, c) => {
     const slack = r === c && r >= islands ? (weights[generators + r - islands] ?? UNKNOWN_LINE) : 0;
-    return (sum(factors[r].map((entry, g) => (weights[g] ?? 1) * entry * factors[c][g])) + slack) / total;
+    return (factors[r].reduce((total, entry, g) => total + (weights[g] ?? 1) * entry * factors[c][g], 0) + slack) / total;
   });
 }
 
