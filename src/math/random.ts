@@ -30,11 +30,11 @@ export function gaussian(random: () => number): number {
 }
 
 /** A digest of the numbers other than 0, which is the same for `values` and, with the other `sign`, for their negatives. */
-export function digestOfNumbers(seed: number, values: Float64Array, sign: number): number {
+export function digestOfNumbers(seed: number, values: Float64Array, sign: number, from = 0, to = values.length): number {
   let digest = mix(seed);
-  for (const value of values) {
-    if (value === 0) continue;
-    DOUBLE.setFloat64(0, sign * value);
+  for (let at = from; at < to; at++) {
+    if (values[at] === 0) continue;
+    DOUBLE.setFloat64(0, sign * values[at]);
     digest = mix(mix(digest + DOUBLE.getInt32(0)) + DOUBLE.getInt32(4));
   }
   return digest >>> 0;

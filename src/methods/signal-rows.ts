@@ -72,8 +72,8 @@ export class SignalRows {
 
   private scatter(transform: 'unwhiten' | 'rowPrices', entries: Float64Array): number[] {
     const all = new Float64Array(this.form?.rows.length ?? this.blockCount);
-    entries.forEach((entry, d) => (all[this.ids?.[d] ?? d] = entry));
-    return [...(this.form?.whitening?.apply(transform, all) ?? all).map(finite)];
+    for (let d = 0; d < entries.length; d++) all[this.ids?.[d] ?? d] = entries[d];
+    return [...(this.form?.whitening?.apply(transform, all) ?? all)].map(finite);
   }
 
   /** Rows that are whitened together have no slack. */

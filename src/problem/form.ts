@@ -6,7 +6,7 @@
  * from one epoch to the next. A row lives on a connected set of links that reaches all who use it.
  */
 import type { SparseRow } from '../math/sparse-rows.js';
-import { carve, clamp } from '../math/vector.js';
+import { clamp } from '../math/vector.js';
 import type { BlockWhitening } from '../math/whitening.js';
 import type { Cost, Limits } from './costs/cost.js';
 import type { Coupling } from './coupling.js';
@@ -53,7 +53,7 @@ export function ownPriceOf(
   price: Float64Array,
   dimension: number,
 ): { price: Float64Array; size: Float64Array } {
-  const [own, size] = carve([dimension, dimension]);
+  const [own, size] = [new Float64Array(dimension), new Float64Array(dimension)];
   rows.forEach(({ columns, coefficients }, r) =>
     coefficients.forEach((a, k) => {
       own[columns[k]] += a * price[r];
@@ -65,7 +65,7 @@ export function ownPriceOf(
 
 /** A x and |A| |x|, by row. */
 export function usageOf(rows: readonly SparseRow[], x: Float64Array): { values: Float64Array; volumes: Float64Array } {
-  const [values, volumes] = carve([rows.length, rows.length]);
+  const [values, volumes] = [new Float64Array(rows.length), new Float64Array(rows.length)];
   rows.forEach(({ columns, coefficients }, r) =>
     coefficients.forEach((a, k) => {
       values[r] += a * x[columns[k]];

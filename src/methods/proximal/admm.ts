@@ -10,7 +10,7 @@
  * With shared constraints or a grid, y = A x stands in the place of x in all but g.
  */
 import { clamp } from '../../math/vector.js';
-import { type Agent, updateShare } from '../method.js';
+import type { Agent } from '../method.js';
 
 export interface Admm extends Agent {
   /** M, by link. */
@@ -50,28 +50,16 @@ export function takeTurn(
 
 /** For an agent that holds a link. It makes s a subgradient of g, limits included, at X. */
 export function proximalStep(agent: Admm): void {
-  const {
-    cost,
-    limits,
-    coupling,
-    allocation: X,
-    resource: y,
-    share: v,
-    signal: s,
-    mids: M,
-    heldWeights: a,
-    penalty,
-    priceUnit,
-    meanMid,
-    reach: b,
-  } = agent;
+  const { cost, limits, coupling, demand: C, allocation: X, resource: y, share: v, signal: s } = agent;
+  const { mids: M, heldWeights: a, penalty, priceUnit, meanMid, reach: b, priceLimit } = agent;
   const m = v.length;
-  const { priceLimit } = agent;
-  const { carried, fullWeights } = agent.links;
+  const { flows: F, carried, fullWeights } = agent.links;
   for (let d = 0; d < m; d++) {
     let degree = 0;
     let mids = 0;
+    let share = C[d];
     for (let j = 0, at = d; j < a.length; j++, at += m) {
+      share -= F[at];
       if (carried !== undefined && carried[at] === 0) continue;
       degree += a[j];
       mids += a[j] * M[at];
@@ -82,8 +70,8 @@ export function proximalStep(agent: Admm): void {
     }
     meanMid[d] = mids * (priceUnit[d] / degree);
     b[d] = penalty[d] * degree;
+    v[d] = share;
   }
-  updateShare(agent);
   if (coupling) coupling.step(meanMid, v, b, X, y, agent.stepState);
   else cost.prox(meanMid, v, b, limits, X, agent.stepState);
   for (let d = 0; d < m; d++) s[d] = clamp(meanMid[d] + (v[d] - y[d]) / b[d], -priceLimit, priceLimit) / priceUnit[d];

@@ -1,4 +1,4 @@
-import { carve, norm, sum } from '../../math/vector.js';
+import { carve, dot, norm, sum } from '../../math/vector.js';
 import type { Motion } from '../method.js';
 import type { Admm } from './admm.js';
 import { PROXIMAL } from './settings.js';
@@ -14,11 +14,17 @@ export class Averages {
   private readonly speedSquares: Float64Array;
   /** How the mid-prices moved on the path before this one. */
   private lastHeading: Float64Array | undefined;
+  /** What `measure` last found, by coordinate. */
+  private readonly heading: Float64Array;
+  private readonly priceTravel: Float64Array;
+  private readonly flowTravel: Float64Array;
 
   constructor(private readonly agent: Admm) {
     const { count, flows } = agent.links;
+    const m = agent.share.length;
     const lengths = [flows.length, flows.length, flows.length, flows.length, count, count];
     [this.firstMids, this.firstFlows, this.midSums, this.flowSums, this.turns, this.speedSquares] = carve(lengths);
+    [this.heading, this.priceTravel, this.flowTravel] = carve([m, m, m]);
     // A link's path begins after its first turn, since it has no mid-price before.
     this.turns.fill(-1);
   }
@@ -27,9 +33,10 @@ export class Averages {
     const { mids, links, share } = this.agent;
     this.speedSquares[link] = speedSquare;
     if (this.turns[link]++ < 0) return this.beginPath(link);
-    for (let at = link * share.length; at < (link + 1) * share.length; at++) {
-      this.midSums[at] += mids[at] - this.firstMids[at];
-      this.flowSums[at] += links.flows[at] - this.firstFlows[at];
+    const { midSums, flowSums, firstMids, firstFlows } = this;
+    for (let at = link * share.length, end = at + share.length; at < end; at++) {
+      midSums[at] += mids[at] - firstMids[at];
+      flowSums[at] += links.flows[at] - firstFlows[at];
     }
   }
 
@@ -39,7 +46,8 @@ export class Averages {
   }
 
   restart(atMean: boolean): void {
-    this.lastHeading = this.heading();
+    this.measure();
+    this.lastHeading = this.heading.slice();
     const { mids, links, share } = this.agent;
     this.turns.forEach((turns, link) => {
       for (let at = link * share.length; atMean && turns > 0 && at < (link + 1) * share.length; at++) {
@@ -50,33 +58,34 @@ export class Averages {
     });
   }
 
-  /** In the norm that the method contracts, where a flow counts as the price F / ρ. */
+  /** Its vectors are overwritten by the next call or restart. */
   motion(): Motion {
-    const { mids, links, heldWeights, penalty, priceUnit } = this.agent;
-    const m = penalty.length;
-    const [priceSquares, flowSquares] = carve([m, m]);
-    heldWeights.forEach((weight, link) => {
-      for (let d = 0, at = link * m; weight > 0 && d < m; d++, at++) {
-        priceSquares[d] += weight * (mids[at] - this.firstMids[at]) ** 2;
-        flowSquares[d] += ((links.flows[at] - this.firstFlows[at]) / (penalty[d] * priceUnit[d])) ** 2 / weight;
-      }
-    });
-    const [now, before = now] = [this.heading(), this.lastHeading];
-    const cosine = now.reduce((total, entry, d) => total + entry * before[d], 0) / (norm(now) * norm(before));
-    return {
-      turned: cosine < PROXIMAL.sameWay,
-      speed: Math.sqrt(sum(this.speedSquares)),
-      priceTravel: priceSquares.map(Math.sqrt),
-      flowTravel: flowSquares.map(Math.sqrt),
-    };
+    this.measure();
+    const { heading, lastHeading = heading, priceTravel, flowTravel } = this;
+    const cosine = dot(heading, lastHeading) / (norm(heading) * norm(lastHeading));
+    return { turned: cosine < PROXIMAL.sameWay, speed: Math.sqrt(sum(this.speedSquares)), priceTravel, flowTravel };
   }
 
-  private heading(): Float64Array {
-    const { mids, heldWeights, penalty } = this.agent;
-    const heading = new Float64Array(penalty.length);
-    for (let at = 0; at < mids.length; at++)
-      heading[at % heading.length] += heldWeights[Math.floor(at / heading.length)] * (mids[at] - this.firstMids[at]);
-    return heading;
+  /** In the norm that the method contracts, where a flow counts as the price F / ρ. */
+  private measure(): void {
+    const { mids, links, heldWeights, penalty, priceUnit } = this.agent;
+    for (let d = 0; d < penalty.length; d++) {
+      let heading = 0;
+      let priceSquares = 0;
+      let flowSquares = 0;
+      for (let link = 0, at = d; link < heldWeights.length; link++, at += penalty.length) {
+        const weight = heldWeights[link];
+        const price = mids[at] - this.firstMids[at];
+        const flow = (links.flows[at] - this.firstFlows[at]) / (penalty[d] * priceUnit[d]);
+        heading += weight * price;
+        if (weight === 0) continue;
+        priceSquares += weight * (price * price);
+        flowSquares += (flow * flow) / weight;
+      }
+      this.heading[d] = heading;
+      this.priceTravel[d] = Math.sqrt(priceSquares);
+      this.flowTravel[d] = Math.sqrt(flowSquares);
+    }
   }
 
   private beginPath(link: number): void {

@@ -110,8 +110,14 @@ export class RoundRunner {
     const { iteration, index, start } = this;
     const length = iteration.flows.length / start.links.length;
     return start.links.map((planned, link) => {
-      const flow = iteration.flows.subarray(link * length, (link + 1) * length);
-      return isLive(planned) && !planned.unchecked ? digestOfNumbers(linkKey(index, planned.peer), flow, index < planned.peer ? 1 : -1) : 0;
+      if (!isLive(planned) || planned.unchecked) return 0;
+      return digestOfNumbers(
+        linkKey(index, planned.peer),
+        iteration.flows,
+        index < planned.peer ? 1 : -1,
+        link * length,
+        (link + 1) * length,
+      );
     });
   }
 
