@@ -70,8 +70,10 @@ export class BlockWhitening {
 
   /** Overwrites the vector, and returns it. */
   apply(transform: Transform, vector: Float64Array): Float64Array {
-    for (const { entries, whitening } of this.blocks)
-      whitening[transform](entries.map((entry) => vector[entry])).forEach((value, k) => (vector[entries[k]] = value));
+    for (const { entries, whitening } of this.blocks) {
+      const values = whitening[transform](entries.map((entry) => vector[entry]));
+      for (let k = 0; k < values.length; k++) vector[entries[k]] = values[k];
+    }
     return vector;
   }
 }

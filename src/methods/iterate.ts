@@ -218,12 +218,13 @@ export class Iterate implements Iteration {
   report(lookBack: number): Payload {
     const { tracker, problem, agent } = this;
     this.exchange.deliver(this.round);
-    const tracked = tracker && {
+    const own = reportOf(this, lookBack);
+    own.tracked = tracker && {
       calm: tracker.isCalm(this.exchange, agent.signal, this.round - lookBack),
       changed: this.origin.masks.hide(tracker.takeChanges(), 1, CHANGED_BYTES),
       bound: boundOf(problem),
     };
-    return report.pack(Object.assign(reportOf(this, lookBack), { tracked }, this.reportOfSums()));
+    return report.pack(this.recursion.sums ? Object.assign(own, this.reportOfSums(this.recursion.sums)) : own);
   }
 
   steer(payload: Payload, close: () => boolean): boolean {
@@ -266,9 +267,8 @@ export class Iterate implements Iteration {
   }
 
   /** Running sums say nothing of how far prices agree, so their distance from the centre takes the place of the gaps. */
-  private reportOfSums(): Partial<Report> | undefined {
-    const audit = this.recursion.sums?.audit(this.start.tuning?.priceScale ?? 1);
-    if (!audit) return undefined;
+  private reportOfSums(running: NonNullable<Recursion['sums']>): Partial<Report> {
+    const audit = running.audit(this.start.tuning?.priceScale ?? 1);
     const sums = this.origin.masks.hide(audit.terms, PUSH_SUM.unit);
     return { gap: fine.toLevel(audit.distance), error: undefined, price: coarse.toLevel(norm(this.price)), sums };
   }

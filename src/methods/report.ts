@@ -1,6 +1,6 @@
 /** What an agent tells the coordinator of its progress. */
 import { exp2 } from '../math/portable.js';
-import { distance, largest, norm } from '../math/vector.js';
+import { allFinite, distance, largest, norm } from '../math/vector.js';
 import { isFree } from '../problem/costs/vectors.js';
 import { type Form, usageOf } from '../problem/form.js';
 import type { Exchange } from '../protocol/agent/exchange.js';
@@ -41,7 +41,7 @@ export function residualsOf({ agent, recursion, exchange, round, start }: Report
 function marginalCostOf({ cost, allocation }: Agent): number {
   const slope = new Float64Array(allocation.length);
   cost.gradient(allocation, slope);
-  return norm(slope.filter(Number.isFinite));
+  return norm(allFinite(slope) ? slope : slope.filter(Number.isFinite));
 }
 
 export function reportOf(iterate: Reporter, lookBack: number): Report {

@@ -73,7 +73,10 @@ export class SignalRows {
   private scatter(transform: 'unwhiten' | 'rowPrices', entries: Float64Array): number[] {
     const all = new Float64Array(this.form?.rows.length ?? this.blockCount);
     for (let d = 0; d < entries.length; d++) all[this.ids?.[d] ?? d] = entries[d];
-    return [...(this.form?.whitening?.apply(transform, all) ?? all)].map(finite);
+    this.form?.whitening?.apply(transform, all);
+    const byId: number[] = [];
+    for (let id = 0; id < all.length; id++) byId.push(finite(all[id]));
+    return byId;
   }
 
   /** Rows that are whitened together have no slack. */

@@ -78,7 +78,10 @@ class Proximal implements Recursion {
   }
 
   price(): Float64Array {
-    return this.admm.signal.map((value, d) => value * this.admm.priceUnit[d]);
+    const { signal, priceUnit } = this.admm;
+    const price = new Float64Array(signal.length);
+    for (let d = 0; d < price.length; d++) price[d] = signal[d] * priceUnit[d];
+    return price;
   }
 
   get priceUnit(): Float64Array {

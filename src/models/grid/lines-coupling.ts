@@ -7,6 +7,7 @@ import { ownPriceOf } from '../../problem/form.js';
 
 /** A flow this near its bound, as a share of that, was on it before rounding. */
 const ON_BOUND = 1e-10;
+const isOn = (flow: number, bound: number): boolean => Math.abs(flow / bound - 1) < ON_BOUND;
 
 /** One period's lines. `entries` are the places of its rows in the agent's signal, with those of the islands first. */
 class Period {
@@ -37,7 +38,7 @@ class Period {
       const row = islands + line;
       let flow = 0;
       for (let r = islands; r <= row; r++) flow -= whitening.at(row, r) * y[entries[r]];
-      flows[line] = [bounds.min[line], bounds.max[line]].find((bound) => Math.abs(flow / bound - 1) < ON_BOUND) ?? flow;
+      flows[line] = isOn(flow, bounds.min[line]) ? bounds.min[line] : isOn(flow, bounds.max[line]) ? bounds.max[line] : flow;
       pull[line] = 0;
       for (let r = row; r < entries.length; r++)
         pull[line] -= columns[line][r] * (share[entries[r]] + reach[entries[r]] * price[entries[r]]);

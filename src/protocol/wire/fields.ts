@@ -84,14 +84,14 @@ export const rest: Field<Payload> = { ...payload };
 export function struct<S extends Shape>(shape: S): Schema<Struct<S>> {
   const names = Object.keys(shape);
   const fields = Object.values(shape);
+  const implied = fields.map((field) => field.implied ?? null);
   const restName = fields.at(-1) === rest ? names.pop() : undefined;
   return {
     pack(value) {
-      const packed: unknown[] = [];
-      for (let f = 0; f < names.length; f++) packed.push(fields[f].pack((value as Record<string, unknown>)[names[f]]));
+      const packed = names.map((name, f) => fields[f].pack((value as Record<string, unknown>)[name]));
       const more = restName && (value as Record<string, Payload>)[restName];
       if (more && more.length > 0) return packed.concat(more);
-      while (packed.length > 0 && packed[packed.length - 1] === (fields[packed.length - 1].implied ?? null)) packed.pop();
+      while (packed.length > 0 && packed[packed.length - 1] === implied[packed.length - 1]) packed.pop();
       return packed;
     },
     unpack(raw) {

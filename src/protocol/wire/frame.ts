@@ -80,7 +80,8 @@ const sizeIfSet = (value: number): number => (value === 0 ? 0 : numberSize(value
 /** Of several packed values, one after the other. */
 function packedSize(values: readonly unknown[]): number {
   let size = 0;
-  for (const value of values) {
+  for (let at = 0; at < values.length; at++) {
+    const value = values[at];
     if (typeof value === 'number') size += numberSize(value);
     else if (value === null || typeof value === 'boolean') size++;
     else if (Array.isArray(value)) size += packedSize(value) + (value.length < 16 ? 1 : value.length < 65536 ? 3 : 5);

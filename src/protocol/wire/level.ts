@@ -58,26 +58,27 @@ export const proportions = optional(riceCodes);
 export function toProportions(magnitudes: Float64Array): Float64Array | undefined {
   if (magnitudes.length === 1) return undefined;
   const typical = norm(magnitudes) / Math.sqrt(magnitudes.length);
-  return magnitudes.map((magnitude) => {
-    const halfOctaves = Math.round(2 * log2(magnitude / typical));
-    return Number.isFinite(halfOctaves) ? halfOctaves + (halfOctaves < 0 ? 0 : 1) : 0;
-  });
+  const codes = new Float64Array(magnitudes.length);
+  for (let d = 0; d < codes.length; d++) {
+    const halfOctaves = Math.round(2 * log2(magnitudes[d] / typical));
+    if (Number.isFinite(halfOctaves)) codes[d] = halfOctaves + (halfOctaves < 0 ? 0 : 1);
+  }
+  return codes;
 }
+
+const entryOf = (typical: number, code = 1): number => (code === 0 ? 0 : typical * exp2((code < 0 ? code : code - 1) / 2));
 
 /** The entries of a vector whose norm is `whole`. */
 export function fromProportions(whole: number, proportions: Float64Array | undefined, dimension: number): Float64Array {
   const typical = whole / Math.sqrt(dimension);
-  return (
-    proportions?.map((code) => (code === 0 ? 0 : typical * exp2((code < 0 ? code : code - 1) / 2))) ??
-    new Float64Array(dimension).fill(typical)
-  );
+  return proportions?.map((code) => entryOf(typical, code)) ?? new Float64Array(dimension).fill(typical);
 }
 
 /** By coordinate, the sum of the squares of several vectors, each given by its norm and its proportions. */
 export function squaresByCoordinate(vectors: readonly [number, Float64Array | undefined][], dimension: number): Float64Array {
   const squares = new Float64Array(dimension);
   for (const [whole, proportions] of vectors)
-    fromProportions(whole, proportions, dimension).forEach((entry, d) => (squares[d] += entry ** 2));
+    for (let d = 0; d < dimension; d++) squares[d] += entryOf(whole / Math.sqrt(dimension), proportions?.[d]) ** 2;
   return squares;
 }
 
