@@ -46,7 +46,7 @@ export class Whitening {
 
   /** L⁻ᵀ s: the prices of the rows as they were, from those of the whitened ones. */
   rowPrices(signal: ArrayLike<number>): Float64Array {
-    const out = Float64Array.from(signal);
+    const out = new Float64Array(signal);
     for (let r = this.size - 1; r >= 0; r--) {
       for (let c = r + 1; c < this.size; c++) out[r] -= this.at(c, r) * out[c];
       out[r] /= this.at(r, r);
@@ -70,8 +70,10 @@ export class BlockWhitening {
 
   /** Overwrites the vector, and returns it. */
   apply(transform: Transform, vector: Float64Array): Float64Array {
-    for (const { entries, whitening } of this.blocks)
-      whitening[transform](entries.map((entry) => vector[entry])).forEach((value, k) => (vector[entries[k]] = value));
+    for (const { entries, whitening } of this.blocks) {
+      const values = whitening[transform](entries.map((entry) => vector[entry]));
+      for (let k = 0; k < values.length; k++) vector[entries[k]] = values[k];
+    }
     return vector;
   }
 }

@@ -31,7 +31,8 @@ class Proximal implements Recursion {
     const { count } = agent.links;
     const [mids, heldWeights, turnsLeft, stepState] = carve([count * m, count, count, Infinity], agent.state);
     const [penalty, priceUnit, meanMid, reach, latest] = carve([m, m, m, m, count]);
-    this.admm = { ...agent, mids, heldWeights, penalty, priceUnit, meanMid, reach, stepState, priceLimit: Infinity };
+    // V8 gives each object that begins with a spread and then adds keys a hidden class of its own, which makes every read of it slow.
+    this.admm = { mids, heldWeights, penalty, priceUnit, meanMid, reach, stepState, priceLimit: Infinity, ...agent };
     this.averages = new Averages(this.admm);
     this.step = step;
     this.turnsLeft = turnsLeft.fill(tuning?.turns ?? Infinity);
@@ -77,7 +78,10 @@ class Proximal implements Recursion {
   }
 
   price(): Float64Array {
-    return this.admm.signal.map((value, d) => value * this.admm.priceUnit[d]);
+    const { signal, priceUnit } = this.admm;
+    const price = new Float64Array(signal.length);
+    for (let d = 0; d < price.length; d++) price[d] = signal[d] * priceUnit[d];
+    return price;
   }
 
   get priceUnit(): Float64Array {
