@@ -67,7 +67,7 @@ function verificationText({ status, solver, reason, contradiction, cost, costGap
   if (status !== 'optimal') return `the central solver finds the problem ${status}`;
   const unmeasured = solver === 'highs' ? 'by HiGHS' : 'the allocation is not unique';
   const allocation = allocationGap === undefined ? unmeasured : `allocation ${significant(allocationGap, 2)}`;
-  return `central cost ${significant(cost!, 10)}; true gaps: cost ${significant(costGap!, 2)}, balance ${significant(balanceGap!, 2)}, ${allocation}`;
+  return `central cost ${significant(cost!, 10)}; relative gaps: cost ${significant(costGap!, 2)}, balance ${significant(balanceGap!, 2)}, ${allocation}`;
 }
 
 function algorithmText({ method, step, trigger, codec, sync, every, track }: Algorithm): string {
@@ -110,10 +110,10 @@ function facts(result: Result): [string, string | undefined][] {
     ['imbalance', unbalanced ? undefined : significant(imbalance, 2)],
     ...constraints.slice(0, SHOWN_AGENTS).map((constraint): [string, string] => ['constraint', constraintText(constraint, status)]),
     ['constraint', constraints.length > SHOWN_AGENTS ? `… and ${grouped(constraints.length - SHOWN_AGENTS)} more` : undefined],
-    ['verified', result.verification && verificationText(result.verification)],
+    [status === 'converged' ? 'verified' : 'checked', result.verification && verificationText(result.verification)],
     ...(result.quarantined ?? []).map(({ link, round, cut }): [string, string] => [
       'false data',
-      `on ${link.join(' – ')}, found in round ${grouped(round)}; the link ${cut ? 'was cut' : 'stayed in use, since it is needed or the run ended first'}`,
+      `on ${link.join(' – ')}, found in round ${grouped(round)}; the link ${cut ? 'was cut' : round < rounds ? 'is needed, and stayed in use' : 'was in use to the end'}`,
     ]),
     ...left.map(({ id, round, reason, demand }): [string, string] => [
       'left',

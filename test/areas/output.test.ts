@@ -17,7 +17,7 @@ const scenario = await loadScenario(example('pypsa-day'));
 const result = { ...(await simulateScenario(scenario)), times: scenario.times };
 
 test("the summary, the files and the map have the network's names and times", () => {
-  expect(formatSummary(result)).toMatch(/3 buses, 2 lines between areas, 3 generators[^]*\(2031-03-04 00:00:00\)[^]*at every bus/);
+  expect(formatSummary(result)).toMatch(/3 buses, 3 lines \(2 between areas\), 3 generators[^]*\(2031-03-04 00:00:00\)[^]*at every bus/);
   const folder = new RunFolder(scratch());
   writeFileSync(join(folder.dir, 'transfers.csv'), 'mine');
   folder.writeResult(result);

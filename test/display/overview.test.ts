@@ -39,8 +39,9 @@ describe('a day with a battery', async () => {
     const lines = formatSummary(result)
       .split('\n')
       .map((line) => line.trim().replace(/ +/g, ' '));
-    expect(lines.slice(3, 8)).toEqual([
-      'cheap dear battery demand price battery',
+    expect(lines.slice(2, 8)).toEqual([
+      'battery',
+      'cheap dear battery demand price holds',
       'night 45.00 0.00 -25.00 20.00 10.00 20.00',
       'noon 50.00 10.00 0.00 60.00 30.00 20.00',
       'dusk 50.00 20.00 20.00 90.00 50.00 0.00',
@@ -111,6 +112,7 @@ describe("the input's own labels", () => {
     const profile = written('day.csv', 'time,factor\n06:00,1\n07:00,2\n08:00,3\n');
     const input = await loadScenario(written('plants.csv', plants), { profile });
     const labels = { times: ['06:00', '07:00', '08:00'], units: { allocation: 'kW', price: '€/kWh' }, carriers: ['gas', 'coal'] };
+    expect(input.notes[0]).toMatch(/carrier = "fuel"\.$/);
     const roster = written('roster.json', JSON.stringify(rosterOf(resolveScenario(input))));
     expect((await loadRoster(roster)).settings).toMatchObject(labels);
 
@@ -130,6 +132,13 @@ describe("the input's own labels", () => {
   test('a tracked profile has its times along the rounds, and its last state is given none of them', async () => {
     const result = await simulate(example('microgrid.yaml'), { rounds: 300 });
     expect([periodsOf(result)[0].time, formatSummary(result)]).toEqual([undefined, expect.stringMatching(/price +[\d.]+ EUR\/MWh/)]);
+    expect(tablesOf(result)('dispatch')[0]).toEqual({
+      round: 300,
+      id: 'hydro',
+      output: expect.any(Number),
+      unit: 'MW',
+      status: 'completed',
+    });
     const marks = timeMarksOf(resolveScenario(await loadScenario(example('microgrid.yaml'))));
     expect(marks[3]).toEqual({ round: 720, time: '06:00' });
   });

@@ -8,7 +8,10 @@ const text = readFileSync(new URL('../../docs/tutorial.md', import.meta.url), 'u
 const blocks = [...text.matchAll(/^```(\w+)\n(.*?)^```$/gms)].map(({ 1: language, 2: body, index }) => ({
   language,
   body,
-  file: text.slice(0, index).match(/(?<=as `)[\w.]+/g)?.at(-1),
+  file: text
+    .slice(0, index)
+    .match(/(?<=as `)[\w.]+/g)
+    ?.at(-1),
 }));
 
 /** A line of shown output, in which … stands for anything. */

@@ -63,8 +63,8 @@ describe('a table of plants', () => {
 
   test('names the columns that it ignores', async () => {
     const warnings = [];
-    await plants('id,fuel,a,min,demand\nx,gas,1,0,1\n', { warn: (message) => warnings.push(message) });
-    expect(warnings).toEqual([expect.stringContaining('ignoring the columns "fuel"')]);
+    await plants('id,owner,a,min,demand\nx,city,1,0,1\n', { warn: (message) => warnings.push(message) });
+    expect(warnings).toEqual([expect.stringContaining('ignoring the columns "owner"')]);
   });
 
   test.each([

@@ -38,8 +38,8 @@ test("the figures' data are the run's trace", async () => {
       .map((line) => line[column]);
   expect(replay).toBe('matched');
   expect(figureNames(html)).toEqual([
-    ...['graphs', 'switching', 'eta', 'states', 'prices', 'cost', 'error'],
-    ...['raster-dynamic', 'raster-static', 'error-by-method', 'error-by-bytes'],
+    ...['schedule', 'graphs', 'switching', 'eta', 'states', 'cost', 'raster-dynamic', 'raster-static'],
+    ...['prices', 'error', 'error-by-method', 'error-by-bytes'],
   ]);
   expect(of('states', 'b', 'allocation')).toEqual(rows.map(({ allocation }) => allocation[1][0]));
   expect(of('eta', 'c', 'η')).toEqual(rows.map(({ eta }) => eta[2]));
@@ -48,6 +48,20 @@ test("the figures' data are the run's trace", async () => {
   expect(of('error', 'true error', 'true error')[0]).toBeCloseTo(relativeError(DEMANDS, smallOptimum()), 12);
   expect(dataOf(html, 'raster-dynamic').map((line) => [...'abcd'].filter((id) => line[id]))).toEqual(rows.map(({ fired }) => fired));
   expect(dataOf(html, 'raster-static')).not.toEqual(dataOf(html, 'raster-dynamic'));
+});
+
+test("a run with another trigger has none of the paper's figures, and no solid raster", async () => {
+  const { html } = await reportOn(small({ topology: { graphs: ['ring'] }, algorithm: { trigger: 'periodic' } }));
+  expect(figureNames(html)).toEqual(['schedule', 'states', 'cost', 'prices', 'error', 'error-by-bytes']);
+});
+
+test('a grid by areas that would take long to replay is drawn from its result alone', async () => {
+  const scenario = await loadScenario(example('pypsa-day'));
+  const result = await simulateScenario(scenario);
+  const { html, replay } = await runReport({ ...scenario, dimension: 10_000 }, result, { period: 2 });
+  expect([replay, figureNames(html).slice(0, 4)]).toEqual(['none', ['schedule', 'prices-by-period', 'storage', 'grid']]);
+  expect(html).toContain('<option selected>2031-03-04 01:00:00</option>');
+  await expect(runReport(scenario, result, { period: 7 })).rejects.toThrow('--period: there is no map of period 7; give one from 1 to 6');
 });
 
 test('the coupled cost is H(X) on the graph of the round', async () => {

@@ -51,7 +51,7 @@ test("the page loads nothing, and users' names stay text", async () => {
 
 test('each kind of figure exports an SVG that stands alone, in light colours, and its data', async () => {
   const { page, trouble } = await openReport({ colorScheme: 'dark' });
-  expect(await page.locator('figure button').count()).toBe(2 * 12);
+  expect(await page.locator('figure button').count()).toBe(2 * (await page.locator('figure').count()));
   const tables = {};
   // No more than these, since Chromium drops downloads past the tenth in a burst.
   for (const name of ['graphs', 'states', 'raster', 'error-by-bytes']) {

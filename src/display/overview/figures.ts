@@ -7,7 +7,7 @@ import { barChart } from './bar-chart.js';
 import { colourOf, MAX_STEPS, type PeriodChart, periodChart } from './period-chart.js';
 import { axisOf, type Bounded, boundedText, labelOf, type Period } from './periods.js';
 import { demandOf, groupsOf, isFlat, pricesOf, type Series, sizeOf } from './series.js';
-import type { TimeMark } from './time-marks.js';
+import { timeBefore, type TimeMark } from './time-marks.js';
 
 const MOST = { groups: COLOURS.length, buses: 6, constraintBars: 12, constraintCharts: 6 };
 
@@ -57,7 +57,9 @@ export function scheduleByRound(
     stack,
     references: demandOf(rows),
   };
-  return overPeriods(scheduleHeading(rows, stack), chart, rounds, width);
+  const drawing = overPeriods(scheduleHeading(rows, stack), chart, rounds, width);
+  if (marks) drawing.data.forEach((row, k) => row.splice(1, 0, k === 0 ? 'after' : timeBefore(marks, rounds[k - 1])!));
+  return drawing;
 }
 
 function outputBars(period: Period, { allocation }: Units, width: number): Drawing[] {

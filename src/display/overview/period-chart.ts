@@ -1,10 +1,10 @@
 /** Stacked areas and lines over periods or rounds. */
 import { clamp, sum } from '../../math/vector.js';
-import { formatterFor } from '../../output/format.js';
+import { formatterFor, grouped } from '../../output/format.js';
 import { scaleOf } from '../scale.js';
 import { COLOURS, neutralPath, type Picture, pixel, type Shape, shortened, text, textWidth } from '../shapes.js';
 import type { Series } from './series.js';
-import type { TimeMark } from './time-marks.js';
+import { timeBefore, type TimeMark } from './time-marks.js';
 
 const PLOT = { top: 8, height: 220, right: 12 };
 const LEGEND = { line: 19, key: 18, characters: 30 };
@@ -14,7 +14,7 @@ export const MAX_STEPS = 400;
 /** Labels stand this many periods apart, which suits hours and quarters of an hour. */
 const LABEL_STRIDES = [1, 2, 3, 4, 6, 12, 24, 48, 96];
 
-/** Up to so many periods have their labels in the middle, and more have them where they begin. */
+/** A label stands in the middle of its period. With more periods than this, a time of day stands where its period begins. */
 const FEW_PERIODS = 8;
 
 interface Label {
@@ -41,7 +41,7 @@ export const colourOf = ({ colour }: Series, position: number): string => colour
 function placesOf(across: PeriodChart['across']): { edges: number[]; labels: Label[] } {
   if ('labels' in across) {
     const { length } = across.labels;
-    const offset = length > FEW_PERIODS ? 0 : 0.5;
+    const offset = length > FEW_PERIODS && across.labels[0].includes(':') ? 0 : 0.5;
     return {
       edges: Array.from({ length: length + 1 }, (_, t) => t / length),
       labels: across.labels.map((text, t) => ({ share: (t + offset) / length, text })),
@@ -78,7 +78,10 @@ function legend(keys: [name: string, draw: (d: string) => Shape][], top: number,
 }
 
 export function periodChart({ across, title, atEnds, ...given }: PeriodChart, width: number): Picture {
-  const names = 'rounds' in across ? across.rounds.map(String) : across.labels;
+  const names =
+    'rounds' in across
+      ? across.rounds.map((round) => `round ${grouped(round)}${across.marks ? `, after ${timeBefore(across.marks, round)}` : ''}`)
+      : across.labels;
   const span = Math.ceil(names.length / MAX_STEPS);
   const starts = Array.from({ length: Math.ceil(names.length / span) }, (_, step) => step * span);
   const mean = (values: number[]): number => sum(values) / values.length;

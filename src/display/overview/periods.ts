@@ -31,6 +31,8 @@ export interface Bounded {
 export interface Period {
   /** From 1: the period of a profile, or without one the coordinate. */
   period: number;
+  /** Nothing shows that the coordinates are times. They may be several resources. */
+  timeless: boolean;
   /** Only where each period of a profile has several. */
   coordinate?: number;
   time?: string;
@@ -53,9 +55,9 @@ const DATE_AND_TIME = /^(\d{4}-\d\d-\d\d)[ T](\d\d:\d\d)(?::00)?$/;
 
 /** Short labels for the periods. Times within one day leave their date to the title. */
 export function axisOf(periods: readonly Period[]): { title: string; labels: string[] } {
-  const labels = periods.map(labelOf);
+  const [{ time, timeless }, labels] = [periods[0], periods.map(labelOf)];
   const parts = labels.map((label) => DATE_AND_TIME.exec(label));
-  if (!parts.every((part) => part !== null)) return { title: periods[0].time === undefined ? 'period' : '', labels };
+  if (!parts.every((part) => part !== null)) return { title: time !== undefined ? '' : timeless ? 'coordinate' : 'period', labels };
   const isOneDay = parts.every(([, date]) => date === parts[0][1]);
   return { title: isOneDay ? parts[0][1] : '', labels: parts.map(([, date, time]) => (isOneDay ? time : `${date} ${time}`)) };
 }
@@ -86,6 +88,7 @@ export function periodsOf(result: Result): Period[] {
   const { times = [] } = result;
   const carriers = new Map(result.agents.map(({ id, carrier }) => [id, carrier]));
   const dimension = solutions.flatMap(({ agents }) => agents).reduce((most, { allocation }) => Math.max(most, allocation.length), 1);
+  const timeless = !(result.periods ?? result.network ?? result.agents.find(({ energy }) => energy));
   return solutions.flatMap(({ status, agents, demand, price, network, constraints = [] }, p) => {
     const grids = network && gridsOf(network);
     return Array.from({ length: dimension }, (_, t): Period => {
@@ -93,6 +96,7 @@ export function periodsOf(result: Result): Period[] {
       const grid = grids?.[t];
       return {
         period: (result.periods ? p : t) + 1,
+        timeless,
         coordinate: result.periods && dimension > 1 ? t + 1 : undefined,
         // A run that spreads a profile over its rounds has one solution, which is that of no period.
         time: dimension > 1 ? times[t] : result.periods || times.length === 1 ? times[p] : undefined,

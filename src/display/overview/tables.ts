@@ -49,12 +49,17 @@ const cellOf = (value: Fields[string]): Cell => (typeof value === 'number' && !N
 /** By name, each with its header. A table that would have no rows is left out. */
 export function tidyTables(result: Result): [name: string, rows: Cell[][]][] {
   const periods = periodsOf(result);
+  // The state in which a run by rounds ends is that of no period.
+  const isLastRound =
+    periods.length === 1 &&
+    !result.periods &&
+    (result.status === 'completed' || result.algorithm?.track !== undefined || (result.times?.length ?? 0) > 1);
   return Object.entries(TABLES).flatMap(([name, [columns, rowsIn]]): [string, Cell[][]][] => {
     const rows = periods.flatMap((own) => {
       const { period, coordinate, time, status } = own;
-      return rowsIn(own, result).map((row): Fields => ({ period, coordinate, time, status, ...row }));
+      return rowsIn(own, result).map((row): Fields => ({ period, coordinate, time, status, round: result.rounds, ...row }));
     });
-    const header = `period ?coordinate ?time ${columns} status`
+    const header = `${isLastRound ? 'round' : 'period ?coordinate ?time'} ${columns} status`
       .split(' ')
       .filter((column) => !column.startsWith('?') || rows.some((row) => row[column.slice(1)] !== undefined))
       .map((column) => column.replace('?', ''));

@@ -24,7 +24,7 @@ export function outputsTable(period: Period, { allocation }: Units = {}): string
 
 export function scheduleTable(periods: readonly Period[], units: Units = {}): string[] {
   const outputs = groupsOf(periods, 'output', MOST.columns);
-  const stores = groupsOf(periods, 'energy', MOST.stores).map(({ name, values }) => ({ name: `in ${name}`, values }));
+  const stores = groupsOf(periods, 'energy', MOST.stores).map(({ name, values }) => ({ name: `${name} holds`, values }));
   const prices = pricesOf(periods, 1).filter(({ name }) => name !== 'median price');
   const kinds: [what: string, unit: string | undefined, series: Series[]][] = [
     ['outputs', units.allocation, [...outputs, ...demandOf(periods)]],

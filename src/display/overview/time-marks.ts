@@ -1,7 +1,7 @@
 import { roundsOfPeriod } from '../../problem/timetable.js';
 import { type RunSettings, timedOf } from '../../solver/settings.js';
 
-const MAX_MARKS = 24;
+const MAX_MARKS = 100;
 
 export interface TimeMark {
   round: number;
@@ -15,3 +15,6 @@ export function timeMarksOf(settings: RunSettings): TimeMark[] | undefined {
   const [stride, length] = [Math.ceil(times.length / MAX_MARKS), roundsOfPeriod(timed, times.length)];
   return times.flatMap((time, period) => (period % stride === 0 ? [{ round: Math.ceil(period * length), time }] : []));
 }
+
+export const timeBefore = (marks: readonly TimeMark[], round: number): string | undefined =>
+  marks.findLast((mark) => mark.round <= round)?.time;

@@ -61,8 +61,9 @@ export function runVerdict(result: Result): Markup {
   const gap = costBound === undefined ? unproved : `, within ${significant(costBound, 2)} of the least`;
   const facts = terms([
     ['Reason', reason],
+    ['As of', status === 'completed' ? 'the last round' : undefined],
     ['Periods', periods && `${converged} of ${periods.length} converged; the cost, price and imbalance here are the last one's`],
-    ['Cost', (isLarge ? cost.toLocaleString('en-US', { maximumSignificantDigits: 8 }) : significant(cost, 6)) + gap],
+    ['Cost', (isLarge ? cost.toLocaleString('en-US', { maximumSignificantDigits: 8 }) : significant(cost, 9)) + gap],
     [
       'Price',
       network || !hasPrices(status) || price.length > MAX_LISTED || price.length === 0

@@ -30,10 +30,16 @@ export function findIds(plants: PlantTable): Column | undefined {
   return ids;
 }
 
-/** By row, from a column of words that gives nothing else. */
+/** By row, from a column of words that gives nothing else. It counts as read from here on. */
 export function findCarriers(plants: PlantTable): string[] | undefined {
-  const named = CARRIERS.flatMap((name) => plants.columns.filter(({ used, words }) => !used && words.join('') === name));
-  return named.map((column) => plants.cells(column)).find((cells) => cells.every((cell) => !cell || (isName(cell) && !looksNumeric(cell))));
+  const named = CARRIERS.flatMap((name) => plants.columns.filter(({ used, chosen, words }) => !used && !chosen && words.join('') === name));
+  const column = named.find(
+    (some) => plants.cells(some).every((cell) => !cell || (isName(cell) && !looksNumeric(cell))) && !plants.isEmpty(some),
+  );
+  if (!column) return undefined;
+  column.used = true;
+  plants.reading.push(`carrier = ${column.label}`);
+  return plants.cells(column);
 }
 
 export function checkIds(plants: PlantTable, ids: Column): void {
