@@ -1,6 +1,9 @@
 /** How long a swarm takes to start, beside as many Node processes that only load ws. */
 import { allot, inRepo, jsonFrom, median, publicCase, show, sideBySide } from './support.js';
 
+/** A start is short, so its time varies much. */
+const REPEATS = 11;
+
 export async function start(): Promise<void> {
   // With it Node parses a file of certificates in every process, which would hide the difference between the two sides.
   delete process.env.NODE_EXTRA_CA_CERTS;
@@ -9,7 +12,7 @@ export async function start(): Promise<void> {
     if (!file) continue;
     const { name, agents } = await allot('simulate', file);
     const [bare, ours] = await sideBySide<Record<string, number>>(
-      5,
+      REPEATS,
       () => jsonFrom('bench/bare/start.js', agents.length + 1),
       async () => {
         const began = performance.now();
@@ -21,5 +24,5 @@ export async function start(): Promise<void> {
     const figures = [least, startup, startup / least, middle(ours, 'solve'), middle(ours, 'wall')];
     rows.push([name, String(agents.length + 1), ...figures.map((figure) => figure.toFixed(2))]);
   }
-  show('From the first process to the first round (median of 5)', rows);
+  show(`From the first process to the first round (median of ${REPEATS})`, rows);
 }
