@@ -9,6 +9,7 @@ import type { Swarm } from './swarm.js';
 
 const LEAST_WIDTH = 400;
 const GAP = 16;
+const RETRY_MS = 1000;
 
 /** What the swarm has found. Only one at rest has a result, so the last stays up, dimmed, while it runs again. */
 export class Overview {
@@ -17,8 +18,7 @@ export class Overview {
   private swarm: Swarm | undefined;
   private result: Result | undefined;
   private periods: Period[] = [];
-  /** The rest whose result was last asked for. */
-  private asked = '';
+  private fetching = false;
   private drawn: unknown[] = [];
 
   constructor() {
@@ -28,21 +28,31 @@ export class Overview {
   show(swarm: Swarm): void {
     if (swarm !== this.swarm) this.take(undefined);
     this.swarm = swarm;
-    const { phase, regroupings, round } = swarm.status;
-    const rest = phase === 'resting' && swarm.news.solution ? `${regroupings} ${round}` : undefined;
-    if (rest && rest !== this.asked) {
-      this.asked = rest;
-      // Between the periods of a profile there may be no result yet. The next news asks again.
-      call<Result>('GET', 'result').then(
-        (result) => (this.take(result), this.draw()),
-        () => (this.asked = ''),
-      );
-    }
+    void this.fetchResult();
     this.draw();
   }
 
+  /** Whether the result in hand is that of the rest in which the swarm is. */
+  private get isPresent(): boolean {
+    const { result, swarm } = this;
+    const { phase, regroupings } = swarm!.status;
+    return phase === 'resting' && result?.regroupings === regroupings && result.rounds === swarm!.news.solution?.rounds;
+  }
+
+  /** The coordinator has a rest's result only once it has counted the bytes, and no news tells of that. */
+  private async fetchResult(): Promise<void> {
+    if (this.fetching) return;
+    this.fetching = true;
+    while (this.swarm!.status.phase === 'resting' && this.swarm!.news.solution && !this.isPresent) {
+      const result = await call<Result>('GET', 'result').catch(() => undefined);
+      if (result) this.take(result);
+      this.draw();
+      if (!this.isPresent) await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+    }
+    this.fetching = false;
+  }
+
   private take(result: Result | undefined): void {
-    if (!result) this.asked = '';
     [this.result, this.periods] = [result, result ? periodsOf(result) : []];
     this.grid.show(this.periods);
   }
@@ -68,11 +78,10 @@ export class Overview {
     if (!swarm) return;
     const { status, samples } = swarm;
     const tracks = status.algorithm?.track !== undefined;
-    const isPresent =
-      status.phase === 'resting' && result?.regroupings === status.regroupings && result.rounds === swarm.news.solution?.rounds;
+    const { isPresent } = this;
     byId('grid').classList.toggle('stale', !isPresent);
     holder.classList.toggle('stale', !isPresent && !tracks);
-    const verdict = !isPresent ? 'as it was when the swarm last came to rest' : result.status === 'converged' ? '' : 'not an optimum';
+    const verdict = !isPresent ? 'as it was when the swarm last came to rest' : result?.status === 'converged' ? '' : 'not an optimum';
     setText(byId('answer-note'), tracks ? 'as it follows the demand, with no claim of an optimum' : verdict);
 
     const room = byId('figures').clientWidth - 2 * GAP;

@@ -4,7 +4,7 @@ import { formatterFor, grouped, plural } from '../../output/format.js';
 import type { Units } from '../../problem/spec.js';
 import { COLOURS, type Picture } from '../shapes.js';
 import { barChart } from './bar-chart.js';
-import { colourOf, MAX_STEPS, type PeriodChart, periodChart } from './period-chart.js';
+import { colourOf, type PeriodChart, periodChart, spanOf } from './period-chart.js';
 import { axisOf, type Bounded, boundedText, labelOf, type Period } from './periods.js';
 import { demandOf, groupsOf, isFlat, pricesOf, type Series, sizeOf } from './series.js';
 import { timeBefore, type TimeMark } from './time-marks.js';
@@ -28,7 +28,7 @@ const someOf = (shown: number, all: number): string => (all > shown ? ` These ar
 
 function overPeriods(heading: Heading, chart: PeriodChart, names: readonly (string | number)[], width: number): Drawing {
   const all = [chart.stack, chart.lines, chart.references].flatMap((series = []) => series);
-  const span = Math.ceil(names.length / MAX_STEPS);
+  const span = spanOf(names.length);
   const rows = names.map((name, t) => [name, ...all.map(({ values }) => (Number.isFinite(values[t]) ? values[t] : ''))]);
   return {
     ...heading,
@@ -39,7 +39,8 @@ function overPeriods(heading: Heading, chart: PeriodChart, names: readonly (stri
 }
 
 function scheduleHeading(periods: readonly Pick<Period, 'plants'>[], stack: readonly Series[]): Heading {
-  const [{ length }, isSigned] = [periods[0].plants, stack.some(({ values }) => values.some((value) => value < -1e-3 * sizeOf(values)))];
+  const [{ length }, outputs] = [periods[0].plants, stack.flatMap(({ values }) => values)];
+  const isSigned = sizeOf(outputs.filter((output) => output < 0)) > 1e-3 * sizeOf(outputs);
   const what = length > stack.length ? `${plural(length, 'output')} in ${stack.length} groups, stacked.` : 'The outputs, stacked.';
   return { name: 'schedule', title: 'Schedule', caption: what + (isSigned ? ' What is taken, as when a store charges, is below 0.' : '') };
 }

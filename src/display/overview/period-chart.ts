@@ -1,5 +1,5 @@
 /** Stacked areas and lines over periods or rounds. */
-import { clamp, sum } from '../../math/vector.js';
+import { sum } from '../../math/vector.js';
 import { formatterFor, grouped } from '../../output/format.js';
 import { scaleOf } from '../scale.js';
 import { COLOURS, neutralPath, type Picture, pixel, type Shape, shortened, text, textWidth } from '../shapes.js';
@@ -10,9 +10,13 @@ const PLOT = { top: 8, height: 220, right: 12 };
 const LEGEND = { line: 19, key: 18, characters: 30 };
 const MAX_LABEL = 16;
 /** More periods than this are drawn as the means of neighbours. */
-export const MAX_STEPS = 400;
-/** Labels stand this many periods apart, which suits hours and quarters of an hour. */
-const LABEL_STRIDES = [1, 2, 3, 4, 6, 12, 24, 48, 96];
+const MAX_STEPS = 400;
+/** Labels and means go by this many periods, or by a multiple of the last, which suits hours and quarters of an hour. */
+const STRIDES = [1, 2, 3, 4, 6, 12, 24];
+
+const strideFor = (least: number): number => STRIDES.find((some) => some >= least) ?? 24 * Math.ceil(least / 24);
+/** How many periods make one step of a chart. */
+export const spanOf = (periods: number): number => strideFor(periods / MAX_STEPS);
 
 /** A label stands in the middle of its period. With more periods than this, a time of day stands where its period begins. */
 const FEW_PERIODS = 8;
@@ -61,8 +65,8 @@ function thinned(all: readonly Label[], length: number): Label[] {
   const labels = all.map(({ share, text }) => ({ share, text: shortened(text, MAX_LABEL) }));
   const room = labels.length > 1 ? length * (labels[1].share - labels[0].share) : length;
   const needed = (labels.reduce((most, { text }) => Math.max(most, textWidth(text)), 0) + 10) / (room || length / labels.length);
-  const stride = LABEL_STRIDES.find((some) => some >= needed) ?? 24 * Math.ceil(needed / 24);
-  return labels.filter((_, k) => k % stride === 0);
+  const fits = ({ share, text }: Label): boolean => length * share + textWidth(text) / 2 <= length + PLOT.right;
+  return labels.filter((label, k) => k % strideFor(needed) === 0 && fits(label));
 }
 
 function legend(keys: [name: string, draw: (d: string) => Shape][], top: number, width: number): Picture {
@@ -82,7 +86,7 @@ export function periodChart({ across, title, atEnds, ...given }: PeriodChart, wi
     'rounds' in across
       ? across.rounds.map((round) => `round ${grouped(round)}${across.marks ? `, after ${timeBefore(across.marks, round)}` : ''}`)
       : across.labels;
-  const span = Math.ceil(names.length / MAX_STEPS);
+  const span = spanOf(names.length);
   const starts = Array.from({ length: Math.ceil(names.length / span) }, (_, step) => step * span);
   const mean = (values: number[]): number => sum(values) / values.length;
   const [stack, lines, references] = [given.stack, given.lines, given.references].map((all = []) =>
@@ -162,9 +166,7 @@ export function periodChart({ across, title, atEnds, ...given }: PeriodChart, wi
       ...lines.map(({ name, values }, k) => line(k, trace(values, atEnds), { 'data-series': name })),
       ...references.map(({ name, values }) => dashed(trace(values), { 'data-series': name })),
       neutralPath('faint', `M${left} ${bottom}h${length}${ticks.map(({ share }) => `M${tickAt(share)} ${bottom}v4`).join('')}`),
-      ...ticks.map((tick) =>
-        text(clamp(tickAt(tick.share), textWidth(tick.text) / 2, width - textWidth(tick.text) / 2), bottom + 14, tick.text),
-      ),
+      ...ticks.map((tick) => text(Math.max(tickAt(tick.share), textWidth(tick.text) / 2), bottom + 14, tick.text)),
       text(left + length / 2, bottom + 33, across.title),
       ...pointers,
       ...key.shapes,

@@ -45,8 +45,8 @@ export interface Period {
   constraints: Bounded[];
 }
 
-/** Prices mean nothing where there is no optimum to come near. */
-export const hasPrices = (status: Status): boolean => status !== 'infeasible' && status !== 'diverged';
+/** Prices mean nothing where there is no optimum to come near, and islands have no common one. */
+export const hasPrices = (status: Status): boolean => !['infeasible', 'diverged', 'partitioned'].includes(status);
 
 export const labelOf = ({ period, coordinate, time }: Period): string =>
   coordinate === undefined ? (time ?? String(period)) : `${period}: ${time ?? coordinate}`;

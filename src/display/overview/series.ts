@@ -40,12 +40,12 @@ export function groupsOf(periods: readonly Pick<Period, 'plants'>[], quantity: '
   const all = [...own.values()];
   if (all.length <= most) return all.map(({ plant, values }) => ({ name: plant.id, values }));
 
-  const hasCarriers = all.some(({ plant }) => plant.carrier !== undefined);
+  const unlabelled = all.filter(({ plant }) => plant.carrier === undefined).length;
   const hasAreas = new Set(all.map(({ plant }) => plant.area)).size > 1;
   const byName = new Map<string, typeof all>();
   for (const entry of all) {
     const { id, carrier, area } = entry.plant;
-    const name = (hasCarriers ? carrier : hasAreas ? area : undefined) ?? id;
+    const name = unlabelled < all.length ? (carrier ?? (unlabelled > 1 ? 'no carrier' : id)) : hasAreas ? area! : id;
     (byName.get(name) ?? byName.set(name, []).get(name)!).push(entry);
   }
   const added = (members: typeof all): number[] => periods.map((_, t) => sum(members.map(({ values }) => values[t] || 0)));
