@@ -39,7 +39,9 @@ test('report shows the most congested period of a horizon', async () => {
   const dir = scratch();
   expectDayOptimum(await resultOf(allot('simulate', DAY, '--json', '--out', dir)));
   expect(await allot('report', dir, '--no-compare')).toMatchObject({ code: 0, stderr: '' });
-  expect(readFileSync(join(dir, 'report.html'), 'utf8')).toMatch(/<title>1 → 3: 105 of 105 MW, price 7.02[^]*period 19 of 24/);
+  expect(readFileSync(join(dir, 'report.html'), 'utf8')).toMatch(
+    /<option selected>18:00 \(most congested\)[^]*?<div id=.map.>(?:(?!<template>)[^])*<title>1 → 3: 105 of 105 MW, price 7.02/,
+  );
 });
 
 describe.skipIf(!hasCongested).each(['5_pjm', '30_ieee', '39_epri__api'])('%s on real processes', (name) => {
