@@ -42,7 +42,7 @@ test.skipIf(spawnSync('python3', ['--version']).status !== 0)(
 
     const printed = await run('sh', '-ec', blocks('sh').join(''));
     expect(printed).toMatch(/paper: converged[^]*measured[^]*^ {2}mine\.ts +[\d.]+ kB[^]*75 runs in the simulator, of which 75 converged/m);
-    const [figure] = /<svg xmlns[^]*?<\/svg>(?=<figcaption)/.exec(read(cwd, 'dos/report.html'));
+    const [figure] = /<svg xmlns[^]*?<\/svg>(?=<\/div><figcaption)/.exec(read(cwd, 'dos/report.html'));
     await expect(`${figure}\n`).toMatchFileSnapshot(join(ROOT, 'docs/your-own-trigger.svg'));
 
     expect(await run('python3', '-c', blocks('python')[0])).toMatch(/^0\.1 3 \d+\n0\.3 3 \d+\n0\.5 3 \d+\n$/);
